@@ -1,0 +1,25 @@
+import { installKafka } from './kafka/install.mjs';
+import { installPostgres } from './postgres/install.mjs';
+import { installSpiceDb } from './spicedb/install.mjs';
+import { settleAll } from './support/settle.mjs';
+
+const SERVERS = ['postgres', 'kafka', 'spicedb'];
+
+/**
+ * Finds or installs the programs of the wanted servers.
+ *
+ * @param {import('./index.mjs').InstallOptions} [options]
+ */
+export async function installServers({ servers, log = (message) => process.stderr.write(`${message}\n`) } = {}) {
+  const wanted = new Set(servers ?? SERVERS);
+  for (const name of wanted) {
+    if (!SERVERS.includes(name)) throw new Error(`Unknown server "${name}". Choose from ${SERVERS.join(', ')}.`);
+  }
+  if (wanted.has('spicedb')) wanted.add('postgres');
+
+  const postgres = wanted.has('postgres') ? installPostgres(log) : undefined;
+  const kafka = wanted.has('kafka') ? installKafka(log) : undefined;
+  const spicedb = wanted.has('spicedb') ? installSpiceDb(log) : undefined;
+  await settleAll([postgres, kafka, spicedb]);
+  return { postgres: await postgres, kafka: await kafka, spicedb: await spicedb };
+}

@@ -1,0 +1,95 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { LOOPBACK } from '../support/ports.mjs';
+import { cleanEnv, run } from '../support/run.mjs';
+import { Server } from '../support/server.mjs';
+import { isServing } from './health.mjs';
+
+const COMMON_FLAGS = ['--datastore-engine=postgres', '--skip-release-check', '--log-level=warn'];
+
+/**
+ * @typedef {object} SpiceDbSetup
+ * @property {string} binary
+ * @property {string} logDir
+ * @property {import('../postgres/server.mjs').PostgresServer} postgres
+ * @property {string} database
+ * @property {import('../support/identity.mjs').Identity['spicedb']} identity
+ * @property {import('../index.mjs').Certificates} [certificates]
+ */
+
+export class SpiceDbServer extends Server {
+  #setup;
+
+  /** @param {SpiceDbSetup} setup */
+  static async prepare(setup) {
+    await migrate(setup);
+    return new SpiceDbServer(setup);
+  }
+
+  /** @param {SpiceDbSetup} setup */
+  constructor(setup) {
+    const { binary, logDir, database, identity, certificates } = setup;
+    // grpc-js sends the host as the TLS server name, which must not be an IP address.
+    const endpoint = `${certificates ? 'localhost' : LOOPBACK}:${identity.port}`;
+    const ca = certificates && readFileSync(certificates.caFile);
+    super({
+      name: 'SpiceDB',
+      port: identity.port,
+      logFile: join(logDir, `${database}.log`),
+      command: binary,
+      args: ['serve', ...COMMON_FLAGS, ...serveFlags(setup)],
+      options: processOptions(setup),
+      isReady: () => isServing(endpoint, ca),
+    });
+    this.#setup = setup;
+    this.endpoint = endpoint;
+    this.token = identity.token;
+  }
+
+  wipe() {
+    return this.restartAround(async () => {
+      await this.#setup.postgres.dropDatabase(this.#setup.database);
+      await migrate(this.#setup);
+    });
+  }
+}
+
+/** @param {SpiceDbSetup} setup */
+async function migrate(setup) {
+  await setup.postgres.createDatabase(setup.database);
+  await run(setup.binary, ['datastore', 'migrate', 'head', ...COMMON_FLAGS], processOptions(setup));
+}
+
+/** @param {SpiceDbSetup} setup */
+function serveFlags({ identity, certificates }) {
+  return [
+    `--grpc-addr=${LOOPBACK}:${identity.port}`,
+    '--metrics-enabled=false',
+    '--telemetry-endpoint=',
+    // By default each SpiceDB holds 30 connections open, and several share this Postgres.
+    '--datastore-conn-pool-read-min-open=2',
+    '--datastore-conn-pool-write-min-open=1',
+    ...(certificates
+      ? [`--grpc-tls-cert-path=${certificates.certFile}`, `--grpc-tls-key-path=${certificates.keyFile}`]
+      : []),
+  ];
+}
+
+/**
+ * Secrets travel in the environment, which the process list does not show. The working folder is ours, because SpiceDB
+ * reads settings from a file in it.
+ *
+ * @param {SpiceDbSetup} setup
+ */
+function processOptions({ logDir, postgres, database, identity, certificates }) {
+  const tls = certificates
+    ? `sslmode=verify-full&sslrootcert=${encodeURIComponent(certificates.caFile)}`
+    : 'sslmode=disable';
+  return {
+    cwd: logDir,
+    env: cleanEnv({
+      SPICEDB_DATASTORE_CONN_URI: `${postgres.url(database)}?${tls}`,
+      SPICEDB_GRPC_PRESHARED_KEY: identity.token,
+    }),
+  };
+}
