@@ -1,0 +1,16 @@
+import type { Change } from './fact.js';
+import type { Tally } from './tally.js';
+
+/** One part of the policy. */
+export interface Area {
+  readonly name: string;
+  /** The area's modules, whole (`import * as`): every fact and command class that they export is taken. */
+  readonly exports: readonly object[];
+  readonly tallies?: readonly Tally[];
+  /** Changes that the area adds to an event of another, by the event's type. */
+  readonly follows?: Readonly<Record<string, readonly Change[]>>;
+  /** Resource types whose id is `<id>/<id>`. */
+  readonly pairTypes?: readonly string[];
+  /** Other spellings of a permission: the schema's name for it, or undefined if it is not one. */
+  readonly alias?: (type: string, permission: string) => string | undefined;
+}

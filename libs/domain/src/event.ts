@@ -1,0 +1,21 @@
+import type { FieldValue } from './fields.js';
+
+/** The version of every event's data. A reader refuses versions that it does not know. */
+export const EVENT_VERSION = 1;
+
+export type FactData = Readonly<Record<string, FieldValue>>;
+
+/**
+ * One fact beginning, changing or ending. `data` is the whole fact (as it was, for an ending) and `previous`
+ * the whole fact before a change, so nothing that reads events needs a lookup.
+ */
+export interface Transition {
+  readonly type: string;
+  readonly data: FactData;
+  readonly previous?: FactData;
+}
+
+export interface DomainEvent extends Transition {
+  /** What follows from the event, such as someone becoming an agent by joining their first team. */
+  readonly derived?: readonly Transition[];
+}

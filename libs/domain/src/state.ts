@@ -1,0 +1,42 @@
+import type { FactData } from './event.js';
+import type { Fact } from './fact.js';
+
+/** A tenant's facts as a decision sees them, the earlier commands of its batch included. */
+export interface State {
+  /** Nothing was ever recorded here. */
+  readonly pristine: boolean;
+  exists(reference: string): Promise<boolean>;
+  get<D extends FactData, K extends keyof D, E extends string>(
+    fact: Fact<D, K, E>,
+    key: NoInfer<Pick<D, K>>,
+  ): Promise<D | undefined>;
+  /** Like `get`, but NOT_FOUND if there is none. */
+  require<D extends FactData, K extends keyof D, E extends string>(
+    fact: Fact<D, K, E>,
+    key: NoInfer<Pick<D, K>>,
+  ): Promise<D>;
+  /** The facts of one kind that refer to a `type:id`. */
+  find<D extends FactData, K extends keyof D, E extends string>(fact: Fact<D, K, E>, reference: string): Promise<D[]>;
+}
+
+export interface StoredFact {
+  readonly key: string;
+  readonly name: string;
+  readonly data: FactData;
+}
+
+/** A tenant's facts as they stood before the batch. */
+export interface FactSource {
+  readonly empty: boolean;
+  get(key: string): Promise<StoredFact | undefined>;
+  /** The facts that refer to a `type:id`: of one kind, or of all. */
+  find(reference: string, name?: string): Promise<readonly StoredFact[]>;
+}
+
+/** All that a decision may know besides its own fields. */
+export interface Context {
+  readonly tenant: string;
+  /** `user:<id>` or `system_admin:<id>`; undefined for a system of record. */
+  readonly actor: string | undefined;
+  readonly state: State;
+}
