@@ -1,0 +1,26 @@
+import { defineFact, id, oneOf, optional, relate } from '#libs/domain';
+import { ref } from '#libs/kernel';
+
+export const CURRICULUM_ROLES = ['owner', 'coach', 'participant', 'class_teacher'] as const;
+
+export const Curriculum = defineFact(
+  { curriculum: id('curriculum'), parent: optional(id('curriculum')) },
+  {
+    name: 'curriculum',
+    key: ['curriculum'],
+    is: ({ curriculum }) => ref('curriculum', curriculum),
+    events: { began: 'CurriculumCreated', ended: 'CurriculumDeleted' },
+    relationships: ({ curriculum, parent }) =>
+      parent === undefined ? [] : [relate(ref('curriculum', curriculum), 'parent', ref('curriculum', parent))],
+  },
+);
+
+export const CurriculumRole = defineFact(
+  { curriculum: id('curriculum'), user: id('user'), role: oneOf(CURRICULUM_ROLES) },
+  {
+    name: 'curriculum_role',
+    key: ['curriculum', 'user', 'role'],
+    events: { began: 'CurriculumRoleAssigned', ended: 'CurriculumRoleUnassigned' },
+    relationships: ({ curriculum, user, role }) => [relate(ref('curriculum', curriculum), role, ref('user', user))],
+  },
+);

@@ -1,0 +1,23 @@
+import { administer, removeFromOther } from '#libs/directory';
+import { type Change, type Context, Decides, DomainCommand, Field, id, oneOf, optional } from '#libs/domain';
+import { ORGANIZATION_ROLES, OrganizationRole } from './organization.js';
+
+abstract class OrganizationRoleCommand extends DomainCommand {
+  @Field(id('user')) user!: string;
+  @Field(oneOf(ORGANIZATION_ROLES)) role!: (typeof ORGANIZATION_ROLES)[number];
+  @Field(optional(id('unit'))) unit?: string;
+}
+
+@Decides('OrganizationRoleAssigned', { by: administer })
+export class AssignOrganizationRole extends OrganizationRoleCommand {
+  decide(): Change[] {
+    return [OrganizationRole.add(this)];
+  }
+}
+
+@Decides('OrganizationRoleUnassigned', { by: administer })
+export class UnassignOrganizationRole extends OrganizationRoleCommand {
+  decide(context: Context): Promise<Change[]> {
+    return removeFromOther(OrganizationRole, this, context);
+  }
+}

@@ -1,0 +1,24 @@
+import { defineFact, id, oneOf, optional, relate } from '#libs/domain';
+import { ref } from '#libs/kernel';
+
+export const ORGANIZATION_ROLES = [
+  'administrator',
+  'resource_manager',
+  'principal',
+  'author',
+  'line_manager',
+  'lesson_manager',
+  'curriculum_manager',
+] as const;
+
+export const OrganizationRole = defineFact(
+  { user: id('user'), role: oneOf(ORGANIZATION_ROLES), unit: optional(id('unit')) },
+  {
+    name: 'organization_role',
+    key: ['user', 'role', 'unit'],
+    events: { began: 'OrganizationRoleAssigned', ended: 'OrganizationRoleUnassigned' },
+    relationships: ({ user, role, unit }, tenant) => [
+      relate(unit === undefined ? ref('tenant', tenant) : ref('unit', unit), role, ref('user', user)),
+    ],
+  },
+);

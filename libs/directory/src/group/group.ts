@@ -1,0 +1,33 @@
+import { defineFact, flag, id, relate } from '#libs/domain';
+import { ref } from '#libs/kernel';
+
+export const Group = defineFact(
+  { group: id('group'), builtIn: flag },
+  {
+    name: 'group',
+    key: ['group'],
+    is: ({ group }) => ref('group', group),
+    events: { began: 'GroupCreated', ended: 'GroupDeleted' },
+    relationships: () => [],
+  },
+);
+
+export const GroupMember = defineFact(
+  { group: id('group'), user: id('user') },
+  {
+    name: 'group_member',
+    key: ['group', 'user'],
+    events: { began: 'GroupMemberAdded', ended: 'GroupMemberRemoved' },
+    relationships: ({ group, user }) => [relate(ref('group', group), 'member', ref('user', user))],
+  },
+);
+
+export const GroupCoach = defineFact(
+  { group: id('group'), user: id('user') },
+  {
+    name: 'group_coach',
+    key: ['group', 'user'],
+    events: { began: 'GroupCoachAdded', ended: 'GroupCoachRemoved' },
+    relationships: ({ group, user }) => [relate(ref('group', group), 'coach', ref('user', user))],
+  },
+);

@@ -1,0 +1,25 @@
+import { defineFact, newId, relate } from '#libs/domain';
+import { PLATFORM, ref } from '#libs/kernel';
+
+export const SystemAdmin = defineFact(
+  { systemAdmin: newId('system_admin') },
+  {
+    name: 'system_admin',
+    key: ['systemAdmin'],
+    about: () => [PLATFORM],
+    events: { began: 'SystemAdminAppointed', ended: 'SystemAdminDismissed' },
+    relationships: ({ systemAdmin }) => [relate(PLATFORM, 'system_admin', ref('system_admin', systemAdmin))],
+  },
+);
+
+export const Tenant = defineFact(
+  { tenant: newId('tenant') },
+  {
+    name: 'tenant',
+    key: ['tenant'],
+    is: ({ tenant }) => ref('tenant', tenant),
+    events: { began: 'TenantCreated', ended: 'TenantDeleted' },
+    endsTenant: true,
+    relationships: ({ tenant }) => [relate(ref('tenant', tenant), 'platform', PLATFORM)],
+  },
+);

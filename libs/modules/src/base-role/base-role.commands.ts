@@ -1,0 +1,24 @@
+import { type Change, type Context, Decides, DomainCommand, Field, id, oneOf } from '#libs/domain';
+import { ref } from '#libs/kernel';
+import { ModuleTeacher } from '../module/module.js';
+import { anyAdmin } from '../rules.js';
+import { TagAssignment } from '../tag/tag.js';
+import { BASE_ROLES, BaseRole, isStudent } from './base-role.js';
+
+@Decides('BaseRoleSet', { by: anyAdmin })
+export class SetBaseRole extends DomainCommand {
+  @Field(id('user')) user!: string;
+  @Field(oneOf(BASE_ROLES)) role!: (typeof BASE_ROLES)[number];
+
+  async decide({ state }: Context): Promise<Change[]> {
+    if (this.role !== 'student') return [BaseRole.set(this)];
+    if (await isStudent(this.user, state)) return [];
+    const teaches = await state.find(ModuleTeacher, ref('user', this.user));
+    const tags = await state.find(TagAssignment, ref('user', this.user));
+    return [
+      ...teaches.map((held) => ModuleTeacher.remove(held)),
+      ...tags.filter(({ as }) => as === 'tutor').map((held) => TagAssignment.remove(held)),
+      BaseRole.set(this),
+    ];
+  }
+}

@@ -1,0 +1,26 @@
+import { defineFact, id, oneOf, relate, type State } from '#libs/domain';
+import { quote, ref, refused } from '#libs/kernel';
+
+export const BASE_ROLES = ['student', 'teacher', 'admin'] as const;
+
+/** Users start as students without this fact. */
+export const BaseRole = defineFact(
+  { user: id('user'), role: oneOf(BASE_ROLES) },
+  {
+    name: 'base_role',
+    key: ['user'],
+    events: { began: 'BaseRoleSet' },
+    relationships: ({ user, role }, tenant) =>
+      role === 'student' ? [] : [relate(ref('tenant', tenant), `base_${role}`, ref('user', user))],
+  },
+);
+
+export async function isStudent(user: string, state: State): Promise<boolean> {
+  return ((await state.get(BaseRole, { user }))?.role ?? 'student') === 'student';
+}
+
+export async function assertMayTeach(user: string, state: State): Promise<void> {
+  if (await isStudent(user, state)) {
+    throw refused(`user ${quote(user)} is a student, who cannot teach or tutor; SetBaseRole to teacher or admin first`);
+  }
+}

@@ -1,0 +1,26 @@
+import { defineFact, id, oneOf, pointAt, relate } from '#libs/domain';
+import { ref } from '#libs/kernel';
+
+export const TAG_SIDES = ['student', 'tutor'] as const;
+
+export const Tag = defineFact(
+  { tag: id('tag') },
+  {
+    name: 'tag',
+    key: ['tag'],
+    is: ({ tag }) => ref('tag', tag),
+    events: { began: 'TagCreated', ended: 'TagDeleted' },
+    relationships: () => [],
+  },
+);
+
+export const TagAssignment = defineFact(
+  { tag: id('tag'), user: id('user'), as: oneOf(TAG_SIDES) },
+  {
+    name: 'tag_assignment',
+    key: ['tag', 'user', 'as'],
+    events: { began: 'TagAssigned', ended: 'TagUnassigned' },
+    relationships: ({ tag, user, as }) =>
+      as === 'tutor' ? [relate(ref('tag', tag), 'tutor', ref('user', user))] : pointAt(ref('person', user), 'tag', tag),
+  },
+);

@@ -1,0 +1,40 @@
+import { defineTally, id, pointAt, relate, supportedBy } from '#libs/domain';
+import { ref } from '#libs/kernel';
+import { ModuleStudent, ModuleTeacher, teachingRef } from './module/module.js';
+import { TagAssignment } from './tag/tag.js';
+
+/** The tags that a module's students have, so that a tutor check need not walk the students. */
+export const tagInModule = defineTally(
+  { module: id('module'), tag: id('tag') },
+  {
+    name: 'tag_in_module',
+    events: { began: 'TagInModuleCounted', ended: 'TagInModuleEnded' },
+    supports: [
+      supportedBy(ModuleStudent, async ({ module, user }, state) =>
+        (await state.find(TagAssignment, ref('user', user)))
+          .filter(({ as }) => as === 'student')
+          .map(({ tag }) => ({ module, tag })),
+      ),
+      supportedBy(TagAssignment, async ({ tag, user, as }, state) =>
+        as === 'student'
+          ? (await state.find(ModuleStudent, ref('user', user))).map(({ module }) => ({ module, tag }))
+          : [],
+      ),
+    ],
+    relationships: ({ module, tag }) => pointAt(ref('module', module), 'tag', tag),
+  },
+);
+
+/** The teacher roles in use in a module. */
+export const teaching = defineTally(
+  { module: id('module'), role: id('teacher_role') },
+  {
+    name: 'teaching',
+    events: { began: 'TeachingCounted', ended: 'TeachingEnded' },
+    supports: [supportedBy(ModuleTeacher, ({ module, role }) => [{ module, role }])],
+    relationships: ({ module, role }) => [
+      relate(ref('module', module), 'teaching', teachingRef(module, role)),
+      relate(teachingRef(module, role), 'role', ref('teacher_role', role)),
+    ],
+  },
+);
