@@ -1,0 +1,6 @@
+import { Module } from '@nestjs/common';
+import { DatabaseModule } from '#libs/database';
+import { Checkpoints } from './checkpoints.js';
+
+@Module({ imports: [DatabaseModule], providers: [Checkpoints], exports: [Checkpoints] })
+export class CheckpointsModule {}

@@ -1,0 +1,4 @@
+export * from './checkpoints.js';
+export * from './checkpoints.module.js';
+export * from './cursor.js';
+export * from './locate.js';

@@ -1,0 +1,31 @@
+import type { Sql } from '#libs/database';
+import { splitRef } from '#libs/kernel';
+import { type Revision, type SpiceDb, splitTuple, type Tuple } from '#libs/spicedb';
+import { type Cursor, CURSOR_TYPE, parseCursor, START } from './cursor.js';
+
+/** What SpiceDB says about a tenant right now. */
+export type Location =
+  | { readonly kind: 'absent' }
+  | { readonly kind: 'found'; readonly cursor: Cursor; readonly revision: Revision }
+  /** Filled from some other log, or tampered with: nothing there can be trusted. */
+  | { readonly kind: 'foreign'; readonly tuple: Tuple };
+
+async function isOfThisLog(sql: Sql, tenant: string, { position, mark }: Cursor): Promise<boolean> {
+  if (position === 0) return mark === START.mark;
+  const [event] = await sql.query<{ batch: string }>('SELECT batch FROM events WHERE tenant = $1 AND position = $2', [
+    tenant,
+    position,
+  ]);
+  return event?.batch === mark;
+}
+
+export async function locate(sql: Sql, spicedb: SpiceDb, tenant: string): Promise<Location> {
+  for await (const { tuples, revision } of spicedb.read({ type: CURSOR_TYPE, id: tenant })) {
+    const [tuple = ''] = tuples;
+    const cursor = tuples.length === 1 ? parseCursor(splitRef(splitTuple(tuple).subject).id) : undefined;
+    return cursor && (await isOfThisLog(sql, tenant, cursor))
+      ? { kind: 'found', cursor, revision }
+      : { kind: 'foreign', tuple };
+  }
+  return { kind: 'absent' };
+}

@@ -1,0 +1,6 @@
+export * from './database.js';
+export * from './database.module.js';
+export * from './migrations.js';
+export * from './open.js';
+export * from './pglite.js';
+export * from './postgres.js';

@@ -1,0 +1,113 @@
+import { randomUUID } from 'node:crypto';
+import type { Sql } from '#libs/database';
+import { type DomainEvent, EVENT_VERSION, type Policy } from '#libs/domain';
+import { chunks } from '#libs/kernel';
+import { applyToDerivedTables } from './derived-tables.js';
+import type { Head } from './heads.js';
+
+/** Notified with the tenant's name when its log has grown. */
+export const APPENDED = 'hallpass_appended';
+
+const EVENTS_PER_STATEMENT = 5000;
+
+/** Who recorded a batch. */
+export interface Origin {
+  readonly actor?: string;
+  /** The id of the calling key. */
+  readonly key: string;
+  /** The system that the caller says it speaks for. */
+  readonly source?: string;
+}
+
+export interface LoggedEvent extends DomainEvent, Origin {
+  readonly tenant: string;
+  readonly position: number;
+  readonly version: number;
+  /** Random, and shared by the events that were recorded together. */
+  readonly batch: string;
+  readonly endsBatch: boolean;
+  /** ISO 8601. Never earlier than the tenant's previous event. */
+  readonly time: string;
+}
+
+/** Selects one `event` column from `events e`, to be passed through `toLoggedEvent`. */
+export const EVENT_COLUMN = `json_strip_nulls(json_build_object(
+  'tenant', e.tenant, 'position', e.position, 'type', e.type, 'version', e.version,
+  'time', to_char(e.time AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'),
+  'actor', e.actor, 'key', e.key, 'source', e.source, 'batch', e.batch, 'endsBatch', e.ends_batch,
+  'data', e.data, 'previous', e.previous, 'derived', e.derived)) AS event`;
+
+export function toLoggedEvent({ event }: { event: LoggedEvent }): LoggedEvent {
+  if (event.version !== EVENT_VERSION) {
+    throw new Error(
+      `event ${event.position} of ${event.tenant} has version ${event.version}, which needs a later release`,
+    );
+  }
+  return event;
+}
+
+/** The events after one position, up to and including another. */
+export async function readEvents(sql: Sql, tenant: string, after: number, upTo: number): Promise<LoggedEvent[]> {
+  const rows = await sql.query<{ event: LoggedEvent }>(
+    `SELECT ${EVENT_COLUMN} FROM events e WHERE tenant = $1 AND position > $2 AND position <= $3 ORDER BY position`,
+    [tenant, after, upTo],
+  );
+  return rows.map(toLoggedEvent);
+}
+
+/** Like `readEvents` for a range of any length: yields it in pages, until `upTo` or the end of the log. */
+export async function* pagesOfEvents(
+  sql: Sql,
+  tenant: string,
+  after: number,
+  upTo = Infinity,
+  pageSize = 1000,
+): AsyncGenerator<LoggedEvent[]> {
+  for (let from = after; from < upTo; from += pageSize) {
+    const events = await readEvents(sql, tenant, from, Math.min(from + pageSize, upTo));
+    if (events.length > 0) yield events;
+    if (events.length < pageSize) return;
+  }
+}
+
+/** Appends one batch after a head that this transaction has locked. */
+export async function appendBatch(
+  sql: Sql,
+  policy: Policy,
+  head: Head,
+  events: readonly DomainEvent[],
+  origin: Origin,
+): Promise<void> {
+  const batch = randomUUID();
+  const time = new Date(Math.max(Date.now(), head.time.getTime())).toISOString();
+  const logged = events.map((event, index) => ({
+    ...event,
+    ...origin,
+    tenant: head.tenant,
+    position: head.position + index + 1,
+    version: EVENT_VERSION,
+    batch,
+    endsBatch: index === events.length - 1,
+    time,
+  }));
+  for (const part of chunks(logged, EVENTS_PER_STATEMENT)) await storeEvents(sql, policy, part);
+}
+
+/** Stores consecutive events of one tenant as they are, moves its locked head, and updates the derived tables. */
+export async function storeEvents(sql: Sql, policy: Policy, events: readonly LoggedEvent[]): Promise<void> {
+  const last = events.at(-1);
+  if (!last) return;
+  await sql.query(
+    `WITH stored AS (
+       INSERT INTO events (tenant, position, batch, ends_batch, type, version, data, previous, derived, time, actor, key, source)
+       SELECT $1, position, batch, "endsBatch", type, version, data, previous, derived, time, actor, key, source
+       FROM jsonb_to_recordset($2::text::jsonb) AS e(position bigint, batch uuid, "endsBatch" boolean, type text,
+         version integer, data jsonb, previous jsonb, derived jsonb, time timestamptz, actor text, key text, source text)
+     ), moved AS (
+       UPDATE heads SET position = $3, time = $4::text::timestamptz, deleted = $5 WHERE tenant = $1
+     )
+     SELECT pg_notify('${APPENDED}', $1)`,
+    [last.tenant, JSON.stringify(events), last.position, last.time, policy.endsTenant(last)],
+  );
+  await applyToDerivedTables(sql, policy, events);
+}

@@ -1,0 +1,68 @@
+import DataLoader from 'dataloader';
+import type { Sql } from '#libs/database';
+import type { FactSource, StoredFact } from '#libs/domain';
+import type { Head } from './heads.js';
+
+// LATERAL with OFFSET 0 pins the plan to index lookups, whatever the statistics say about a new tenant.
+const BY_KEY = `
+  SELECT f.* FROM jsonb_array_elements_text($2::text::jsonb) AS wanted(key),
+  LATERAL (SELECT key, name, data FROM facts WHERE tenant = $1 AND key = wanted.key OFFSET 0) f`;
+
+const BY_REF = `
+  SELECT wanted.n, f.* FROM jsonb_to_recordset($2::text::jsonb) AS wanted(n integer, ref text, first text, last text),
+  LATERAL (
+    SELECT key FROM fact_refs
+    WHERE tenant = $1 AND ref = wanted.ref AND name BETWEEN wanted.first AND wanted.last ORDER BY name, key OFFSET 0
+  ) r,
+  LATERAL (SELECT key, name, data FROM facts WHERE tenant = $1 AND key = r.key OFFSET 0) f`;
+
+interface Search {
+  readonly reference: string;
+  readonly name?: string;
+}
+
+/** A tenant's stored facts. Reads made together share a query and all are remembered, so make one per batch. */
+export class SqlFactSource implements FactSource {
+  readonly empty: boolean;
+  private readonly byKey = new DataLoader((keys: readonly string[]) => this.loadKeys(keys));
+  private readonly byRef = new DataLoader((searches: readonly Search[]) => this.loadRefs(searches), {
+    cacheKeyFn: ({ reference, name }) => `${name ?? ''}\t${reference}`,
+  });
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly head: Pick<Head, 'tenant' | 'position'>,
+  ) {
+    this.empty = head.position === 0;
+  }
+
+  get(key: string): Promise<StoredFact | undefined> {
+    return this.byKey.load(key);
+  }
+
+  find(reference: string, name?: string): Promise<readonly StoredFact[]> {
+    return this.byRef.load({ reference, name });
+  }
+
+  private async loadKeys(keys: readonly string[]): Promise<(StoredFact | undefined)[]> {
+    const rows = await this.sql.query<StoredFact>(BY_KEY, [this.head.tenant, JSON.stringify(keys)]);
+    const found = new Map(rows.map((row) => [row.key, row]));
+    return keys.map((key) => found.get(key));
+  }
+
+  private async loadRefs(searches: readonly Search[]): Promise<StoredFact[][]> {
+    const wanted = searches.map(({ reference, name }, n) => ({
+      n,
+      ref: reference,
+      first: name ?? '',
+      last: name ?? '~',
+    }));
+    const rows = await this.sql.query<StoredFact & { n: number }>(BY_REF, [this.head.tenant, JSON.stringify(wanted)]);
+    const found = searches.map((): StoredFact[] => []);
+    for (const { n, ...fact } of rows) {
+      found[n]?.push(fact);
+      this.byKey.prime(fact.key, fact);
+    }
+    return found;
+  }
+}

@@ -1,0 +1,30 @@
+import type { Sql } from '#libs/database';
+
+/** The end of one tenant's log. */
+export interface Head {
+  readonly tenant: string;
+  readonly position: number;
+  readonly time: Date;
+  readonly deleted: boolean;
+}
+
+/** Keeps everyone else from appending to this tenant until the transaction ends. A new tenant is at 0. */
+export async function lockHead(sql: Sql, tenant: string): Promise<Head> {
+  const [head] = await sql.query<Head>(
+    `INSERT INTO heads (tenant) VALUES ($1)
+     ON CONFLICT (tenant) DO UPDATE SET position = heads.position
+     RETURNING tenant, position, time, deleted`,
+    [tenant],
+  );
+  if (!head) throw new Error('locking a head returned no row');
+  return head;
+}
+
+export async function readHead(sql: Sql, tenant: string): Promise<Head | undefined> {
+  return (await sql.query<Head>('SELECT tenant, position, time, deleted FROM heads WHERE tenant = $1', [tenant]))[0];
+}
+
+/** Every log, the platform's and those of deleted tenants included. */
+export function listHeads(sql: Sql): Promise<Head[]> {
+  return sql.query<Head>('SELECT tenant, position, time, deleted FROM heads WHERE position > 0 ORDER BY tenant');
+}

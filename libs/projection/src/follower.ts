@@ -1,0 +1,141 @@
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { CURSOR_TYPE, parseCursor, SUSPECTED } from '#libs/checkpoints';
+import { Database } from '#libs/database';
+import { listHeads, type LogPosition } from '#libs/event-log';
+import { Repeater, splitRef } from '#libs/kernel';
+import { Log, Metrics } from '#libs/runtime';
+import { SchemaStore } from '#libs/schema';
+import { SpiceDb, SpiceDbRefusal, splitTuple } from '#libs/spicedb';
+import { Horizon } from './horizon.js';
+import { Projector } from './projector.js';
+
+const SWEEP_MS = 1000;
+const AUDIT_MS = 5000;
+/** Past this many relationships an uncached check on the embedded SpiceDB is slow; see docs/performance.md. */
+const EMBEDDED_COMFORT = 10_000;
+const SIZE_CHECK_MS = 60_000;
+
+interface Work {
+  /** Set when the tenant needs another round after the present one. */
+  again: boolean;
+  verify: boolean;
+  done: Promise<void>;
+}
+
+/** Keeps every tenant projected: each on its own, so that one tenant's trouble does not hold up the others. */
+@Injectable()
+export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly working = new Map<string, Work>();
+  private readonly stopping = new AbortController();
+  private repeaters: Repeater[] = [];
+  private warnedOfSize = false;
+
+  constructor(
+    private readonly database: Database,
+    private readonly spicedb: SpiceDb,
+    private readonly projector: Projector,
+    private readonly horizon: Horizon,
+    private readonly schemas: SchemaStore,
+    private readonly log: Log,
+    metrics: Metrics,
+  ) {
+    metrics.gauge('projection_lag_events', 'Events in the log that are not visible yet.', async () => {
+      const [row] = await database.query<{ lag: number }>(
+        'SELECT sum(h.position - coalesce(c.position, 0))::bigint AS lag FROM heads h LEFT JOIN checkpoints c USING (tenant)',
+      );
+      return row?.lag ?? 0;
+    });
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    await this.horizon.watch((tenant) => void this.wake(tenant));
+    await this.database.listen(SUSPECTED, (tenant) => void this.wake(tenant, true));
+    const every = (ms: number, what: string, task: () => Promise<void>): Repeater =>
+      new Repeater(ms, task, (error) => this.log.trouble(`${what} failed`, error));
+    if (this.spicedb.embedded) {
+      for (const { tenant } of await listHeads(this.database)) await this.wake(tenant, true);
+      this.repeaters.push(every(SIZE_CHECK_MS, 'counting relationships', () => this.warnOfSize()));
+    } else {
+      this.repeaters.push(every(AUDIT_MS, 'comparing cursors with checkpoints', () => this.audit()));
+    }
+    this.repeaters.push(every(SWEEP_MS, 'looking for unprojected events', () => this.sweep()));
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    this.stopping.abort();
+    await Promise.all(this.repeaters.map((repeater) => repeater.stop()));
+    await Promise.all([...this.working.values()].map(({ done }) => done));
+  }
+
+  /** Projects a tenant up to its horizon. It never fails: the next sweep or audit tries again. */
+  wake(tenant: string, verify = false): Promise<void> {
+    let work = this.working.get(tenant);
+    if (work) {
+      work.again = true;
+      work.verify ||= verify;
+    } else {
+      work = { again: true, verify, done: Promise.resolve() };
+      this.working.set(tenant, work);
+      work.done = this.drain(tenant, work);
+    }
+    return work.done;
+  }
+
+  private async drain(tenant: string, work: Work): Promise<void> {
+    const { signal } = this.stopping;
+    try {
+      while (work.again && !signal.aborted) {
+        const { verify } = work;
+        work.again = work.verify = false;
+        await this.projector.project(tenant, await this.horizon.of(tenant), { verify, signal });
+      }
+    } catch (error) {
+      if (!signal.aborted) this.log.trouble('projection failed, and will be tried again', error, { tenant });
+    } finally {
+      this.working.delete(tenant);
+    }
+  }
+
+  /** Catches what a lost notification or a failed attempt left behind. */
+  private async sweep(): Promise<void> {
+    for (const { tenant } of await this.horizon.behind()) if (!this.working.has(tenant)) void this.wake(tenant);
+  }
+
+  /** Notices a SpiceDB that was emptied or restored, even while nobody reads or writes. */
+  private async audit(): Promise<void> {
+    // Checkpoints are read first, so a cursor that is behind one has really gone back.
+    const announced = await this.database.query<LogPosition>('SELECT tenant, position FROM checkpoints');
+    const held = await this.heldPositions();
+    const lost = announced.filter(
+      ({ tenant, position }) => (held.get(tenant) ?? 0) < position && !this.working.has(tenant),
+    );
+    if (lost.length === 0) return;
+    this.log.warn('SpiceDB has lost data; refilling it from the log', { tenants: lost.length });
+    await this.schemas.reinstall();
+    for (const { tenant } of lost) void this.wake(tenant, true);
+  }
+
+  private async heldPositions(): Promise<Map<string, number>> {
+    const held = new Map<string, number>();
+    try {
+      for await (const { tuples } of this.spicedb.read({ type: CURSOR_TYPE })) {
+        for (const { resource, subject } of tuples.map(splitTuple)) {
+          held.set(splitRef(resource).id, parseCursor(splitRef(subject).id)?.position ?? 0);
+        }
+      }
+    } catch (error) {
+      if (!(error instanceof SpiceDbRefusal && error.isMissingSchema)) throw error;
+    }
+    return held;
+  }
+
+  private async warnOfSize(): Promise<void> {
+    if (this.warnedOfSize) return;
+    const past = await this.database.query('SELECT FROM relationships OFFSET $1 LIMIT 1', [EMBEDDED_COMFORT]);
+    this.warnedOfSize = past.length > 0;
+    if (!this.warnedOfSize) return;
+    this.log.warn(
+      `the embedded SpiceDB holds over ${EMBEDDED_COMFORT} relationships and slows down with each; set HALLPASS_SPICEDB_ENDPOINT`,
+    );
+  }
+}

@@ -1,0 +1,46 @@
+import { Injectable } from '@nestjs/common';
+import { HallpassError, within } from '#libs/kernel';
+
+const PROBE_MS = 2000;
+const REMEMBER_MS = 250;
+
+export interface ReadinessReport {
+  readonly ready: boolean;
+  /** Each part's state: `ok`, or what is wrong. */
+  readonly checks: Record<string, string>;
+}
+
+/** Whether this process can do its job right now, as its parts report it. */
+@Injectable()
+export class Readiness {
+  private readonly probes = new Map<string, () => Promise<unknown>>();
+  private latest?: { report: Promise<ReadinessReport>; until: number };
+
+  /** A probe throws while its part is not ready. */
+  add(name: string, probe: () => Promise<unknown>): void {
+    this.probes.set(name, probe);
+  }
+
+  /** Anyone may ask without a key, so a flood of questions shares one round of probes. */
+  report(): Promise<ReadinessReport> {
+    if (!this.latest || Date.now() > this.latest.until) {
+      const latest = (this.latest = { report: this.probeAll(), until: Infinity });
+      void latest.report.then(() => (latest.until = Date.now() + REMEMBER_MS));
+    }
+    return this.latest.report;
+  }
+
+  private async probeAll(): Promise<ReadinessReport> {
+    const states = await Promise.all(
+      [...this.probes].map(async ([name, probe]) => {
+        try {
+          await within(PROBE_MS, name, probe());
+          return [name, 'ok'] as const;
+        } catch (error) {
+          return [name, error instanceof HallpassError ? error.message : 'failed'] as const;
+        }
+      }),
+    );
+    return { ready: states.every(([, state]) => state === 'ok'), checks: Object.fromEntries(states) };
+  }
+}

@@ -1,0 +1,3 @@
+export * from './model.js';
+export * from './schema.module.js';
+export * from './schema-store.js';

@@ -1,0 +1,2 @@
+export * from './key-file.js';
+export * from './settings.js';

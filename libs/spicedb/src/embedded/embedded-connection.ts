@@ -1,0 +1,78 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { v1 } from '@authzed/authzed-node';
+import { credentials, Metadata } from '@grpc/grpc-js';
+import { messageOf, packageFile, refused, unavailable } from '#libs/kernel';
+import type { Connection, UnaryCalls } from '../connection.js';
+import type { WorkerCall, WorkerReply } from './messages.js';
+
+interface Waiting {
+  resolve(response: never): void;
+  reject(error: Error): void;
+}
+
+/** The real SpiceDB as a library, with an empty store in memory. */
+export class EmbeddedConnection implements Connection {
+  readonly embedded = true;
+  readonly metadata = new Metadata();
+  readonly streams: v1.PermissionsServiceClient;
+  private readonly waiting = new Map<number, Waiting>();
+  private readonly exited: Promise<void>;
+  private running = true;
+  private nextId = 0;
+
+  private constructor(
+    private readonly worker: Worker,
+    address: string,
+  ) {
+    const target = address.startsWith('/') ? `unix://${address}` : address;
+    this.streams = new v1.PermissionsServiceClient(target, credentials.createInsecure());
+    worker.on('message', ({ id, response, error }: WorkerReply) => {
+      const waiting = this.waiting.get(id);
+      this.waiting.delete(id);
+      if (error === undefined) waiting?.resolve(response as never);
+      else waiting?.reject(new Error(error));
+    });
+    this.exited = new Promise((resolve) => {
+      worker.once('exit', () => {
+        this.running = false;
+        for (const waiting of this.waiting.values()) waiting.reject(stopped());
+        resolve();
+      });
+    });
+  }
+
+  static async start(): Promise<EmbeddedConnection> {
+    const worker = new Worker(packageFile('dist/libs/spicedb/src/embedded/worker.js'), { execArgv: [] });
+    const [address] = (await once(worker, 'message').catch((error: unknown) => {
+      throw refused(
+        `the embedded SpiceDB did not start (${messageOf(error)}); set HALLPASS_SPICEDB_ENDPOINT to use a server`,
+      );
+    })) as [string];
+    return new EmbeddedConnection(worker, address);
+  }
+
+  unary<M extends keyof UnaryCalls>(
+    method: M,
+    request: UnaryCalls[M][0],
+    timeoutMs: number,
+  ): Promise<UnaryCalls[M][1]> {
+    if (!this.running) return Promise.reject(stopped());
+    return new Promise((resolve, reject) => {
+      const call: WorkerCall = { id: this.nextId++, method, request, deadline: Date.now() + timeoutMs };
+      this.waiting.set(call.id, { resolve, reject });
+      this.worker.postMessage(call);
+    });
+  }
+
+  async close(): Promise<void> {
+    this.running = false;
+    this.streams.close();
+    this.worker.postMessage({ id: -1, method: 'close', deadline: Infinity } satisfies WorkerCall);
+    await this.exited;
+  }
+}
+
+function stopped(): Error {
+  return unavailable('the embedded SpiceDB has stopped');
+}

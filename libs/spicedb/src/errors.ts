@@ -1,0 +1,53 @@
+import { status } from '@grpc/grpc-js';
+import { HallpassError, messageOf, unavailable } from '#libs/kernel';
+
+/** SpiceDB answered, and the answer was no. */
+export class SpiceDbRefusal extends Error {
+  override readonly name = 'SpiceDbRefusal';
+
+  constructor(
+    readonly status: status,
+    message: string,
+  ) {
+    super(message);
+  }
+
+  /** FAILED_PRECONDITION has several meanings, and only the text tells them apart. */
+  get isLostFence(): boolean {
+    return this.status === status.FAILED_PRECONDITION && this.message.includes('write precondition');
+  }
+
+  get isMissingSchema(): boolean {
+    return /object definition `\w+` not found|no schema has been defined/i.test(this.message);
+  }
+}
+
+const PASSING = new Set([
+  status.UNAVAILABLE,
+  status.DEADLINE_EXCEEDED,
+  status.CANCELLED,
+  status.ABORTED,
+  status.RESOURCE_EXHAUSTED,
+  // A server that has lost its datastore answers with these two.
+  status.UNKNOWN,
+  status.INTERNAL,
+]);
+
+/** The embedded library gives its status only in the text: `rpc error: code = NotFound desc = …`. */
+function parse(error: unknown): { code: status; details: string } {
+  const { code, details } = error as { code?: unknown; details?: unknown };
+  if (typeof code === 'number') return { code, details: typeof details === 'string' ? details : messageOf(error) };
+  const [, name = '', text] = /^rpc error: code = (\w+) desc = (.*)$/s.exec(messageOf(error)) ?? [];
+  const constant = name.replace(/\B[A-Z]/g, '_$&').toUpperCase() as keyof typeof status;
+  return { code: status[constant] ?? status.UNKNOWN, details: text ?? messageOf(error) };
+}
+
+export function translate(error: unknown): Error {
+  if (error instanceof HallpassError) return error;
+  const { code, details } = parse(error);
+  if (code === status.UNAUTHENTICATED || code === status.PERMISSION_DENIED) {
+    return unavailable('SpiceDB refused HALLPASS_SPICEDB_TOKEN; set the key that its server was given');
+  }
+  if (PASSING.has(code)) return unavailable(`SpiceDB cannot be reached (${status[code]}); try again`, details);
+  return new SpiceDbRefusal(code, details);
+}
