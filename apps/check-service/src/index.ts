@@ -1,0 +1,6 @@
+import { Module } from '@nestjs/common';
+import { ChecksModule } from '#libs/checks';
+import { KeysModule } from '#libs/keys';
+
+@Module({ imports: [KeysModule, ChecksModule] })
+export class CheckServiceModule {}

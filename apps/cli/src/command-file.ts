@@ -1,0 +1,66 @@
+import { parseAllDocuments, visit } from 'yaml';
+import { invalid, isRecord, messageOf, quote, readTextFile, suggest } from '#libs/kernel';
+
+const MAX_FILE_BYTES = 32 * 2 ** 20;
+const BATCH_FIELDS = ['tenant', 'actor', 'idempotencyKey', 'source', 'commands'];
+
+export interface CommandFile {
+  readonly tenant?: string;
+  readonly actor?: string;
+  readonly idempotencyKey?: string;
+  readonly source?: string;
+  readonly commands: unknown[];
+}
+
+function parseJsonLines(text: string, path: string): unknown[] {
+  return text.split('\n').flatMap((line, index): unknown[] => {
+    try {
+      return line.trim() === '' ? [] : [JSON.parse(line)];
+    } catch (error) {
+      throw invalid(`${path}, line ${index + 1}: not JSON (${messageOf(error)})`);
+    }
+  });
+}
+
+/** The documents of a YAML text. A number keeps its spelling, since ids such as 007 and 1e3 are text. */
+export function parseYaml(text: string, path: string): unknown[] {
+  try {
+    return [...parseAllDocuments(text)].map((document): unknown => {
+      const [error] = document.errors;
+      if (error) throw error;
+      visit(document, {
+        Scalar: (_, node) => {
+          if (typeof node.value === 'number') node.value = node.source;
+        },
+      });
+      return document.toJS();
+    });
+  } catch (error) {
+    throw invalid(`${path}: ${messageOf(error).split('\n')[0]?.replace(/:$/, '')}`);
+  }
+}
+
+/** Goes by the content: files get renamed, and standard input has no name. */
+function parseDocuments(text: string, path: string): unknown[] {
+  try {
+    return [JSON.parse(text)];
+  } catch {
+    return /^\s*\{\s*".*\}\s*\n/.test(text) ? parseJsonLines(text, path) : parseYaml(text, path);
+  }
+}
+
+/** Reads JSON, JSON Lines or YAML that holds commands, lists of commands, or one Execute request. */
+export async function readCommandFile(path: string): Promise<CommandFile> {
+  const documents = parseDocuments(await readTextFile(path, MAX_FILE_BYTES), path).filter((it) => it !== null);
+  const [first] = documents;
+  const file =
+    documents.length === 1 && isRecord(first) && 'commands' in first ? first : { commands: documents.flat() };
+  for (const [name, value] of Object.entries(file)) {
+    if (!BATCH_FIELDS.includes(name))
+      throw invalid(`${path}: unknown field ${quote(name)}; ${suggest(name, BATCH_FIELDS)}`);
+    if (name !== 'commands' && typeof value !== 'string')
+      throw invalid(`${path}: ${name} ${quote(value)} must be text`);
+  }
+  if (!Array.isArray(file.commands) || file.commands.length === 0) throw invalid(`${path} holds no commands`);
+  return { ...file, commands: file.commands as unknown[] };
+}

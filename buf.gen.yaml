@@ -1,0 +1,12 @@
+version: v2
+clean: true
+plugins:
+  - local: [node, node_modules/ts-proto/protoc-gen-ts_proto]
+    out: libs/contract/src/generated
+    opt:
+      - onlyTypes=true
+      - outputServices=none
+      - useOptionals=messages
+      - exportCommonSymbols=false
+      - annotateFilesWithVersion=false
+      - importSuffix=.js

@@ -1,0 +1,30 @@
+/** What every suite shares. The stack and browser suites add their own setup to it. */
+export const base = {
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: {
+    '\\.ts$': [
+      '@swc/jest',
+      {
+        jsc: {
+          target: 'es2022',
+          parser: { syntax: 'typescript', decorators: true },
+          transform: { legacyDecorator: true, decoratorMetadata: true },
+        },
+      },
+    ],
+  },
+  moduleNameMapper: {
+    '^#(libs|apps)/(.*)$': '<rootDir>/$1/$2/src/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+  },
+  modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/.hallpass/'],
+  testTimeout: 120_000,
+  workerIdleMemoryLimit: '1GB',
+};
+
+export default {
+  ...base,
+  testMatch: ['**/*.unit.spec.ts', '**/*.api.spec.ts', '**/*.e2e.spec.ts'],
+  globalSetup: './test/support/embedded-setup.mjs',
+  globalTeardown: './test/support/teardown.mjs',
+};

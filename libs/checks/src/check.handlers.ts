@@ -1,0 +1,89 @@
+import { type IQueryHandler, QueryHandler } from '@nestjs/cqrs';
+import {
+  type BatchCheckResponse,
+  type BatchCheckResult,
+  type CheckResponse,
+  type ListPermissionsResponse,
+  MAX_BATCH,
+} from '#libs/contract';
+import { HallpassError, invalid } from '#libs/kernel';
+import { Decisions } from './decisions.js';
+import { BatchCheckQuery, CheckQuery, ListPermissionsQuery } from './queries.js';
+import type { Question } from './question.js';
+import { DENIED, type Verdict } from './snapshot.js';
+import { Snapshots } from './snapshots.js';
+
+function verdictOrThrow(answer: Verdict | HallpassError = DENIED): Verdict {
+  if (answer instanceof HallpassError) throw answer;
+  return answer;
+}
+
+function toResult(answer: Verdict | HallpassError = DENIED): BatchCheckResult {
+  return answer instanceof HallpassError
+    ? { ...DENIED, error: { code: answer.code, message: answer.message } }
+    : answer;
+}
+
+@QueryHandler(CheckQuery)
+export class CheckHandler implements IQueryHandler<CheckQuery> {
+  constructor(
+    private readonly snapshots: Snapshots,
+    private readonly decisions: Decisions,
+  ) {}
+
+  execute({ request, caller }: CheckQuery): Promise<CheckResponse> {
+    return this.snapshots.read(request, caller, async (snapshot, parse) => {
+      const [answer] = await this.decisions.of(snapshot, [parse.question(request)]);
+      return verdictOrThrow(answer);
+    });
+  }
+}
+
+@QueryHandler(BatchCheckQuery)
+export class BatchCheckHandler implements IQueryHandler<BatchCheckQuery> {
+  constructor(
+    private readonly snapshots: Snapshots,
+    private readonly decisions: Decisions,
+  ) {}
+
+  execute({ request, caller }: BatchCheckQuery): Promise<BatchCheckResponse> {
+    if (request.checks.length > MAX_BATCH)
+      throw invalid(`checks has ${request.checks.length} entries; send at most ${MAX_BATCH}`);
+    return this.snapshots.read(request, caller, async (snapshot, parse) => {
+      const questions: Question[] = [];
+      const problems = request.checks.map((check) => {
+        try {
+          questions.push(parse.question(check));
+          return undefined;
+        } catch (error) {
+          if (error instanceof HallpassError) return error;
+          throw error;
+        }
+      });
+      const answers = await this.decisions.of(snapshot, questions);
+      let next = 0;
+      return { results: problems.map((problem) => toResult(problem ?? answers[next++])) };
+    });
+  }
+}
+
+@QueryHandler(ListPermissionsQuery)
+export class ListPermissionsHandler implements IQueryHandler<ListPermissionsQuery> {
+  constructor(
+    private readonly snapshots: Snapshots,
+    private readonly decisions: Decisions,
+  ) {}
+
+  execute({ request, caller }: ListPermissionsQuery): Promise<ListPermissionsResponse> {
+    return this.snapshots.read(request, caller, async (snapshot, parse) => {
+      const subject = parse.subject(request.subject);
+      const { resource, definition } = parse.resource(request.resource);
+      const all = [...definition.api.keys()].sort();
+      const answers = await this.decisions.of(
+        snapshot,
+        all.map((permission) => ({ subject, permission, resource })),
+      );
+      return { permissions: all.filter((_, index) => verdictOrThrow(answers[index]).allowed) };
+    });
+  }
+}

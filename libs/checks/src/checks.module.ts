@@ -1,0 +1,25 @@
+import { Module } from '@nestjs/common';
+import { CheckpointsModule } from '#libs/checkpoints';
+import { DatabaseModule } from '#libs/database';
+import { SchemaModule } from '#libs/schema';
+import { SpiceDbModule } from '#libs/spicedb';
+import { BatchCheckHandler, CheckHandler, ListPermissionsHandler } from './check.handlers.js';
+import { CheckRpc } from './check.rpc.js';
+import { Decisions } from './decisions.js';
+import { LookupPages, LookupResourcesHandler, LookupSubjectsHandler } from './lookup.handlers.js';
+import { Snapshots } from './snapshots.js';
+
+const HANDLERS = [
+  CheckHandler,
+  BatchCheckHandler,
+  ListPermissionsHandler,
+  LookupResourcesHandler,
+  LookupSubjectsHandler,
+];
+
+@Module({
+  imports: [DatabaseModule, SpiceDbModule, CheckpointsModule, SchemaModule],
+  providers: [Snapshots, Decisions, LookupPages, CheckRpc, ...HANDLERS],
+  exports: [Snapshots],
+})
+export class ChecksModule {}

@@ -1,0 +1,7 @@
+export * from './checks.module.js';
+export * from './lookups.js';
+export * from './paging.js';
+export * from './queries.js';
+export * from './question.js';
+export * from './snapshot.js';
+export * from './snapshots.js';

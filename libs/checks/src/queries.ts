@@ -1,0 +1,19 @@
+import { Query } from '@nestjs/cqrs';
+import type * as Api from '#libs/contract';
+import type { Caller } from '#libs/transport';
+
+/** A read request, with the key that sent it. */
+export abstract class ReadQuery<Request, Response> extends Query<Response> {
+  constructor(
+    readonly request: Request,
+    readonly caller: Caller,
+  ) {
+    super();
+  }
+}
+
+export class CheckQuery extends ReadQuery<Api.CheckRequest, Api.CheckResponse> {}
+export class BatchCheckQuery extends ReadQuery<Api.BatchCheckRequest, Api.BatchCheckResponse> {}
+export class ListPermissionsQuery extends ReadQuery<Api.ListPermissionsRequest, Api.ListPermissionsResponse> {}
+export class LookupResourcesQuery extends ReadQuery<Api.LookupResourcesRequest, Api.LookupResourcesResponse> {}
+export class LookupSubjectsQuery extends ReadQuery<Api.LookupSubjectsRequest, Api.LookupSubjectsResponse> {}

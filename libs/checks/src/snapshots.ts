@@ -1,0 +1,132 @@
+import { Injectable } from '@nestjs/common';
+import { Checkpoints, locate, type View } from '#libs/checkpoints';
+import { Database } from '#libs/database';
+import { decodeToken } from '#libs/event-log';
+import { entry, invalid, parseTenant, PLATFORM_STREAM, quote, sleep, unavailable } from '#libs/kernel';
+import { Readiness } from '#libs/runtime';
+import { SchemaStore } from '#libs/schema';
+import { SpiceDb, SpiceDbRefusal } from '#libs/spicedb';
+import { type Caller, requireUnbound } from '#libs/transport';
+import { QuestionParser } from './question.js';
+import { Snapshot, StaleSnapshot } from './snapshot.js';
+
+/** A little under the promised second, which runs from when the caller sent the request. */
+const FAST_MS = 900;
+const WAIT_FOR_TOKEN_MS = 5000;
+const WAIT_FOR_SNAPSHOT_MS = 2000;
+const RETRY_MS = 50;
+
+/** What every read request says about where and when it is to be answered. */
+export interface ReadRequest {
+  readonly tenant: string;
+  readonly atLeast: string;
+  readonly consistency: string;
+}
+
+function maxAgeOf(consistency: string): number {
+  if (consistency === '' || consistency === 'full') return 0;
+  if (consistency === 'fast') return FAST_MS;
+  throw invalid(`consistency ${quote(consistency)} must be full or fast`);
+}
+
+/** Gives each read a snapshot that keeps the freshness promises, or fails UNAVAILABLE. */
+@Injectable()
+export class Snapshots {
+  private readonly made = new WeakMap<View, Snapshot>();
+  private readonly renewing = new Map<string, Promise<boolean>>();
+
+  constructor(
+    private readonly database: Database,
+    private readonly spicedb: SpiceDb,
+    private readonly checkpoints: Checkpoints,
+    private readonly schemas: SchemaStore,
+    readiness: Readiness,
+  ) {
+    readiness.add('checks', () =>
+      this.retrying(PLATFORM_STREAM, 0, 0, (snapshot) => snapshot.confirmed(true, () => Promise.resolve())),
+    );
+  }
+
+  /** `work` may be run again on another snapshot, so it must only read. */
+  async read<T>(
+    request: ReadRequest,
+    caller: Caller,
+    work: (snapshot: Snapshot, parse: QuestionParser) => Promise<T>,
+  ): Promise<T> {
+    const tenant = request.tenant ? parseTenant(request.tenant) : PLATFORM_STREAM;
+    const maxAge = maxAgeOf(request.consistency);
+    if (request.atLeast) await this.waitFor(request.atLeast, caller);
+    return this.retrying(tenant, request.atLeast ? 0 : maxAge, WAIT_FOR_SNAPSHOT_MS, (snapshot) =>
+      work(snapshot, new QuestionParser(snapshot.model, tenant, caller)),
+    );
+  }
+
+  private async waitFor(token: string, caller: Caller): Promise<void> {
+    const write = decodeToken('atLeast', token);
+    if (write.tenant !== caller.tenant) requireUnbound(caller, "wait for another tenant's write");
+    if (!(await this.checkpoints.reaches(write, WAIT_FOR_TOKEN_MS))) {
+      throw unavailable('the write that atLeast names is not visible yet; try again');
+    }
+  }
+
+  private async retrying<T>(
+    tenant: string,
+    maxAge: number,
+    patienceMs: number,
+    work: (snapshot: Snapshot) => Promise<T>,
+  ): Promise<T> {
+    let deadline: number | undefined;
+    for (let attempt = 0; ; attempt++, maxAge = 0) {
+      try {
+        const view = await this.checkpoints.view(tenant, maxAge);
+        return await work(this.made.get(view) ?? (await this.snapshotOf(tenant, view)));
+      } catch (error) {
+        if (!(error instanceof StaleSnapshot)) throw error;
+        deadline ??= Date.now() + patienceMs;
+        // Two tries are routine: one to renew the platform's checkpoint, and one for the tenant's.
+        if (attempt >= 2 && Date.now() > deadline)
+          throw unavailable('SpiceDB is catching up with the log; try again', error.cause);
+        let renewed = true;
+        for (const log of error.logs) renewed = (await this.renew(log)) && renewed;
+        // A renewed platform is of use only through a revision of the tenant that was taken after it.
+        if (!error.logs.includes(tenant)) await this.renew(tenant);
+        if (!renewed || attempt >= 2) await sleep(RETRY_MS);
+      }
+    }
+  }
+
+  private async snapshotOf(tenant: string, view: View): Promise<Snapshot> {
+    const { generation, schemaVersion, platformCursor, checkpoint } = view.checkpoint
+      ? view
+      : await this.checkpoints.view(PLATFORM_STREAM);
+    if (!checkpoint?.current) throw new StaleSnapshot([view.checkpoint ? tenant : PLATFORM_STREAM]);
+    const snapshot = new Snapshot(this.spicedb, await this.schemas.model(schemaVersion), tenant, checkpoint.revision, {
+      generation,
+      position: view.checkpoint?.position ?? 0,
+      cursor: view.checkpoint?.cursor,
+      platformCursor: platformCursor ?? 'none',
+    });
+    this.made.set(view, snapshot);
+    return snapshot;
+  }
+
+  /** Announces SpiceDB's newest state if it is whole and not behind; readers need no projector for that. */
+  private renew(tenant: string): Promise<boolean> {
+    return entry(this.renewing, tenant, () => this.announceNewest(tenant).finally(() => this.renewing.delete(tenant)));
+  }
+
+  private async announceNewest(tenant: string): Promise<boolean> {
+    const { generation, checkpoint } = await this.checkpoints.read(this.database, tenant);
+    const location = await locate(this.database, this.spicedb, tenant).catch((error: unknown) => {
+      if (error instanceof SpiceDbRefusal) return undefined;
+      throw error;
+    });
+    if (location?.kind !== 'found' || location.cursor.position < (checkpoint?.position ?? 1)) {
+      if (checkpoint) await this.checkpoints.suspect(tenant);
+      return false;
+    }
+    if (location.cursor.state !== 'settled') return false;
+    await this.checkpoints.announce(tenant, location.cursor, location.revision, generation);
+    return true;
+  }
+}

@@ -1,0 +1,4 @@
+export type * from './check_service.js';
+export type * from './command_service.js';
+export type * from './commands.js';
+export type * from './key_service.js';

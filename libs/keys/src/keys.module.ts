@@ -1,0 +1,18 @@
+import { Global, Module } from '@nestjs/common';
+import { DatabaseModule } from '#libs/database';
+import { Authenticator } from '#libs/transport';
+import { KeyStore } from './key-store.js';
+import { KeysRpc } from './keys.rpc.js';
+
+/** Lets a process recognize keys. */
+@Global()
+@Module({
+  imports: [DatabaseModule],
+  providers: [KeyStore, { provide: Authenticator, useExisting: KeyStore }],
+  exports: [KeyStore, Authenticator],
+})
+export class KeysModule {}
+
+/** Lets admins manage them. */
+@Module({ providers: [KeysRpc] })
+export class KeyManagementModule {}

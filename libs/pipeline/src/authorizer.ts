@@ -1,0 +1,59 @@
+import { Injectable } from '@nestjs/common';
+import DataLoader from 'dataloader';
+import type { Sql } from '#libs/database';
+import { CommandType, type Context, type DomainCommand, type Judge } from '#libs/domain';
+import { type Head, readHead } from '#libs/event-log';
+import { denied, PLATFORM_STREAM, quote, splitRef, unavailable } from '#libs/kernel';
+import { Projector } from '#libs/projection';
+import { type Check, encodeRef, type Revision, SpiceDb } from '#libs/spicedb';
+import { labelOf } from './batch.js';
+
+const CATCH_UP_MS = 5000;
+
+/** Asks SpiceDB whether an actor may send a batch. */
+@Injectable()
+export class Authorizer {
+  constructor(
+    private readonly spicedb: SpiceDb,
+    private readonly projector: Projector,
+  ) {}
+
+  /** `head` is locked, so the state that SpiceDB judges is the one that the batch will be appended to. */
+  async authorize(sql: Sql, head: Head, commands: readonly DomainCommand[], context: Context): Promise<void> {
+    const { tenant, actor } = context;
+    if (actor === undefined) return;
+    const revision = await this.newestRevision(sql, head, actor);
+    const subject = encodeRef(tenant, actor);
+    const answers = new DataLoader((checks: readonly Check[]) => this.ask(checks, revision), {
+      cacheKeyFn: ({ permission, resource }) => `${permission} ${resource}`,
+    });
+    const judge: Judge = {
+      ...context,
+      holds: async (permission, resource) =>
+        // Whatever SpiceDB holds under the name of a tenant that has no log is not ours.
+        (head.position > 0 || splitRef(resource).type === 'platform') &&
+        answers.load({ subject, permission, resource: encodeRef(tenant, resource) }),
+    };
+    const lacks = await Promise.all(commands.map((command) => CommandType.of(command).by.lacking(command, judge)));
+    for (const [index, command] of commands.entries()) {
+      if (lacks[index] !== undefined)
+        throw denied(`${labelOf(command, index)}: actor ${quote(actor)} needs ${lacks[index]}`);
+    }
+  }
+
+  private async newestRevision(sql: Sql, head: Head, actor: string): Promise<Revision | undefined> {
+    const dependsOnPlatform = splitRef(actor).type === 'system_admin' && head.tenant !== PLATFORM_STREAM;
+    const platform = dependsOnPlatform ? await readHead(sql, PLATFORM_STREAM) : undefined;
+    const ofPlatform =
+      platform && (await this.projector.revisionAt(sql, PLATFORM_STREAM, platform.position, CATCH_UP_MS));
+    return (await this.projector.revisionAt(sql, head.tenant, head.position, CATCH_UP_MS)) ?? ofPlatform;
+  }
+
+  private async ask(checks: readonly Check[], revision: Revision | undefined): Promise<boolean[]> {
+    if (!revision) return checks.map(() => false);
+    return (await this.spicedb.check(checks, revision)).map((answer) => {
+      if (typeof answer === 'boolean') return answer;
+      throw unavailable('SpiceDB could not judge the actor; try again', answer);
+    });
+  }
+}

@@ -1,0 +1,3 @@
+export * from './batch.js';
+export * from './pipeline.js';
+export * from './pipeline.module.js';

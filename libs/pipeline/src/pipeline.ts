@@ -1,0 +1,82 @@
+import { Injectable } from '@nestjs/common';
+import { CommandBus } from '@nestjs/cqrs';
+import { Checkpoints } from '#libs/checkpoints';
+import type { ExecuteResponse } from '#libs/contract';
+import { Database, type Sql } from '#libs/database';
+import { Draft } from '#libs/domain';
+import {
+  appendBatch,
+  encodeToken,
+  findReceipt,
+  type Head,
+  lockHead,
+  type LogPosition,
+  SqlFactSource,
+  storeReceipt,
+} from '#libs/event-log';
+import { KeyedQueue, located, quote, refused } from '#libs/kernel';
+import { policy } from '#libs/policy';
+import { Authorizer } from './authorizer.js';
+import { type Batch, fingerprintOf, labelOf } from './batch.js';
+import { inDraft } from './handlers.js';
+
+const VISIBLE_WITHIN_MS = 5000;
+const WAITING_PER_TENANT = 500;
+
+export interface Recorded extends LogPosition {
+  readonly events: number;
+}
+
+/** The one way into the log: lock the tenant, authorize, decide, append. */
+@Injectable()
+export class Pipeline {
+  // Batches of one tenant would only wait for each other in Postgres, each holding a connection.
+  private readonly queue = new KeyedQueue(WAITING_PER_TENANT, 'batches for this tenant');
+
+  constructor(
+    private readonly database: Database,
+    private readonly bus: CommandBus,
+    private readonly authorizer: Authorizer,
+    private readonly checkpoints: Checkpoints,
+  ) {}
+
+  /** Records a batch and waits for it to become visible. */
+  async execute(batch: Batch): Promise<ExecuteResponse> {
+    const recorded = await this.record(batch);
+    const visible = await this.checkpoints.reaches(recorded, VISIBLE_WITHIN_MS);
+    return { token: encodeToken(recorded), visible, events: recorded.events };
+  }
+
+  record(batch: Batch): Promise<Recorded> {
+    return this.queue.run(batch.tenant, () => this.database.transaction((sql) => this.recordIn(sql, batch)));
+  }
+
+  /** `record` as part of the caller's transaction, which must be rolled back if this throws. */
+  async recordIn(sql: Sql, batch: Batch): Promise<Recorded> {
+    const { tenant, idempotencyKey: key } = batch;
+    const head = await lockHead(sql, tenant);
+    if (key === undefined) return this.decideAndAppend(sql, head, batch);
+    const fingerprint = fingerprintOf(batch);
+    const receipt = await findReceipt(sql, tenant, key);
+    if (receipt?.fingerprint === fingerprint) return receipt;
+    if (receipt) throw refused(`idempotencyKey ${quote(key)} was used for other commands; use a new key`);
+    const recorded = await this.decideAndAppend(sql, head, batch);
+    await storeReceipt(sql, { ...recorded, key, fingerprint });
+    return recorded;
+  }
+
+  private async decideAndAppend(sql: Sql, head: Head, { tenant, origin, commands }: Batch): Promise<Recorded> {
+    const draft = new Draft(policy, new SqlFactSource(sql, head), tenant, origin.actor);
+    await this.authorizer.authorize(sql, head, commands, draft.context);
+    await draft.readAhead(commands);
+    for (const [index, command] of commands.entries()) {
+      try {
+        await this.bus.execute(inDraft(command, draft));
+      } catch (error) {
+        throw located(labelOf(command, index), error);
+      }
+    }
+    await appendBatch(sql, policy, head, draft.events, origin);
+    return { tenant, position: head.position + draft.events.length, events: draft.events.length };
+  }
+}

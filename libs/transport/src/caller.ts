@@ -1,0 +1,30 @@
+import { denied, quote } from '#libs/kernel';
+
+export const SCOPES = ['check', 'command', 'sync', 'admin'] as const;
+export type Scope = (typeof SCOPES)[number];
+
+/** The key that a request came with. */
+export interface Caller {
+  readonly keyId: string;
+  readonly scopes: readonly Scope[];
+  /** The one tenant that the key can reach; undefined for a platform-wide key. */
+  readonly tenant?: string;
+}
+
+export abstract class Authenticator {
+  /** Takes the value of an `authorization` header, and throws UNAUTHENTICATED unless it holds a live key. */
+  abstract authenticate(authorization: string | undefined): Caller | Promise<Caller>;
+}
+
+export function requireScope(caller: Caller, ...anyOf: Scope[]): void {
+  if (caller.scopes.some((scope) => scope === 'admin' || anyOf.includes(scope))) return;
+  throw denied(
+    `this call needs a key with the scope ${anyOf.join(' or ')}, and this key has ${caller.scopes.join(', ')}`,
+  );
+}
+
+/** `what` completes "…cannot". */
+export function requireUnbound(caller: Caller, what: string): void {
+  if (caller.tenant === undefined) return;
+  throw denied(`a key bound to tenant ${quote(caller.tenant)} cannot ${what}; use a platform-wide key`);
+}

@@ -1,0 +1,59 @@
+import { Policy } from '#libs/domain';
+import { policy } from '#libs/policy';
+import { code, GENERATED, table } from '../markdown.mjs';
+
+const titled = (name) => name[0].toUpperCase() + name.slice(1);
+
+function describeFields(fields) {
+  const described = Object.entries(fields).map(([name, { optional, choices, referenceTypes, wire }]) => {
+    const values = choices ?? referenceTypes?.map((type) => `${type}:`);
+    const shape = `${name}${wire.startsWith('repeated') ? '[]' : ''}${optional ? '?' : ''}`;
+    return code(shape) + (values ? ` (${values.join(', ')})` : wire === 'bool' ? ' (true, false)' : '');
+  });
+  return described.join(', ');
+}
+
+function commandsOf(area) {
+  const rows = Policy.commandsOf(area).map(({ name, fields, by, event }) => [
+    code(name),
+    describeFields(fields),
+    by.text,
+    code(event),
+  ]);
+  return `## ${titled(area.name)}\n\n${table(['Command', 'Fields', 'An actor needs', 'Records'], rows)}`;
+}
+
+function eventsOf(area) {
+  const rows = Policy.factsOf(area).map(({ spec: { events }, fields }) => [
+    code(events.began),
+    (events.changed ?? []).map(code).join(', '),
+    events.ended ? code(events.ended) : '',
+    describeFields(fields),
+  ]);
+  return `## ${titled(area.name)}\n\n${table(['Begins', 'Changes', 'Ends', 'Data'], rows)}`;
+}
+
+export default function commandReference() {
+  const commands = `${GENERATED}
+
+# Commands
+
+\`?\` marks an optional field and \`[]\` a list. Other fields hold plain ids, or \`type:id\` where types are listed. Without an
+actor no permission is asked. Who holds each permission is in [the schema](../../spicedb/schema.zed).
+
+${policy.areas.map(commandsOf).join('\n\n')}`;
+  const events = `${GENERATED}
+
+# Events
+
+Each row is one kind of fact, with the events that begin, change and end it. An event's \`data\` is the whole fact; a change
+also has \`previous\`, the whole fact before. Deleting a thing first ends every fact that refers to it, each with its own
+event. The rows with a \`count\` are derived: they travel in the \`derived\` list of the event that caused them. All events are
+version 1.
+
+${policy.areas.map(eventsOf).join('\n\n')}`;
+  return [
+    ['docs/reference/commands.md', commands],
+    ['docs/reference/events.md', events],
+  ];
+}
