@@ -2,11 +2,12 @@ import { Module } from '@nestjs/common';
 import { CheckpointsModule } from '#libs/checkpoints';
 import { DatabaseModule } from '#libs/database';
 import { SpiceDbModule } from '#libs/spicedb';
+import { SchemaRpc } from './schema.rpc.js';
 import { SchemaStore } from './schema-store.js';
 
 @Module({
   imports: [DatabaseModule, SpiceDbModule, CheckpointsModule],
-  providers: [SchemaStore],
+  providers: [SchemaStore, SchemaRpc],
   exports: [SchemaStore],
 })
 export class SchemaModule {}

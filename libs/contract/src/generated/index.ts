@@ -1,4 +1,6 @@
 export type * from './check_service.js';
 export type * from './command_service.js';
 export type * from './commands.js';
+export type * from './history_service.js';
 export type * from './key_service.js';
+export type * from './schema_service.js';

@@ -1,0 +1,32 @@
+import { Injectable } from '@nestjs/common';
+import type { GetSchemaResponse, ResourceType } from '#libs/contract';
+import { Rpc } from '#libs/transport';
+import { type Definition, SUBJECT_TYPES } from './model.js';
+import { SchemaStore } from './schema-store.js';
+
+function toResourceType({ name, comment = '', api, permissions }: Definition): ResourceType {
+  return {
+    name,
+    comment,
+    permissions: [...api].map(([permission, warnings]) => ({
+      name: permission,
+      comment: permissions.get(permission)?.comment ?? '',
+      warnings: warnings.map(({ warning }) => warning),
+    })),
+  };
+}
+
+@Injectable()
+export class SchemaRpc {
+  constructor(private readonly schemas: SchemaStore) {}
+
+  @Rpc('SchemaService.GetSchema', { path: '/v1/schema', scopes: ['check'] })
+  async get(): Promise<GetSchemaResponse> {
+    const stored = await this.schemas.current();
+    if (!stored) throw new Error('no schema is stored');
+    const { version, origin, text } = stored;
+    const { definitions } = await this.schemas.model(version);
+    const resourceTypes = [...definitions.values()].filter(({ api }) => api.size > 0).map(toResourceType);
+    return { version, origin, text, resourceTypes, subjectTypes: [...SUBJECT_TYPES] };
+  }
+}
