@@ -7,7 +7,7 @@ import {
   MAX_BATCH,
 } from '#libs/contract';
 import { HallpassError, invalid } from '#libs/kernel';
-import { Decisions } from './decisions.js';
+import { Decisions } from './cache/decisions.js';
 import { BatchCheckQuery, CheckQuery, ListPermissionsQuery } from './queries.js';
 import type { Question } from './question.js';
 import { DENIED, type Verdict } from './snapshot.js';

@@ -3,9 +3,10 @@ import { CheckpointsModule } from '#libs/checkpoints';
 import { DatabaseModule } from '#libs/database';
 import { SchemaModule } from '#libs/schema';
 import { SpiceDbModule } from '#libs/spicedb';
+import { Decisions } from './cache/decisions.js';
+import { Timelines } from './cache/timelines.js';
 import { BatchCheckHandler, CheckHandler, ListPermissionsHandler } from './check.handlers.js';
 import { CheckRpc } from './check.rpc.js';
-import { Decisions } from './decisions.js';
 import { LookupPages, LookupResourcesHandler, LookupSubjectsHandler } from './lookup.handlers.js';
 import { Snapshots } from './snapshots.js';
 
@@ -19,7 +20,7 @@ const HANDLERS = [
 
 @Module({
   imports: [DatabaseModule, SpiceDbModule, CheckpointsModule, SchemaModule],
-  providers: [Snapshots, Decisions, LookupPages, CheckRpc, ...HANDLERS],
+  providers: [Snapshots, Timelines, Decisions, LookupPages, CheckRpc, ...HANDLERS],
   exports: [Snapshots],
 })
 export class ChecksModule {}

@@ -12,6 +12,7 @@ export interface UnaryCalls {
 /** The way to one SpiceDB: a server, or the library in this process. */
 export interface Connection {
   readonly embedded: boolean;
+  readonly connected: boolean;
   /** For the streaming calls, which go over gRPC either way. */
   readonly streams: v1.PermissionsServiceClient;
   readonly metadata: Metadata;

@@ -1,5 +1,5 @@
 import { v1 } from '@authzed/authzed-node';
-import { type CallOptions, credentials, Metadata } from '@grpc/grpc-js';
+import { type CallOptions, connectivityState, credentials, Metadata } from '@grpc/grpc-js';
 import type { Connection, UnaryCalls } from './connection.js';
 
 export interface ServerAddress {
@@ -36,6 +36,10 @@ export class ServerConnection implements Connection {
     this.metadata.set('authorization', `Bearer ${token}`);
     this.streams = new v1.PermissionsServiceClient(endpoint, channel, CHANNEL_OPTIONS);
     this.schemas = new v1.SchemaServiceClient(endpoint, channel, CHANNEL_OPTIONS);
+  }
+
+  get connected(): boolean {
+    return this.streams.getChannel().getConnectivityState(false) === connectivityState.READY;
   }
 
   unary<M extends keyof UnaryCalls>(

@@ -12,6 +12,7 @@ export const MAX_UPDATES = 1000;
 const CHECKS_PER_CALL = 250;
 const CALL_MS = 10_000;
 const LOOKUP_MS = 30_000;
+const HEARD_WITHIN_MS = 1000;
 
 /** A ZedToken: names one exact state of SpiceDB. */
 export type Revision = string;
@@ -76,13 +77,17 @@ const FOUND = v1.LookupPermissionship.HAS_PERMISSION;
  * answer or with a `SpiceDbRefusal` if it did.
  */
 export class SpiceDb {
-  /** When SpiceDB last answered, by `performance.now()`; forgotten as soon as it fails to. */
-  lastHeard = -Infinity;
+  private lastHeard = -Infinity;
 
   constructor(private readonly connection: Connection) {}
 
   get embedded(): boolean {
     return this.connection.embedded;
+  }
+
+  /** It answered within the last second, has not failed since, and the connection still stands. */
+  get answering(): boolean {
+    return performance.now() - this.lastHeard < HEARD_WITHIN_MS && this.connection.connected;
   }
 
   /** One answer for each check, in order. */

@@ -6,6 +6,9 @@ import { messageOf, packageFile, refused, unavailable } from '#libs/kernel';
 import type { Connection, UnaryCalls } from '../connection.js';
 import type { WorkerCall, WorkerReply } from './messages.js';
 
+/** Calls run one at a time here, so each may wait for the others longer than it would for a server. */
+const QUEUE_PATIENCE = 3;
+
 interface Waiting {
   resolve(response: never): void;
   reject(error: Error): void;
@@ -18,7 +21,7 @@ export class EmbeddedConnection implements Connection {
   readonly streams: v1.PermissionsServiceClient;
   private readonly waiting = new Map<number, Waiting>();
   private readonly exited: Promise<void>;
-  private running = true;
+  connected = true;
   private nextId = 0;
 
   private constructor(
@@ -35,7 +38,7 @@ export class EmbeddedConnection implements Connection {
     });
     this.exited = new Promise((resolve) => {
       worker.once('exit', () => {
-        this.running = false;
+        this.connected = false;
         for (const waiting of this.waiting.values()) waiting.reject(stopped());
         resolve();
       });
@@ -57,16 +60,21 @@ export class EmbeddedConnection implements Connection {
     request: UnaryCalls[M][0],
     timeoutMs: number,
   ): Promise<UnaryCalls[M][1]> {
-    if (!this.running) return Promise.reject(stopped());
+    if (!this.connected) return Promise.reject(stopped());
     return new Promise((resolve, reject) => {
-      const call: WorkerCall = { id: this.nextId++, method, request, deadline: Date.now() + timeoutMs };
+      const call: WorkerCall = {
+        id: this.nextId++,
+        method,
+        request,
+        deadline: Date.now() + QUEUE_PATIENCE * timeoutMs,
+      };
       this.waiting.set(call.id, { resolve, reject });
       this.worker.postMessage(call);
     });
   }
 
   async close(): Promise<void> {
-    this.running = false;
+    this.connected = false;
     this.streams.close();
     this.worker.postMessage({ id: -1, method: 'close', deadline: Infinity } satisfies WorkerCall);
     await this.exited;
