@@ -49,6 +49,8 @@ export class Checkpoints implements OnModuleInit {
 
   async onModuleInit(): Promise<void> {
     await this.database.listen(PROJECTED, (payload) => {
+      // PGlite notifies before the announcing query returns, and whoever is woken here reads at once.
+      this.lastWrite = performance.now();
       const [tenant, position] = payload.split(' ');
       this.announcements.emit(`of ${tenant}`, Number(position));
     });

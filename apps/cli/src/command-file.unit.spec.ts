@@ -1,0 +1,48 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder } from '../../../test/support/server.mjs';
+import { readCommandFile } from './command-file.js';
+
+const commands = [
+  { type: 'RegisterUser', user: 'josé' },
+  { type: 'RegisterUser', user: '007' },
+];
+const lines = commands.map((command) => JSON.stringify(command));
+const yaml = '- { type: RegisterUser, user: josé }\n- type: RegisterUser\n  user: 007\n';
+
+function read(content: string | Buffer) {
+  const path = join(scratchFolder(), 'commands');
+  writeFileSync(path, content);
+  return readCommandFile(path);
+}
+
+test.each([
+  ['a JSON list', JSON.stringify(commands, null, 2)],
+  ['JSON Lines with empty rows and CRLF', `\r\n${lines.join('\r\n\r\n')}\r\n`],
+  ['YAML, where 007 stays text', yaml],
+  ['several YAML documents', `---\ntype: RegisterUser\nuser: josé\n---\ntype: RegisterUser\nuser: 007\n---\n`],
+  ['UTF-8 with a byte-order mark', `\uFEFF${lines.join('\n')}`],
+  ['UTF-16 with a byte-order mark', Buffer.from(`\uFEFF${yaml}`, 'utf16le')],
+  ['big-endian UTF-16 without one', Buffer.from(yaml, 'utf16le').swap16()],
+])('reads %s', async (_, content) => {
+  expect(await read(content)).toEqual({ commands });
+});
+
+test('reads a whole request', async () => {
+  const request = { tenant: 'demo', actor: 'user:rosa', commands };
+  expect(await read(JSON.stringify(request))).toEqual(request);
+});
+
+test.each([
+  ['a code page', Buffer.from(`\n${yaml}`, 'latin1'), 'line 2: not valid UTF-8; save it as UTF-8'],
+  ['a broken line', `${lines[0]}\n\n{"type": \n`, 'line 3: not JSON'],
+  ['broken YAML', '- type: [RegisterUser\n- x', 'line 2'],
+  ['a repeated field', '- { type: RegisterUser, user: a, user: b }', 'must be unique'],
+  ['a misspelt actor', JSON.stringify({ acter: 'user:a', commands }), 'unknown field "acter"'],
+  ['nothing', '# no commands yet\n', 'holds no commands'],
+])('names the cause for %s', async (_, content, message) => {
+  await expect(read(content)).rejects.toMatchObject({
+    code: 'INVALID_ARGUMENT',
+    message: expect.stringContaining(message),
+  });
+});

@@ -1,0 +1,48 @@
+import fc from 'fast-check';
+import { type Cursor, START } from '#libs/checkpoints';
+import { planWrite, type Step, UPDATES_PER_WRITE } from './plan.js';
+
+const eventSizes = fc.oneof({ weight: 5, arbitrary: fc.nat(4) }, fc.constantFrom(500, 997, 998, 999, 2500));
+const histories = fc.array(fc.array(eventSizes, { minLength: 1, maxLength: 6 }), { minLength: 1, maxLength: 6 });
+
+function stepsOf(batches: number[][]): Step[] {
+  let position = 0;
+  return batches.flatMap((sizes, batch) =>
+    sizes.map((size, index) => ({
+      position: ++position,
+      batch: `b${batch}`,
+      endsBatch: index === sizes.length - 1,
+      endsTenant: false,
+      updates: Array.from({ length: size }, (_, n) => ({ tuple: `t${n}`, present: (n + position) % 3 > 0 })),
+    })),
+  );
+}
+
+const applied = (updates: { tuple: string; present: boolean }[]) =>
+  [...new Map(updates.map(({ tuple, present }) => [tuple, present]))]
+    .filter(([, present]) => present)
+    .map(([tuple]) => tuple)
+    .sort();
+
+test('writes fit SpiceDB, always advance, and are settled only where a whole batch has been applied', () => {
+  fc.assert(
+    fc.property(histories, (batches) => {
+      const steps = stepsOf(batches);
+      const written = [];
+      let cursor: Cursor = START;
+      while (cursor.position < steps.length) {
+        const { updates, to } = planWrite(cursor, steps.slice(cursor.position));
+        expect(to).not.toEqual(cursor);
+        expect(new Set(updates.map(({ tuple }) => tuple)).size).toBe(updates.length);
+        expect(updates.length).toBeLessThanOrEqual(UPDATES_PER_WRITE);
+        written.push(...updates);
+        cursor = to;
+        if (to.state !== 'settled') continue;
+        expect(steps[to.position - 1]).toMatchObject({ endsBatch: true, batch: to.mark });
+        expect(applied(written)).toEqual(applied(steps.slice(0, to.position).flatMap((step) => step.updates)));
+      }
+      expect(cursor.state).toBe('settled');
+    }),
+    { seed: 20261220, numRuns: 60 },
+  );
+});
