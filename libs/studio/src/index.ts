@@ -9,8 +9,9 @@ export const studio: Area = {
   name: 'studio',
   exports: [studioCourse, studioCommands],
   alias: (type, permission) => {
-    if (type === 'tenant' && permission === `${CATALOG_PREFIX}create_course`) return 'create_studio_course';
-    const prefixed = type === 'studio_course' && permission.startsWith(CATALOG_PREFIX);
-    return prefixed ? permission.slice(CATALOG_PREFIX.length) : undefined;
+    if (!permission.startsWith(CATALOG_PREFIX)) return undefined;
+    const name = permission.slice(CATALOG_PREFIX.length);
+    if (type === 'tenant' && ['create_course', 'create_studio_course'].includes(name)) return 'create_studio_course';
+    return type === 'studio_course' ? name : undefined;
   },
 };

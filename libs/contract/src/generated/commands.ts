@@ -448,7 +448,7 @@ export interface UnassignCurriculumRole {
   role: string;
 }
 
-/** Records StudioRoleAssigned. An actor needs `may_assign_studio_roles` on what `on` names. */
+/** Records StudioRoleAssigned. An actor needs `may_assign_studio_roles` on what `on` names, or `administer` on the tenant. */
 export interface AssignStudioRole {
   /** one of auditor, editor, staff, admin */
   role: string;
@@ -472,7 +472,7 @@ export interface DeleteStudioCourse {
   course: string;
 }
 
-/** Records StudioRoleUnassigned. An actor needs `may_assign_studio_roles` on what `on` names. */
+/** Records StudioRoleUnassigned. An actor needs `may_assign_studio_roles` on what `on` names, or `administer` on the tenant. */
 export interface UnassignStudioRole {
   /** one of auditor, editor, staff, admin */
   role: string;

@@ -1,5 +1,7 @@
+import { administer } from '#libs/directory';
 import {
   actingUser,
+  anyOf,
   type Change,
   type Context,
   Decides,
@@ -49,7 +51,7 @@ abstract class StudioRoleCommand extends DomainCommand {
   @Field(reference(...STUDIO_SCOPES)) on!: string;
 }
 
-const assignThere = depending<StudioRoleCommand>(
+const studioAdminThere = depending<StudioRoleCommand>(
   '`may_assign_studio_roles` on what `on` names',
   ({ on }) => splitRef(on).type,
   Object.fromEntries(
@@ -59,6 +61,9 @@ const assignThere = depending<StudioRoleCommand>(
     ]),
   ),
 );
+
+// `administer` is asked of the tenant, so it also covers a scope that the same batch creates.
+const assignThere = anyOf<StudioRoleCommand>(studioAdminThere, administer);
 
 @Decides('StudioRoleAssigned', { by: assignThere })
 export class AssignStudioRole extends StudioRoleCommand {
