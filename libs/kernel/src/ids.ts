@@ -53,16 +53,16 @@ export function pairId(first: string, second: string): string {
   return [first, second].map((part) => part.replaceAll('%', '%25').replaceAll('/', '%2F')).join('/');
 }
 
+/** The inverse of `pairId`; undefined for text that is not a well-formed pair. */
+export function splitPairId(value: string): [string, string] | undefined {
+  const parts = value.length > 24 * MAX_ID_BYTES ? [] : value.split('/');
+  if (parts.length !== 2 || !parts.every((part) => ESCAPED_PART.test(part))) return undefined;
+  return parts.map((part) => part.replace(/%25|%2F/g, (escape) => (escape === '%25' ? '%' : '/'))) as [string, string];
+}
+
 /** Like `parseId` for a two-part id, where the limit and the normalization hold for each part. */
 export function parsePairId(field: string, value: string): string {
-  const parts = value.length > 24 * MAX_ID_BYTES ? [] : value.split('/');
+  const parts = splitPairId(value);
   // Text that is not a well-formed pair is still an id; it just names nothing.
-  if (parts.length !== 2 || !parts.every((part) => ESCAPED_PART.test(part))) return parseId(field, value);
-  const [first = '', second = ''] = parts.map((part) =>
-    parseId(
-      field,
-      part.replace(/%25|%2F/g, (escape) => (escape === '%25' ? '%' : '/')),
-    ),
-  );
-  return pairId(first, second);
+  return parts ? pairId(parseId(field, parts[0]), parseId(field, parts[1])) : parseId(field, value);
 }

@@ -47,6 +47,8 @@ export interface TupleFilter {
   readonly id?: string;
   readonly idPrefix?: string;
   readonly relation?: string;
+  /** Without an `id`, every subject of the type. With a `relation`, only sets such as `group:x#member`. */
+  readonly subject?: { readonly type: string; readonly id?: string; readonly relation?: string };
 }
 
 /** The filters that together match every relationship of a tenant, its cursor aside. */

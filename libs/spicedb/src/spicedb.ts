@@ -43,8 +43,18 @@ function at(revision: Revision | undefined): v1.Consistency {
   };
 }
 
-function toFilter({ type = '', id = '', idPrefix = '', relation = '' }: TupleFilter): v1.RelationshipFilter {
-  return { resourceType: type, optionalResourceId: id, optionalResourceIdPrefix: idPrefix, optionalRelation: relation };
+function toFilter({ type = '', id = '', idPrefix = '', relation = '', subject }: TupleFilter): v1.RelationshipFilter {
+  return {
+    resourceType: type,
+    optionalResourceId: id,
+    optionalResourceIdPrefix: idPrefix,
+    optionalRelation: relation,
+    optionalSubjectFilter: subject && {
+      subjectType: subject.type,
+      optionalSubjectId: subject.id ?? '',
+      optionalRelation: subject.relation ? { relation: subject.relation } : undefined,
+    },
+  };
 }
 
 function toPrecondition(fence: Fence): v1.Precondition {
@@ -53,10 +63,12 @@ function toPrecondition(fence: Fence): v1.Precondition {
   const [on, of] = [toObject(resource), toObject(subject)];
   return {
     operation: v1.Precondition_Operation.MUST_MATCH,
-    filter: {
-      ...toFilter({ type: on.objectType, id: on.objectId, relation }),
-      optionalSubjectFilter: { subjectType: of.objectType, optionalSubjectId: of.objectId },
-    },
+    filter: toFilter({
+      type: on.objectType,
+      id: on.objectId,
+      relation,
+      subject: { type: of.objectType, id: of.objectId },
+    }),
   };
 }
 
@@ -159,14 +171,14 @@ export class SpiceDb {
   }
 
   /** The matching relationships, a page at a time and all from one revision: the one given, or the newest. */
-  async *read(filter: TupleFilter, revision?: Revision): AsyncGenerator<TuplePage> {
+  async *read(filter: TupleFilter, revision?: Revision, pageSize = MAX_UPDATES): AsyncGenerator<TuplePage> {
     const { streams, metadata } = this.connection;
     let after: v1.Cursor | undefined;
     for (;;) {
       const request = {
         consistency: at(revision),
         relationshipFilter: toFilter(filter),
-        optionalLimit: MAX_UPDATES,
+        optionalLimit: pageSize,
         optionalCursor: after,
       };
       const tuples: Tuple[] = [];
@@ -176,7 +188,7 @@ export class SpiceDb {
         after = row.afterResultCursor;
       }
       if (tuples.length > 0 && revision) yield { tuples, revision };
-      if (tuples.length < MAX_UPDATES) return;
+      if (tuples.length < pageSize) return;
     }
   }
 
