@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { HallpassError, messageOf, packageVersion } from '#libs/kernel';
 import { addApply } from './commands/apply.js';
 import { addCheck } from './commands/check.js';
+import { addExplain } from './commands/explain.js';
 import { addKeys } from './commands/keys.js';
 import { addLookup } from './commands/lookup.js';
 import { addServe } from './commands/serve.js';
@@ -15,6 +16,7 @@ const program = new Command('hallpass')
 
 addServe(program);
 addCheck(program);
+addExplain(program);
 addLookup(program);
 addApply(program);
 addKeys(program);

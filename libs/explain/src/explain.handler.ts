@@ -1,0 +1,25 @@
+import { type IQueryHandler, QueryHandler } from '@nestjs/cqrs';
+import { ReadQuery, Snapshots } from '#libs/checks';
+import type { ExplainRequest, ExplainResponse } from '#libs/contract';
+import { Database } from '#libs/database';
+import { explain } from './explain.js';
+import { findOrigins } from './origins.js';
+
+export class ExplainQuery extends ReadQuery<ExplainRequest, ExplainResponse> {}
+
+@QueryHandler(ExplainQuery)
+export class ExplainHandler implements IQueryHandler<ExplainQuery> {
+  constructor(
+    private readonly snapshots: Snapshots,
+    private readonly database: Database,
+  ) {}
+
+  execute({ request, caller }: ExplainQuery): Promise<ExplainResponse> {
+    return this.snapshots.read(request, caller, (snapshot, parse) =>
+      explain(snapshot, parse.question(request), {
+        subjectName: request.subject.normalize('NFC'),
+        findOrigins: (relationships) => findOrigins(this.database, snapshot, caller, relationships),
+      }),
+    );
+  }
+}

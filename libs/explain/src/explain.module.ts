@@ -1,0 +1,8 @@
+import { Module } from '@nestjs/common';
+import { ChecksModule } from '#libs/checks';
+import { DatabaseModule } from '#libs/database';
+import { ExplainHandler } from './explain.handler.js';
+import { ExplainRpc } from './explain.rpc.js';
+
+@Module({ imports: [DatabaseModule, ChecksModule], providers: [ExplainHandler, ExplainRpc] })
+export class ExplainModule {}

@@ -1,0 +1,90 @@
+import type { Relationship } from '#libs/domain';
+import type { Expression } from '#libs/schema';
+import type { Comments } from '../words/comments.js';
+import { type Evidence, typeOf } from './evidence.js';
+import { anyOf, type Gate } from './gates.js';
+
+/** Says why the narrowing side of an `&` or a `-` stands as it does. */
+export class Conditions {
+  constructor(
+    private readonly evidence: Evidence,
+    private readonly comments: Comments,
+  ) {}
+
+  /** The gates of something that must hold. */
+  async required(object: string, part: Expression | string): Promise<Gate[]> {
+    return (await this.evidence.holds(object, part)) ? this.present(object, part, true) : this.absent(object, part, []);
+  }
+
+  /** The gates of something that must not hold. That a user is not deactivated goes without saying. */
+  async forbidden(object: string, part: Expression): Promise<Gate[]> {
+    return (await this.evidence.holds(object, part)) ? this.present(object, part, false) : [];
+  }
+
+  /** The relationships that make a part hold: one way if that is welcome, and all if each has to go. */
+  private async present(object: string, part: Expression | string, open: boolean): Promise<Gate[]> {
+    const { evidence } = this;
+    if (typeof part === 'string') {
+      const expression = evidence.shape.expression(typeOf(object), part);
+      if (expression) return this.present(object, expression, open);
+      const cause = (await evidence.direct(object, part)) ?? (await this.holderOf(object, part));
+      return [{ open, kind: this.kindOf(object, part), resource: object, relation: part, needs: [], cause }];
+    }
+    if (part.kind === 'nil') return [];
+    if (part.kind === 'relationref') return this.present(object, part.relationName, open);
+    if (part.kind !== 'binary') {
+      const [link] = (await evidence.behind(object, part)).held;
+      return link ? this.present(link.subject, part.targetRelationOrPermission, open) : [];
+    }
+    const gates: Gate[] = [];
+    for (const side of part.operator === 'exclusion' ? [part.left] : [part.left, part.right]) {
+      if (await evidence.holds(object, side)) gates.push(...(await this.present(object, side, open)));
+      if (open && part.operator === 'union' && gates.length > 0) break;
+    }
+    return gates;
+  }
+
+  /** `trail` has the permissions being looked into, so that a state that is inherited up a tree is not followed down one. */
+  private async absent(object: string, part: Expression | string, trail: readonly string[]): Promise<Gate[]> {
+    const { evidence } = this;
+    if (typeof part === 'string') {
+      const kind = this.kindOf(object, part);
+      const expression = evidence.shape.expression(typeOf(object), part);
+      const member = `${typeOf(object)}#${part}`;
+      if (trail.includes(member)) return [];
+      if (expression && kind === 'state') return this.absent(object, expression, [...trail, member]);
+      const cause = await this.statusInPlaceOf(object, part);
+      return [{ open: false, kind, resource: object, relation: cause?.relation ?? part, needs: [part], cause }];
+    }
+    if (part.kind === 'nil') return [];
+    if (part.kind === 'relationref') return this.absent(object, part.relationName, trail);
+    if (part.kind !== 'binary') {
+      const [link] = (await evidence.behind(object, part)).unheld;
+      if (link) return this.absent(link.subject, part.targetRelationOrPermission, trail);
+      const relation = part.sourceRelation.relationName;
+      return [{ open: false, kind: 'state', resource: object, relation, needs: [relation] }];
+    }
+    const why = async (side: Expression): Promise<Gate[]> =>
+      (await evidence.holds(object, side)) ? [] : this.absent(object, side, trail);
+    const [left, right] = await Promise.all([
+      why(part.left),
+      part.operator === 'exclusion' ? this.forbidden(object, part.right) : why(part.right),
+    ]);
+    return part.operator === 'union' ? anyOf([...left, ...right]) : [...left, ...right];
+  }
+
+  private async statusInPlaceOf(object: string, relation: string): Promise<Relationship | undefined> {
+    const alternatives = this.comments.alternatives(typeOf(object), relation);
+    return (await Promise.all(alternatives.map((it) => this.evidence.direct(object, it)))).find(Boolean);
+  }
+
+  private async holderOf(object: string, relation: string): Promise<Relationship | undefined> {
+    const holders = await this.evidence.holders(object, relation);
+    const held = await Promise.all(holders.map((it) => this.evidence.holds(it.subject, it.subjectRelation)));
+    return holders[held.indexOf(true)];
+  }
+
+  private kindOf(object: string, name: string): 'state' | 'subject' {
+    return this.evidence.shape.isState(typeOf(object), name) ? 'state' : 'subject';
+  }
+}

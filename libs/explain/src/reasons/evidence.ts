@@ -1,0 +1,156 @@
+import { setImmediate } from 'node:timers/promises';
+import type { Snapshot } from '#libs/checks';
+import type { Relationship } from '#libs/domain';
+import { entry, HallpassError, ref, splitRef } from '#libs/kernel';
+import type { Expression } from '#libs/schema';
+import { decodeRef, decodeRelationship, encodeRef, MAX_UPDATES, type TupleFilter } from '#libs/spicedb';
+import { type Arrow, asksAll, type Shape } from './shape.js';
+
+/** The most objects looked at behind one relation, such as the tags of a module. */
+export const MAX_LINKS = 5000;
+/** The most questions that one explanation puts to SpiceDB. */
+const MAX_QUESTIONS = 20_000;
+
+export const typeOf = (reference: string): string => splitRef(reference).type;
+
+/** What SpiceDB says about one subject at one snapshot. Nothing is asked twice. */
+export class Evidence {
+  /** Something was left unasked, so an explanation may be incomplete. */
+  truncated = false;
+  readonly subjectType: string;
+  private readonly checks = new Map<string, Promise<boolean>>();
+  private readonly reads = new Map<string, Promise<Relationship[]>>();
+  private batch?: { questions: { resource: string; permission: string }[]; answers: Promise<unknown[]> };
+
+  constructor(
+    private readonly snapshot: Snapshot,
+    readonly shape: Shape,
+    readonly subject: string,
+  ) {
+    this.subjectType = typeOf(subject);
+  }
+
+  get tenant(): string {
+    return ref('tenant', this.snapshot.tenant);
+  }
+
+  /** SpiceDB answers for every named part; only the operators between them, which have no name to ask by, are applied here. */
+  async holds(object: string, part: Expression | string): Promise<boolean> {
+    if (typeof part === 'string') return entry(this.checks, `${part}@${object}`, () => this.check(object, part));
+    if (part.kind === 'nil') return false;
+    if (part.kind === 'relationref') return this.holds(object, part.relationName);
+    if (part.kind === 'binary') {
+      const [left, right] = await Promise.all([this.holds(object, part.left), this.holds(object, part.right)]);
+      return { union: left || right, intersection: left && right, exclusion: left && !right }[part.operator];
+    }
+    const { held, unheld } = await this.behind(object, part);
+    return held.length > 0 && !(asksAll(part) && unheld.length > 0);
+  }
+
+  /** The relationships that an arrow follows, by whether the subject holds its target there. */
+  async behind(object: string, arrow: Arrow): Promise<{ held: Relationship[]; unheld: Relationship[] }> {
+    const links = await this.links(object, arrow);
+    const held = await Promise.all(links.map(({ subject }) => this.holds(subject, arrow.targetRelationOrPermission)));
+    return { held: links.filter((_, index) => held[index]), unheld: links.filter((_, index) => !held[index]) };
+  }
+
+  links(object: string, { sourceRelation }: Arrow): Promise<Relationship[]> {
+    return this.read(object, { relation: sourceRelation.relationName }, MAX_LINKS);
+  }
+
+  /** The groups, teams and other sets that hold a relation. The users who hold it themselves are not read. */
+  async holders(object: string, relation: string): Promise<Required<Relationship>[]> {
+    const sets = this.shape.allowed(typeOf(object), relation).filter(({ relationName }) => relationName);
+    const found = await Promise.all(
+      sets.map(({ path, relationName }) =>
+        this.read(object, { relation, subject: { type: path, relation: relationName } }, MAX_LINKS),
+      ),
+    );
+    return found.flat() as Required<Relationship>[];
+  }
+
+  /** The relationship that gives the subject a relation by name or through a gate, if there is one. */
+  async direct(object: string, relation: string): Promise<Relationship | undefined> {
+    const { subject, subjectType: type } = this;
+    const forms = this.shape.allowed(typeOf(object), relation).filter(({ path }) => path === type);
+    if (forms.length === 0 || !(await this.holds(object, relation))) return undefined;
+    const gate = { resource: object, relation, subject: ref(type, '*'), wildcard: true };
+    const own = { resource: object, relation, subject };
+    // Holding it proves the relationship if there is no other way to hold it.
+    const others = this.shape.allowed(typeOf(object), relation).filter((it) => it.relationName || it.path === type);
+    if (others.length === 1 && !others[0]?.relationName) return others[0]?.wildcard ? gate : own;
+    const ids = forms.map(({ wildcard }) => (wildcard ? '*' : this.encoded(subject).id));
+    const found = await Promise.all(ids.map((id) => this.read(object, { relation, subject: { type, id } }, 1)));
+    return found.flat()[0];
+  }
+
+  /** Every object that exists has a relationship of its own. */
+  async exists(object: string): Promise<boolean> {
+    return this.snapshot.covers(typeOf(object)) && (await this.read(object, {}, 1)).length > 0;
+  }
+
+  async mentionsSubject(object: string): Promise<boolean> {
+    return (await this.read(object, { subject: this.encoded(this.subject) }, 1)).length > 0;
+  }
+
+  /** Some object of a type on which the subject holds a relation or permission. */
+  async anywhere(type: string, name: string): Promise<string | undefined> {
+    const { spicedb, tenant, revision } = this.snapshot;
+    if (!this.shape.traits(type, name).subjects.has(this.subjectType)) return undefined;
+    for await (const found of spicedb.lookupResources(encodeRef(tenant, this.subject), name, type, revision))
+      return decodeRef(tenant, found);
+    return undefined;
+  }
+
+  /** The first few of a list, noting if that leaves some out. */
+  some<T>(items: readonly T[], most: number): T[] {
+    this.truncated ||= items.length > most;
+    return items.slice(0, most);
+  }
+
+  private encoded(reference: string): { type: string; id: string } {
+    return splitRef(encodeRef(this.snapshot.tenant, reference));
+  }
+
+  private exhausted(): boolean {
+    const exhausted = this.checks.size + 10 * this.reads.size >= MAX_QUESTIONS;
+    this.truncated ||= exhausted;
+    return exhausted;
+  }
+
+  /** The checks of one turn of the event loop go in one call. */
+  private async check(resource: string, permission: string): Promise<boolean> {
+    if (!this.shape.declares(typeOf(resource), permission)) return false;
+    if (this.exhausted()) throw new TooMuch();
+    if (!this.batch) {
+      const questions: { resource: string; permission: string }[] = [];
+      const answers = setImmediate().then(() => {
+        this.batch = undefined;
+        return this.snapshot.holds(questions.map((it) => ({ ...it, subject: this.subject })));
+      });
+      this.batch = { questions, answers };
+    }
+    const index = this.batch.questions.push({ resource, permission }) - 1;
+    const answer = (await this.batch.answers)[index];
+    if (answer instanceof HallpassError) throw answer;
+    return answer === true;
+  }
+
+  private read(object: string, filter: TupleFilter, most: number): Promise<Relationship[]> {
+    const { spicedb, tenant, revision } = this.snapshot;
+    return entry(this.reads, JSON.stringify([object, filter]), async () => {
+      if (this.exhausted()) throw new TooMuch();
+      const found: Relationship[] = [];
+      const pages = spicedb.read({ ...this.encoded(object), ...filter }, revision, Math.min(most, MAX_UPDATES));
+      for await (const { tuples } of pages) {
+        found.push(...tuples.flatMap((tuple) => decodeRelationship(tenant, tuple) ?? []));
+        if (found.length >= most) break;
+      }
+      this.truncated ||= found.length >= MAX_LINKS;
+      return found;
+    });
+  }
+}
+
+/** The search has used up its questions. Guessing the remaining answers could make it say what is not so. */
+export class TooMuch extends Error {}

@@ -1,0 +1,83 @@
+import { entry } from '#libs/kernel';
+import { type Expression, type SchemaModel } from '#libs/schema';
+
+export type Arrow = Extract<Expression, { sourceRelation: unknown }>;
+export type Binary = Extract<Expression, { kind: 'binary' }>;
+
+/** `through.all(x)` asks x of every object; any other arrow asks it of one. */
+export const asksAll = (arrow: Arrow): boolean => arrow.kind === 'namedarrow' && arrow.functionName === 'all';
+
+/** What lies below an expression, on whichever object. */
+export interface Traits {
+  /** The subject types that can be granted it by name. With none, it is a state: made of gates alone. */
+  readonly subjects: Set<string>;
+  /** The relations and permissions that it is granted through, as `type#name`. */
+  readonly members: Set<string>;
+  /** It has an `&` or a `-`, so a subject can hold a part of it and still be denied. */
+  narrowed: boolean;
+}
+
+/** What can be told from a schema without looking at any tenant. */
+export class Shape {
+  private readonly known = new Map<Expression | string, Traits>();
+
+  constructor(readonly model: SchemaModel) {}
+
+  expression(type: string, name: string): Expression | undefined {
+    return this.model.definitions.get(type)?.permissions.get(name)?.expression;
+  }
+
+  /** Empty if the name is not a relation of the type. */
+  allowed(type: string, relation: string): readonly { path: string; relationName?: string; wildcard: boolean }[] {
+    return this.model.definitions.get(type)?.relations.get(relation)?.subjects ?? [];
+  }
+
+  declares(type: string, name: string): boolean {
+    return this.expression(type, name) !== undefined || this.allowed(type, name).length > 0;
+  }
+
+  /** Whether a subject of a type can hold a relation itself, and not only through a group or a gate. */
+  admits(type: string, relation: string, subjectType: string): boolean {
+    return this.allowed(type, relation).some((it) => it.path === subjectType && !it.wildcard && !it.relationName);
+  }
+
+  /** A relation such as `user: user` says whose object this is. It is not a role that someone else could be given. */
+  isIdentity(type: string, relation: string): boolean {
+    return this.allowed(type, relation).every(({ path }) => path === relation);
+  }
+
+  isState(type: string, part: Expression | string): boolean {
+    return this.traits(type, part).subjects.size === 0;
+  }
+
+  /** Of an expression, or of a relation or permission by its name. */
+  traits(type: string, part: Expression | string): Traits {
+    return entry(this.known, typeof part === 'string' ? `${type}#${part}` : part, () => {
+      const traits: Traits = { subjects: new Set(), members: new Set(), narrowed: false };
+      this.gather(type, part, traits);
+      return traits;
+    });
+  }
+
+  private gather(type: string, part: Expression | string, traits: Traits): void {
+    if (typeof part === 'string') {
+      if (traits.members.has(`${type}#${part}`)) return;
+      traits.members.add(`${type}#${part}`);
+      const expression = this.expression(type, part);
+      if (expression) this.gather(type, expression, traits);
+      for (const { path, relationName, wildcard } of this.allowed(type, part)) {
+        if (relationName) this.gather(path, relationName, traits);
+        else if (!wildcard) traits.subjects.add(path);
+      }
+    } else if (part.kind === 'binary') {
+      traits.narrowed ||= part.operator !== 'union';
+      this.gather(type, part.left, traits);
+      if (part.operator !== 'exclusion') this.gather(type, part.right, traits);
+    } else if (part.kind === 'relationref') {
+      this.gather(type, part.relationName, traits);
+    } else if (part.kind !== 'nil') {
+      for (const { path } of this.allowed(type, part.sourceRelation.relationName))
+        this.gather(path, part.targetRelationOrPermission, traits);
+    }
+  }
+}

@@ -1,0 +1,63 @@
+import { entry } from '#libs/kernel';
+import type { Shape } from '../reasons/shape.js';
+
+/** A doc comment, read as `[label:] phrase [. If not: absence]`. */
+export interface Comment {
+  /** Gates of one definition with the same label are alternatives, such as its statuses. */
+  readonly label?: string;
+  readonly phrase: string;
+  readonly absence?: string;
+}
+
+/** How comments refer to an object of a type: "the studio course". */
+export const nounOf = (type: string): string => `the ${type.replaceAll('_', ' ')}`;
+
+/** Lets a comment that was written as a sentence go on inside another. */
+const asClause = (text: string): string =>
+  text
+    .trim()
+    .replace(/\.$/, '')
+    .replace(/^(?:The|An?)\b/, (article) => article.toLowerCase());
+
+/** The words that a schema's author gave its parts, with stand-ins where there are none. */
+export class Comments {
+  private readonly known = new Map<string, Comment>();
+
+  constructor(private readonly shape: Shape) {}
+
+  of(type: string, name: string): Comment {
+    return entry(this.known, `${type}#${name}`, () => {
+      const definition = this.shape.model.definitions.get(type);
+      const text = (definition?.relations.get(name) ?? definition?.permissions.get(name))?.comment ?? '';
+      const [presence = '', absence] = text.split(/\bIf not:/);
+      const state = this.shape.isState(type, name);
+      const [, label, phrase = presence] = (state && /^(\w+): (.*)/.exec(presence)) || [];
+      return { label, phrase: asClause(phrase) || this.standIn(type, name), absence: absence && asClause(absence) };
+    });
+  }
+
+  /** The other gates with the same label. */
+  alternatives(type: string, relation: string): string[] {
+    const { label } = this.of(type, relation);
+    const names = label ? [...(this.shape.model.definitions.get(type)?.relations.keys() ?? [])] : [];
+    return names.filter((name) => name !== relation && this.of(type, name).label === label);
+  }
+
+  /** Whether any of some `type#name` has an `If not:`. */
+  wordsAnAbsence(members: Iterable<string>): boolean {
+    return [...members].some((member) => this.of(...(member.split('#') as [string, string])).absence);
+  }
+
+  /** The types that make up a two-part id, if the definition's comment spells it as `type:<first>/<second>`. */
+  partsOf(type: string): string[] {
+    const comment = this.shape.model.definitions.get(type)?.comment ?? '';
+    return /:<(\w+)>\/<(\w+)>/.exec(comment)?.slice(1) ?? [];
+  }
+
+  private standIn(type: string, name: string): string {
+    if (this.shape.isState(type, name)) return `${nounOf(type)} is marked ${name}`;
+    return this.shape.expression(type, name)
+      ? `someone with ${name} on ${nounOf(type)}`
+      : `${name.replaceAll('_', ' ')} of ${nounOf(type)}`;
+  }
+}

@@ -1,0 +1,84 @@
+import type { Relationship } from '#libs/domain';
+import { ref, splitPairId, splitRef } from '#libs/kernel';
+import { typeOf } from '../reasons/evidence.js';
+import type { Gate } from '../reasons/gates.js';
+import type { Shape } from '../reasons/shape.js';
+import { type Comments, nounOf } from './comments.js';
+import { alternatives, insteadOf, negated } from './grammar.js';
+
+/** Puts the caller's ids into the schema's comments. */
+export class Wording {
+  constructor(
+    readonly shape: Shape,
+    private readonly comments: Comments,
+    /** As the caller wrote it: all guests are checked as one, but each is answered by name. */
+    readonly subject: string,
+    readonly tenant: string,
+  ) {}
+
+  /** "an owner or a coach of course:algebra". Relations whose comments end alike are said together. */
+  phrases(object: string, relations: readonly string[]): string[] {
+    const byEnding = new Map<string, string[]>();
+    for (const relation of relations) {
+      const { phrase } = this.comments.of(typeOf(object), relation);
+      const ending = /\b(?:of|in) .*/.exec(phrase)?.[0].replace(/\S+_\S+$/, '') ?? phrase;
+      byEnding.set(ending, [...(byEnding.get(ending) ?? []), phrase]);
+    }
+    return [...byEnding.values()].map((phrases) => this.fill(object, alternatives(phrases)));
+  }
+
+  phrase(object: string, relation: string): string {
+    return this.fill(object, this.comments.of(typeOf(object), relation).phrase);
+  }
+
+  /** The objects that the words of a relation name besides its own. */
+  alsoNamed(object: string, relation: string): string[] {
+    const { phrase } = this.comments.of(typeOf(object), relation);
+    return [...this.partsOf(object)].filter(([noun]) => phrase.includes(noun)).map(([, part]) => part);
+  }
+
+  step({ resource, relation, subject, subjectRelation }: Relationship): string {
+    const phrase = this.phrase(resource, relation);
+    if (this.shape.isState(typeOf(resource), relation)) return phrase;
+    if (subjectRelation) return `anyone who is ${this.phrase(subject, subjectRelation)} is ${phrase}`;
+    return `${this.nameOf(subject)} is ${phrase}`;
+  }
+
+  /** A step's subject, with the wildcard and the tenant's one guest standing for the subject asked about. */
+  nameOf(subject: string): string {
+    return subject === ref(typeOf(this.subject), '*') ? this.subject : subject;
+  }
+
+  gate({ kind, resource, relation, needs, cause }: Gate): string {
+    if (kind === 'unknown_tenant' || kind === 'unknown_resource') return `${resource} does not exist`;
+    if (kind === 'unknown_subject')
+      return `${resource} is not ${typeOf(resource) === 'user' ? `registered in ${this.tenant}` : 'appointed'}`;
+    const type = typeOf(resource);
+    const { phrase, absence } = this.comments.of(type, relation);
+    const needed = needs.map((name) => this.comments.of(type, name).phrase);
+    if (needs.length === 1 && absence && !cause) return this.fill(resource, absence);
+    if (kind === 'subject')
+      return `${this.subject} is ${needs.length > 0 ? `not ${this.fill(resource, alternatives(needed))}` : this.fill(resource, phrase)}`;
+    if (!this.shape.isState(type, relation)) return `nothing is ${this.fill(resource, phrase)}`;
+    if (needs.length === 0) return this.fill(resource, phrase);
+    return this.fill(resource, cause ? insteadOf(phrase, needed) : negated(alternatives(needed)));
+  }
+
+  private partsOf(object: string): Map<string, string> {
+    const { type, id } = splitRef(object);
+    const ids = splitPairId(id);
+    return new Map(
+      ids ? this.comments.partsOf(type).map((part, index) => [nounOf(part), ref(part, ids[index] ?? '')]) : [],
+    );
+  }
+
+  /** In one pass, so that an id that holds "the course" stays as it is. */
+  private fill(object: string, text: string): string {
+    const names = new Map([...this.partsOf(object), [nounOf(typeOf(object)), object]]);
+    const placing = [...names.keys()];
+    if (!names.has(nounOf('user'))) names.set(nounOf('user'), this.subject);
+    const nouns = [...names.keys()].sort((a, b) => b.length - a.length);
+    const filled = text.replace(new RegExp(`\\b(?:${nouns.join('|')})\\b`, 'g'), (noun) => names.get(noun) ?? noun);
+    return object === this.tenant || placing.some((noun) => text.includes(noun)) ? filled : `${filled} (${object})`;
+  }
+}
