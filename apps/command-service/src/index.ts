@@ -3,7 +3,8 @@ import { ChecksModule } from '#libs/checks';
 import { ExplainModule } from '#libs/explain';
 import { KeyManagementModule, KeysModule } from '#libs/keys';
 import { PipelineModule } from '#libs/pipeline';
+import { RepublishModule } from '#libs/relay';
 
 /** Commands and administration. It answers reads too, so that the command line and the console need one address. */
-@Module({ imports: [KeysModule, KeyManagementModule, PipelineModule, ChecksModule, ExplainModule] })
+@Module({ imports: [KeysModule, KeyManagementModule, PipelineModule, ChecksModule, ExplainModule, RepublishModule] })
 export class CommandServiceModule {}

@@ -1,9 +1,10 @@
 import { Module } from '@nestjs/common';
 import { KeysModule } from '#libs/keys';
-import { Follower, Horizon, LogHorizon, ProjectionModule } from '#libs/projection';
+import { Follower, ProjectionModule } from '#libs/projection';
+import { RelayModule } from '#libs/relay';
 
 @Module({
-  imports: [KeysModule, ProjectionModule],
-  providers: [Follower, { provide: Horizon, useClass: LogHorizon }],
+  imports: [KeysModule, ProjectionModule, RelayModule],
+  providers: [Follower],
 })
 export class ProjectorModule {}

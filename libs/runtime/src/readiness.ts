@@ -14,10 +14,12 @@ export interface ReadinessReport {
 @Injectable()
 export class Readiness {
   private readonly probes = new Map<string, () => Promise<unknown>>();
+  private readonly advisory = new Set<string>();
   private latest?: { report: Promise<ReadinessReport>; until: number };
 
-  /** A probe throws while its part is not ready. */
-  add(name: string, probe: () => Promise<unknown>): void {
+  /** A probe throws while its part is not ready. A part that is not vital is reported, and decides nothing. */
+  add(name: string, probe: () => Promise<unknown>, { vital = true } = {}): void {
+    if (!vital) this.advisory.add(name);
     this.probes.set(name, probe);
   }
 
@@ -41,6 +43,7 @@ export class Readiness {
         }
       }),
     );
-    return { ready: states.every(([, state]) => state === 'ok'), checks: Object.fromEntries(states) };
+    const ready = states.every(([name, state]) => state === 'ok' || this.advisory.has(name));
+    return { ready, checks: Object.fromEntries(states) };
   }
 }

@@ -18,7 +18,7 @@ export interface DeadLetter {
   receiveTime: string;
   /** Where it lay in the inbox topic: `<partition>:<offset>`. */
   origin: string;
-  /** The start of the message's value, as text. The dead-letter topic has all of it. */
+  /** The start of the message's value, as text. */
   value: string;
 }
 
@@ -50,7 +50,7 @@ export interface RedriveDeadLettersRequest {
 export interface RedriveResult {
   id: number;
   /**
-   * `applied` and `duplicate` (a copy has entered the log since) are gone from the list. `failed` and `held` stay.
+   * `applied`: gone from the list. `failed` and `held` (it might undo something later): still there.
    * `missing`: there is no such dead letter.
    */
   outcome: string;

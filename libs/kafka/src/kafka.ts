@@ -1,0 +1,103 @@
+import type { Admin, KafkaConfig, Message, PartitionMetadata, Producer } from 'kafkajs';
+import { refused, unavailable, within } from '#libs/kernel';
+import type { Settings } from '#libs/settings';
+import { configOf, type Driver, Link, REQUEST_MS, translate } from './link.js';
+import { type Topic, type Topics, topicsOf } from './topics.js';
+
+interface Clients {
+  readonly link: Link;
+  readonly admin: Admin;
+  readonly producer: Producer;
+}
+
+/** The brokers, connected at first use. Every call has a deadline, and fails UNAVAILABLE. */
+export class Kafka {
+  readonly topics: Topics;
+  private readonly config: KafkaConfig;
+  private clients?: Clients;
+  private closed = false;
+
+  private constructor(
+    settings: Settings,
+    private readonly loaded?: Driver,
+  ) {
+    this.topics = topicsOf(settings.kafkaPrefix);
+    this.config = configOf(settings);
+  }
+
+  static async open(settings: Settings): Promise<Kafka> {
+    return new Kafka(settings, settings.kafkaBrokers ? (await import('./driver.js')).kafkajs : undefined);
+  }
+
+  get enabled(): boolean {
+    return this.loaded !== undefined;
+  }
+
+  assertEnabled(): Driver {
+    if (!this.loaded) throw refused('this server runs without Kafka; set HALLPASS_KAFKA_BROKERS');
+    return this.loaded;
+  }
+
+  newLink(): Link {
+    return new Link(this.assertEnabled(), this.config);
+  }
+
+  /** The partition that Java's default partitioner picks for a key. */
+  partitionOf(key: string, partitions: number): number {
+    const partitionMetadata = Array.from({ length: partitions }, () => ({}) as PartitionMetadata);
+    const pick = this.assertEnabled().Partitioners.DefaultPartitioner();
+    return pick({ topic: '', partitionMetadata, message: { key, value: null } });
+  }
+
+  /** Creates a topic if it is missing, with the brokers' default replication. True if this call created it. */
+  ensure({ name, partitions }: Topic): Promise<boolean> {
+    return this.use(async ({ admin }) => {
+      await admin.connect();
+      if ((await admin.listTopics()).includes(name)) return false;
+      return admin.createTopics({ topics: [{ topic: name, numPartitions: partitions }], waitForLeaders: false });
+    });
+  }
+
+  /** The offset that the next record of each partition will get. */
+  ends({ name }: Topic): Promise<number[]> {
+    return this.use(async ({ admin }) => {
+      await admin.connect();
+      const offsets = await admin.fetchTopicOffsets(name);
+      return offsets.sort((a, b) => a.partition - b.partition).map(({ high }) => Number(high));
+    });
+  }
+
+  /** Resolves once all in-sync replicas have the records. For records of one partition it gives the first offset. */
+  send({ name }: Topic, messages: Message[]): Promise<number> {
+    return this.use(async ({ producer }) => {
+      await producer.connect();
+      const [result] = await producer.send({ topic: name, messages, acks: -1, timeout: REQUEST_MS });
+      return Number(result?.baseOffset);
+    });
+  }
+
+  close(): void {
+    this.closed = true;
+    this.clients?.link.cut();
+  }
+
+  private async use<T>(work: (clients: Clients) => Promise<T>): Promise<T> {
+    if (this.closed) throw unavailable('the server is stopping');
+    const clients = (this.clients ??= this.newClients());
+    try {
+      return await within(REQUEST_MS, 'Kafka', work(clients));
+    } catch (error) {
+      if (this.clients === clients) this.clients = undefined;
+      clients.link.cut();
+      throw translate(error);
+    }
+  }
+
+  private newClients(): Clients {
+    const link = this.newLink();
+    const createPartitioner = this.assertEnabled().Partitioners.DefaultPartitioner;
+    // The caller retries, since it has to find out first whether the topic is still the same one.
+    const producer = link.client.producer({ createPartitioner, allowAutoTopicCreation: false, retry: { retries: 0 } });
+    return { link, producer, admin: link.client.admin() };
+  }
+}

@@ -1,0 +1,49 @@
+import type { Message } from 'kafkajs';
+import type { LoggedEvent, LogPosition } from '#libs/event-log';
+import { EVENT_TYPE_PREFIX } from '#libs/kafka';
+import { isRecord } from '#libs/kernel';
+
+/** An event is under 10 KiB without what is derived from it, so these fit a broker's default limit of 1 MiB. */
+export const EVENTS_PER_SEND = 100;
+
+/** An event as a CloudEvent in structured mode. The same event always gives the same record. */
+export function toRecord(event: LoggedEvent): Message {
+  const { tenant, position, batch, previous } = event;
+  return {
+    key: tenant,
+    headers: { 'content-type': 'application/cloudevents+json; charset=UTF-8' },
+    value: JSON.stringify({
+      specversion: '1.0',
+      id: `${batch}/${position}`,
+      source: `/hallpass/${tenant}`,
+      type: EVENT_TYPE_PREFIX + event.type,
+      time: event.time,
+      datacontenttype: 'application/json',
+      tenant,
+      // Text, because a CloudEvents integer has 32 bits.
+      position: String(position),
+      batch,
+      endsbatch: event.endsBatch,
+      actor: event.actor,
+      keyid: event.key,
+      origin: event.source,
+      data: { ...event.data, previous },
+    }),
+  };
+}
+
+/** The position that a record announces, if it is one of ours and ends a batch. */
+export function batchEndOf(value: Buffer | null): LogPosition | undefined {
+  let event: unknown;
+  try {
+    event = JSON.parse(String(value));
+  } catch {
+    return undefined;
+  }
+  if (!isRecord(event) || event.endsbatch !== true) return undefined;
+  const { tenant, position } = event;
+  if (typeof tenant !== 'string' || !/^[\w-]{1,63}$/.test(tenant)) return undefined;
+  return typeof position === 'string' && /^\d{1,15}$/.test(position)
+    ? { tenant, position: Number(position) }
+    : undefined;
+}

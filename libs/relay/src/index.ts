@@ -1,0 +1,3 @@
+export * from './cloud-events.js';
+export * from './kafka-horizon.js';
+export * from './relay.module.js';

@@ -1,0 +1,102 @@
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { Database } from '#libs/database';
+import { APPENDED } from '#libs/event-log';
+import { Kafka } from '#libs/kafka';
+import { Repeater } from '#libs/kernel';
+import { Log, Metrics } from '#libs/runtime';
+import { PartitionRelay } from './partition-relay.js';
+import { Progress } from './progress.js';
+
+const SWEEP_MS = 1000;
+const AUDIT_MS = 5000;
+
+interface Share {
+  readonly relays: ReadonlyMap<number, PartitionRelay>;
+  /** Of the whole topic; undefined until Kafka has said. */
+  partitions?: number;
+}
+
+/** Publishes the log. The consumer group shares out this work too: whoever reads a partition also fills it. */
+@Injectable()
+export class Relay implements OnModuleDestroy {
+  readonly progress: Progress;
+  private share?: Share;
+  private repeaters: Repeater[] = [];
+
+  constructor(
+    private readonly kafka: Kafka,
+    private readonly database: Database,
+    private readonly log: Log,
+    private readonly metrics: Metrics,
+  ) {
+    this.progress = new Progress(database, kafka.topics.events.name);
+  }
+
+  async start(): Promise<void> {
+    await this.database.listen(APPENDED, (tenant) => this.relayOf(tenant)?.wake(tenant));
+    this.repeaters = [
+      new Repeater(SWEEP_MS, () => this.sweep(), this.report),
+      new Repeater(AUDIT_MS, () => this.audit(), this.report),
+    ];
+    this.metrics.gauge('relay_lag_events', 'Events in the log that Kafka is not known to have.', async () =>
+      (await this.progress.unpublished()).reduce((sum, { events }) => sum + events, 0),
+    );
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    for (const repeater of this.repeaters) void repeater.stop();
+    await this.release();
+  }
+
+  /** Takes over these partitions and gives up all others. */
+  assign(partitions: number[] | undefined): void {
+    const { kafka, database, progress, log } = this;
+    const released = this.release();
+    if (!partitions) return;
+    const relays = new Map(partitions.map((it) => [it, new PartitionRelay(it, kafka, database, progress, log)]));
+    this.share = { relays };
+    released.then(() => this.sweep()).catch(this.report);
+  }
+
+  /** Whether the tenant is known to be another member's. */
+  isElsewhere(tenant: string): boolean {
+    return this.share?.partitions !== undefined && !this.relayOf(tenant);
+  }
+
+  private readonly report = (error: unknown): void => this.log.trouble('the relay failed, and will try again', error);
+
+  private async release(): Promise<void> {
+    const relays = [...(this.share?.relays.values() ?? [])];
+    this.share = undefined;
+    await Promise.all(relays.map((relay) => relay.stop()));
+  }
+
+  private relayOf(tenant: string): PartitionRelay | undefined {
+    const { share } = this;
+    return share?.partitions ? share.relays.get(this.kafka.partitionOf(tenant, share.partitions)) : undefined;
+  }
+
+  /** Saves progress, and catches what a lost notification or a failed attempt left behind. */
+  private async sweep(): Promise<void> {
+    const { share } = this;
+    if (!share) return;
+    if (share.partitions === undefined) {
+      const { length } = await this.kafka.ends(this.kafka.topics.events);
+      await this.progress.keepOnly(length);
+      share.partitions = length;
+    }
+    for (const relay of share.relays.values()) {
+      await relay.save();
+      relay.wake();
+    }
+    for (const { tenant } of await this.progress.unpublished()) this.relayOf(tenant)?.wake(tenant);
+  }
+
+  /** Notices a topic that was replaced or cut short, even while nobody writes. */
+  private async audit(): Promise<void> {
+    const { share } = this;
+    if (!share?.relays.size) return;
+    const ends = await this.kafka.ends(this.kafka.topics.events);
+    for (const [partition, relay] of share.relays) relay.suspect(ends[partition] ?? 0);
+  }
+}

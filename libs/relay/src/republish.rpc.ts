@@ -1,0 +1,45 @@
+import { Injectable } from '@nestjs/common';
+import type { RepublishRequest, RepublishResponse } from '#libs/contract';
+import { Database } from '#libs/database';
+import { type Head, listHeads, pagesOfEvents, readHead } from '#libs/event-log';
+import { Kafka } from '#libs/kafka';
+import { invalid, notFound, parseTenant, PLATFORM_STREAM, quote } from '#libs/kernel';
+import { Rpc } from '#libs/transport';
+import { EVENTS_PER_SEND, toRecord } from './cloud-events.js';
+
+@Injectable()
+export class RepublishRpc {
+  constructor(
+    private readonly kafka: Kafka,
+    private readonly database: Database,
+  ) {}
+
+  @Rpc('StreamService.Republish', { path: '/v1/stream/republish', scopes: ['admin'] })
+  async *republish(request: RepublishRequest): AsyncGenerator<RepublishResponse> {
+    this.kafka.assertEnabled();
+    const after = Math.max(request.from, 1) - 1;
+    for (const { tenant, position: head } of await this.headsFor(request)) {
+      if (request.dryRun) {
+        yield { tenant, position: head, head, events: head - after };
+        continue;
+      }
+      let events = 0;
+      for await (const page of pagesOfEvents(this.database, tenant, after, head, EVENTS_PER_SEND)) {
+        await this.kafka.send(this.kafka.topics.events, page.map(toRecord));
+        events += page.length;
+        yield { tenant, position: after + events, head, events };
+      }
+    }
+  }
+
+  private async headsFor({ tenant, from }: RepublishRequest): Promise<Head[]> {
+    if (!tenant) {
+      if (from > 1) throw invalid(`from ${from} needs a tenant, since each tenant counts its own positions`);
+      return listHeads(this.database);
+    }
+    const head = await readHead(this.database, tenant === PLATFORM_STREAM ? tenant : parseTenant(tenant));
+    if (!head?.position) throw notFound(`tenant ${quote(tenant)} has no log; \`hallpass status\` lists the tenants`);
+    if (from > head.position) throw invalid(`from ${from} is past the log's end; give 1 to ${head.position}`);
+    return [head];
+  }
+}
