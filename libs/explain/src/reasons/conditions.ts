@@ -27,7 +27,7 @@ export class Conditions {
     if (typeof part === 'string') {
       const expression = evidence.shape.expression(typeOf(object), part);
       if (expression) return this.present(object, expression, open);
-      const cause = (await evidence.direct(object, part)) ?? (await this.holderOf(object, part));
+      const cause = (await evidence.direct(object, part)) ?? (await evidence.holdersOfSubject(object, part))[0];
       return [{ open, kind: this.kindOf(object, part), resource: object, relation: part, needs: [], cause }];
     }
     if (part.kind === 'nil') return [];
@@ -44,7 +44,7 @@ export class Conditions {
     return gates;
   }
 
-  /** `trail` has the permissions being looked into, so that a state that is inherited up a tree is not followed down one. */
+  /** `trail` has the permissions being looked into, so that what is inherited is not said again for each ancestor. */
   private async absent(object: string, part: Expression | string, trail: readonly string[]): Promise<Gate[]> {
     const { evidence } = this;
     if (typeof part === 'string') {
@@ -52,7 +52,9 @@ export class Conditions {
       const expression = evidence.shape.expression(typeOf(object), part);
       const member = `${typeOf(object)}#${part}`;
       if (trail.includes(member)) return [];
-      if (expression && kind === 'state') return this.absent(object, expression, [...trail, member]);
+      // A group of people goes by its own name, unless it is only another name for one.
+      const renames = expression?.kind !== 'binary' && !this.comments.of(typeOf(object), part).written;
+      if (expression && (kind === 'state' || renames)) return this.absent(object, expression, [...trail, member]);
       const cause = await this.statusInPlaceOf(object, part);
       return [{ open: false, kind, resource: object, relation: cause?.relation ?? part, needs: [part], cause }];
     }
@@ -76,12 +78,6 @@ export class Conditions {
   private async statusInPlaceOf(object: string, relation: string): Promise<Relationship | undefined> {
     const alternatives = this.comments.alternatives(typeOf(object), relation);
     return (await Promise.all(alternatives.map((it) => this.evidence.direct(object, it)))).find(Boolean);
-  }
-
-  private async holderOf(object: string, relation: string): Promise<Relationship | undefined> {
-    const holders = await this.evidence.holders(object, relation);
-    const held = await Promise.all(holders.map((it) => this.evidence.holds(it.subject, it.subjectRelation)));
-    return holders[held.indexOf(true)];
   }
 
   private kindOf(object: string, name: string): 'state' | 'subject' {

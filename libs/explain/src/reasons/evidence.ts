@@ -8,8 +8,11 @@ import { type Arrow, asksAll, type Shape } from './shape.js';
 
 /** The most objects looked at behind one relation, such as the tags of a module. */
 export const MAX_LINKS = 5000;
-/** The most questions that one explanation puts to SpiceDB. */
-const MAX_QUESTIONS = 20_000;
+/** What one explanation may spend: on checks, on reads, and on looking at an answer again. */
+const BUDGET = { checks: 20_000, reads: 2000, looks: 200_000 };
+
+/** The search has used up its budget. Guessing the remaining answers could make it say what is not so. */
+export class TooMuch extends Error {}
 
 export const typeOf = (reference: string): string => splitRef(reference).type;
 
@@ -20,6 +23,7 @@ export class Evidence {
   readonly subjectType: string;
   private readonly checks = new Map<string, Promise<boolean>>();
   private readonly reads = new Map<string, Promise<Relationship[]>>();
+  private readonly left = { ...BUDGET };
   private batch?: { questions: { resource: string; permission: string }[]; answers: Promise<unknown[]> };
 
   constructor(
@@ -36,6 +40,7 @@ export class Evidence {
 
   /** SpiceDB answers for every named part; only the operators between them, which have no name to ask by, are applied here. */
   async holds(object: string, part: Expression | string): Promise<boolean> {
+    this.spend('looks');
     if (typeof part === 'string') return entry(this.checks, `${part}@${object}`, () => this.check(object, part));
     if (part.kind === 'nil') return false;
     if (part.kind === 'relationref') return this.holds(object, part.relationName);
@@ -67,6 +72,13 @@ export class Evidence {
       ),
     );
     return found.flat() as Required<Relationship>[];
+  }
+
+  /** Those of `holders` that the subject is in. */
+  async holdersOfSubject(object: string, relation: string): Promise<Required<Relationship>[]> {
+    const holders = await this.holders(object, relation);
+    const within = await Promise.all(holders.map((it) => this.holds(it.subject, it.subjectRelation)));
+    return holders.filter((_, index) => within[index]);
   }
 
   /** The relationship that gives the subject a relation by name or through a gate, if there is one. */
@@ -112,16 +124,16 @@ export class Evidence {
     return splitRef(encodeRef(this.snapshot.tenant, reference));
   }
 
-  private exhausted(): boolean {
-    const exhausted = this.checks.size + 10 * this.reads.size >= MAX_QUESTIONS;
-    this.truncated ||= exhausted;
-    return exhausted;
+  private spend(what: keyof typeof BUDGET): void {
+    if (this.left[what]-- > 0) return;
+    this.truncated = true;
+    throw new TooMuch();
   }
 
   /** The checks of one turn of the event loop go in one call. */
   private async check(resource: string, permission: string): Promise<boolean> {
     if (!this.shape.declares(typeOf(resource), permission)) return false;
-    if (this.exhausted()) throw new TooMuch();
+    this.spend('checks');
     if (!this.batch) {
       const questions: { resource: string; permission: string }[] = [];
       const answers = setImmediate().then(() => {
@@ -136,10 +148,11 @@ export class Evidence {
     return answer === true;
   }
 
-  private read(object: string, filter: TupleFilter, most: number): Promise<Relationship[]> {
+  private async read(object: string, filter: TupleFilter, most: number): Promise<Relationship[]> {
     const { spicedb, tenant, revision } = this.snapshot;
+    this.spend('looks');
     return entry(this.reads, JSON.stringify([object, filter]), async () => {
-      if (this.exhausted()) throw new TooMuch();
+      this.spend('reads');
       const found: Relationship[] = [];
       const pages = spicedb.read({ ...this.encoded(object), ...filter }, revision, Math.min(most, MAX_UPDATES));
       for await (const { tuples } of pages) {
@@ -151,6 +164,3 @@ export class Evidence {
     });
   }
 }
-
-/** The search has used up its questions. Guessing the remaining answers could make it say what is not so. */
-export class TooMuch extends Error {}

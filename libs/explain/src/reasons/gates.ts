@@ -32,11 +32,13 @@ export function allOf(gates: readonly Gate[]): Gate[] {
   );
 }
 
+const defaultTopic = (gate: Gate): string => (gate.cause ? keyOf(gate) : `${gate.kind} ${gate.resource}`);
+
 /** Gates of which one would do: those about the same thing become one. */
-export function anyOf(gates: readonly Gate[]): Gate[] {
+export function anyOf(gates: readonly Gate[], topicOf = defaultTopic): Gate[] {
   const merged = new Map<string, Gate>();
   for (const gate of gates) {
-    const key = gate.cause ? keyOf(gate) : `${gate.kind} ${gate.resource}`;
+    const key = topicOf(gate);
     const first = merged.get(key) ?? gate;
     merged.set(key, { ...first, needs: [...new Set([...first.needs, ...gate.needs])] });
   }

@@ -3,12 +3,13 @@ import type { Expression } from '#libs/schema';
 import type { Comments } from '../words/comments.js';
 import type { Conditions } from './conditions.js';
 import { type Evidence, typeOf } from './evidence.js';
-import { allOf, type Gate, keyOf } from './gates.js';
+import { allOf, anyOf, type Gate, keyOf } from './gates.js';
 import { type Arrow, asksAll, type Binary } from './shape.js';
 import { BREADTH } from './ways.js';
 
 /** A role on the whole tenant is the last thing to hand out, however few steps away it is. */
 const TENANT_DISTANCE = 100;
+const ROLES_SPELLED_OUT = 5;
 
 export interface Role {
   readonly resource: string;
@@ -34,7 +35,7 @@ function either(openings: readonly Opening[]): Opening {
     openings.every(({ barriers }) => barriers.some((it) => keyOf(it) === keyOf(gate)));
   return {
     roles: all.filter((role, index) => !among(all.slice(0, index), role)),
-    barriers: openings[0]?.barriers.filter(shared) ?? [],
+    barriers: anyOf(openings.flatMap(({ barriers }) => barriers).filter(shared), keyOf),
   };
 }
 
@@ -65,8 +66,12 @@ export class Openings {
     const type = typeOf(object);
     const own = { roles: [{ resource: object, relation: name, distance: 0 }], barriers: [] };
     const expression = shape.expression(type, name);
-    // "A tutor who shares a tag with a student" stands for the tutors of each of a thousand tags.
-    if (expression) return this.comments.of(type, name).absence ? own : this.of(object, expression, breadth);
+    if (expression) {
+      const inner = await this.of(object, expression, breadth);
+      // "A tutor who shares a tag with a student" stands for the tutors of a thousand tags, or of none so far.
+      const unwieldy = inner.roles.length === 0 || inner.roles.length > ROLES_SPELLED_OUT;
+      return unwieldy && inner.barriers.length === 0 && this.comments.of(type, name).absence ? own : inner;
+    }
     const sets = await this.along(await this.evidence.holders(object, name), (it) => it.subjectRelation, breadth);
     return shape.admits(type, name, subjectType) && !shape.isIdentity(type, name) ? either([own, sets]) : sets;
   }

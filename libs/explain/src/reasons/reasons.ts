@@ -15,6 +15,8 @@ export interface Reasons {
   /** Everything that is shut. */
   readonly gates: readonly Gate[];
   readonly roles: readonly Role[];
+  /** If there is neither a way nor a gate: the relations that the subject has to the resource, which are not enough. */
+  readonly insufficient?: readonly string[];
   /** The states behind the verdict's warnings. */
   readonly warnings: readonly Gate[];
   /** The schema has no way to grant the permission to a subject of this type. */
@@ -43,6 +45,15 @@ async function findUnknown(evidence: Evidence, resource: string): Promise<Gate[]
     ...(subjectKnown ? [] : unknown('unknown_subject', subject)),
     ...(resourceKnown ? [] : unknown('unknown_resource', resource)),
   ];
+}
+
+async function findHeld(evidence: Evidence, resource: string): Promise<string[]> {
+  const { shape, subjectType } = evidence;
+  const type = typeOf(resource);
+  const all = [...(shape.model.definitions.get(type)?.relations.keys() ?? [])];
+  const roles = all.filter((name) => shape.admits(type, name, subjectType));
+  const held = await Promise.all(roles.map((name) => evidence.holds(resource, name)));
+  return roles.filter((_, index) => held[index]);
 }
 
 async function whyAllowed(
@@ -75,7 +86,8 @@ async function whyDenied(evidence: Evidence, comments: Comments, { resource, per
   const shut = [...ways.flatMap(({ gates }) => shutOf(gates)), ...barriers];
   // Two ways may need different statuses of one course, and either would do.
   const gates = [...anyOf(shut.filter(({ cause }) => cause)), ...allOf(shut.filter(({ cause }) => !cause))];
-  return { ...NOTHING, ways, gates, roles: evidence.some(roles, MAX_ROLES) };
+  const insufficient = gates.length === 0 ? await findHeld(evidence, resource) : [];
+  return { ...NOTHING, ways, gates, insufficient, roles: evidence.some(roles, MAX_ROLES) };
 }
 
 /** Looks for the reasons behind a verdict that SpiceDB has already given. */

@@ -67,27 +67,30 @@ export class Ways {
   private async named(object: string, name: string, held: boolean, breadth: number): Promise<Way[]> {
     const { evidence } = this;
     const expression = evidence.shape.expression(typeOf(object), name);
-    if (!held && this.comments.of(typeOf(object), name).absence) return this.nearMiss(object, name, expression);
+    if (!held) {
+      const shut = expression ? await this.to(object, expression, breadth) : [];
+      const worded = this.comments.of(typeOf(object), name).absence;
+      return shut.length === 0 && worded ? this.nearMiss(object, name, expression) : shut;
+    }
     if (expression) return this.to(object, expression, breadth);
-    if (!held) return [];
-    const [direct, holders] = await Promise.all([evidence.direct(object, name), evidence.holders(object, name)]);
-    const within = await Promise.all(holders.map((it) => evidence.holds(it.subject, it.subjectRelation)));
-    const sets = holders.filter((_, index) => within[index]);
+    const [direct, sets] = await Promise.all([evidence.direct(object, name), evidence.holdersOfSubject(object, name)]);
     const indirect = await this.along(sets, (it) => it.subjectRelation, breadth);
     return direct ? [{ steps: [direct], gates: [] }, ...indirect] : indirect;
   }
 
-  /** "No student shares a tag" is worth saying to a tutor, but not to everyone who is denied. */
+  /** "No student shares a tag" is worth saying to someone who tutors elsewhere, but not to everyone who is denied. */
   private async nearMiss(object: string, name: string, expression: Expression | undefined): Promise<Way[]> {
     const { evidence } = this;
     const gates: Gate[] = [{ open: false, kind: 'subject', resource: object, relation: name, needs: [name] }];
-    if (!expression || !('sourceRelation' in expression)) {
+    let first = expression;
+    while (first?.kind === 'binary') first = first.left;
+    if (!first || !('sourceRelation' in first)) {
       const possible = evidence.shape.traits(typeOf(object), name).subjects.has(evidence.subjectType);
       return possible ? [{ steps: [], gates, astray: true }] : [];
     }
-    for (const { path } of evidence.shape.allowed(typeOf(object), expression.sourceRelation.relationName)) {
-      const elsewhere = await evidence.anywhere(path, expression.targetRelationOrPermission);
-      const [way] = elsewhere ? await this.to(elsewhere, expression.targetRelationOrPermission) : [];
+    for (const { path } of evidence.shape.allowed(typeOf(object), first.sourceRelation.relationName)) {
+      const elsewhere = await evidence.anywhere(path, first.targetRelationOrPermission);
+      const [way] = elsewhere ? await this.to(elsewhere, first.targetRelationOrPermission) : [];
       if (way) return [{ steps: way.steps, gates, astray: true }];
     }
     return [];

@@ -7,6 +7,8 @@ export interface Comment {
   readonly label?: string;
   readonly phrase: string;
   readonly absence?: string;
+  /** False if there is no comment, and the phrase is made from the name. */
+  readonly written: boolean;
 }
 
 /** How comments refer to an object of a type: "the studio course". */
@@ -32,7 +34,12 @@ export class Comments {
       const [presence = '', absence] = text.split(/\bIf not:/);
       const state = this.shape.isState(type, name);
       const [, label, phrase = presence] = (state && /^(\w+): (.*)/.exec(presence)) || [];
-      return { label, phrase: asClause(phrase) || this.standIn(type, name), absence: absence && asClause(absence) };
+      return {
+        label,
+        written: text !== '',
+        phrase: asClause(phrase) || this.standIn(type, name),
+        absence: absence && asClause(absence),
+      };
     });
   }
 

@@ -1,6 +1,8 @@
 // These work on comments before any id is put in, so that no id is ever taken for a word.
 
-export function list(items: readonly string[], conjunction: 'and' | 'or'): string {
+type Conjunction = 'and' | 'or';
+
+function list(items: readonly string[], conjunction: Conjunction): string {
   return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
 }
 
@@ -14,7 +16,7 @@ function sharedStart(phrases: readonly (readonly string[])[]): number {
 }
 
 /** "an owner of the course" and "a coach of the course" make "an owner or a coach of the course". */
-export function alternatives(phrases: readonly string[]): string {
+export function together(phrases: readonly string[], conjunction: Conjunction = 'or'): string {
   const unique = [...new Set(phrases)];
   if (unique.length < 2) return unique.join('');
   const words = unique.map((it) => it.split(' '));
@@ -22,7 +24,7 @@ export function alternatives(phrases: readonly string[]): string {
   const end = sharedStart(words.map((it) => it.slice(start).reverse()));
   const middles = words.map((it) => it.slice(start, it.length - end).join(' '));
   const [first = []] = words;
-  return [...first.slice(0, start), list(middles, 'or'), ...first.slice(first.length - end)].join(' ');
+  return [...first.slice(0, start), list(middles, conjunction), ...first.slice(first.length - end)].join(' ');
 }
 
 const COPULA = /^(.*?\b(?:is|are) )/;
@@ -35,6 +37,6 @@ export function negated(statement: string): string {
 export function insteadOf(actual: string, needed: readonly string[]): string {
   const start = COPULA.exec(actual)?.[1];
   return start && needed.every((it) => it.startsWith(start))
-    ? `${actual}, not ${alternatives(needed.map((it) => it.slice(start.length)))}`
-    : `${actual}, and ${negated(alternatives(needed))}`;
+    ? `${actual}, not ${together(needed.map((it) => it.slice(start.length)))}`
+    : `${actual}, and ${negated(together(needed))}`;
 }

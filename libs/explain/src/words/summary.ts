@@ -1,49 +1,20 @@
 import type { Question } from '#libs/checks';
-import type { Relationship } from '#libs/domain';
 import { entry } from '#libs/kernel';
 import { typeOf } from '../reasons/evidence.js';
-import { type Gate, keyOf, shutOf } from '../reasons/gates.js';
+import { type Gate, shutOf } from '../reasons/gates.js';
 import type { Role } from '../reasons/openings.js';
 import type { Reasons } from '../reasons/reasons.js';
-import { list } from './grammar.js';
+import { chain } from './chain.js';
 import type { Wording } from './wording.js';
 
 /** Roles are named an object at a time, until there are this many. */
 const ROLES_NAMED = 4;
 
-/** "user:ben is a member of group:first-years, which is linked to course:algebra". */
-function chain(wording: Wording, all: readonly Relationship[]): string {
-  // That a course is in its tenant goes without saying, and so does that ada is person:ada.
-  const end = all.findIndex((it) => it.subject === wording.tenant && !it.subjectRelation);
-  const steps = end < 0 ? all : all.slice(0, end);
-  const [first, second] = steps;
-  if (!first) return '';
-  const skipped =
-    second &&
-    first.relation === typeOf(wording.subject) &&
-    first.resource !== second.resource &&
-    typeOf(first.subject) === 'user';
-  let last = skipped ? second : first;
-  let text = wording.step({ ...last, subject: first.subject, subjectRelation: undefined });
-  let passed = 0;
-  const rest = steps.slice(skipped ? 2 : 1);
-  for (const [index, step] of rest.entries()) {
-    const { resource, relation, subject, subjectRelation } = step;
-    const next = rest[index + 1];
-    if (wording.alsoNamed(last.resource, last.relation).includes(resource)) continue;
-    if (next?.relation === relation && typeOf(next.resource) === typeOf(resource)) {
-      passed++;
-      continue;
-    }
-    const from = rest[index - passed]?.subject ?? subject;
-    const joint = subjectRelation ? 'and so' : text.endsWith(from) ? 'which is' : `and ${from} is`;
-    text += `, ${joint} ${wording.phrase(resource, relation)}${passed > 0 ? ` (by way of ${passed} more)` : ''}`;
-    [last, passed] = [step, 0];
-  }
-  return text;
-}
+type Place = Pick<Gate, 'resource' | 'relation'>;
 
-/** Clauses have commas of their own. */
+const within = (places: readonly Place[], { resource, relation }: Place): boolean =>
+  places.some((it) => it.resource === resource && it.relation === relation);
+
 const clauses = (wording: Wording, gates: readonly Gate[]): string =>
   gates.map((it) => wording.gate(it)).join(', and ');
 
@@ -53,48 +24,47 @@ function offer(wording: Wording, roles: readonly Role[]): string {
   const phrases: string[] = [];
   let named = 0;
   for (const [object, all] of byObject) {
-    if (named >= ROLES_NAMED) break;
-    const relations = all.slice(0, ROLES_NAMED);
-    phrases.push(...wording.phrases(object, relations));
+    if (named >= ROLES_NAMED && roles.length - named > 1) break;
+    const relations = all.length > ROLES_NAMED + 1 ? all.slice(0, ROLES_NAMED) : all;
+    phrases.push(...wording.phrases(object, relations, 'or'));
     named += relations.length;
   }
-  const more = roles.length - named;
-  const others = more === 0 ? '' : more === 1 ? ' One more role would do.' : ` So would ${more} more roles.`;
-  const options =
-    phrases.length > 2 || phrases.some((it) => it.includes(' or ')) ? phrases.join('; or ') : list(phrases, 'or');
-  return `Being ${options} would grant it.${others.replace('One more role would do', 'So would 1 more role')}`;
+  if (named < roles.length) phrases.push('and others');
+  return `It would be granted to${phrases.length > 1 ? ':' : ''} ${phrases.join('; ')}.`;
 }
 
 function granted(wording: Wording, { ways: [way], warnings }: Reasons): string[] {
-  if (!way) return ['Allowed, by a grant that is too far away to show.'];
-  const warned = warnings.map(keyOf);
-  const gates = way.gates.filter(
-    (it) =>
-      !warned.includes(keyOf(it)) &&
-      !way.steps.some((step) => step.resource === it.resource && step.relation === it.relation),
-  );
-  const conditions = gates.length > 0 ? `, and ${clauses(wording, gates)}` : '';
   const warning = warnings.length > 0 ? [`Warning: ${clauses(wording, warnings)}.`] : [];
-  return [`Allowed: ${chain(wording, way.steps)}${conditions}.`, ...warning];
+  if (!way) return ['Allowed. There are too many relationships around it to say why.', ...warning];
+  const gates = way.gates.filter((it) => !within([...warnings, ...way.steps], it));
+  return [`Allowed: ${[chain(wording, way.steps), ...gates.map((it) => wording.gate(it))].join('; ')}.`, ...warning];
 }
 
-function refused(wording: Wording, { permission, resource }: Question, reasons: Reasons): string[] {
-  const { ways, gates, roles } = reasons;
-  if (reasons.abandoned) return ['Denied. There are too many relationships around it to say why.'];
+function obstacle(wording: Wording, { permission, resource }: Question, reasons: Reasons): string {
+  const { subject } = wording;
+  const {
+    ways: [way],
+    gates,
+    insufficient = [],
+  } = reasons;
   if (reasons.impossible)
-    return [`Denied: ${permission} on ${resource} is never granted to a ${typeOf(wording.subject).replace('_', ' ')}.`];
-  const [way] = ways;
-  const held = way ? chain(wording, way.steps) : '';
-  const shut = clauses(wording, way ? shutOf(way.gates) : gates);
-  const nothing = `${wording.subject} has no role that grants ${permission} on ${resource}`;
-  // A role that would only undo the reason just given is not news.
-  const news = roles.filter(
-    (role) => !(way?.astray && way.gates.some((it) => it.resource === role.resource && it.relation === role.relation)),
-  );
-  return [
-    `Denied: ${held ? `${held}, but ${shut}` : shut || nothing}.`,
-    ...(news.length > 0 ? [offer(wording, news)] : []),
-  ];
+    return `${permission} on ${resource} is never granted to a ${typeOf(subject).replace('_', ' ')}`;
+  if (way?.steps.length) {
+    // One relationship can both lead somewhere and bar it.
+    const shut = shutOf(way.gates).filter((it) => !within(way.steps, it));
+    return `${chain(wording, way.steps)}, ${shut.length > 0 ? `but ${clauses(wording, shut)}` : 'and that rules it out'}`;
+  }
+  if (gates.length > 0) return clauses(wording, gates);
+  if (insufficient.length === 0) return `${subject} has no role that grants ${permission} on ${resource}`;
+  const held = wording.phrases(resource, insufficient, 'and').join(' and ');
+  return `${subject} is ${held}, but that does not grant ${permission}`;
+}
+
+function refused(wording: Wording, question: Question, reasons: Reasons): string[] {
+  if (reasons.abandoned) return ['Denied. There are too many relationships around it to say why.'];
+  // A role that only restates the obstacle is not news.
+  const roles = reasons.roles.filter((role) => !within(reasons.ways[0]?.gates ?? [], role));
+  return [`Denied: ${obstacle(wording, question, reasons)}.`, ...(roles.length > 0 ? [offer(wording, roles)] : [])];
 }
 
 /** The nearest way, what shuts it, and the nearest roles: what someone at a support desk would say. */

@@ -4,7 +4,7 @@ import { typeOf } from '../reasons/evidence.js';
 import type { Gate } from '../reasons/gates.js';
 import type { Shape } from '../reasons/shape.js';
 import { type Comments, nounOf } from './comments.js';
-import { alternatives, insteadOf, negated } from './grammar.js';
+import { insteadOf, negated, together } from './grammar.js';
 
 /** Puts the caller's ids into the schema's comments. */
 export class Wording {
@@ -17,14 +17,14 @@ export class Wording {
   ) {}
 
   /** "an owner or a coach of course:algebra". Relations whose comments end alike are said together. */
-  phrases(object: string, relations: readonly string[]): string[] {
+  phrases(object: string, relations: readonly string[], conjunction: 'and' | 'or'): string[] {
     const byEnding = new Map<string, string[]>();
     for (const relation of relations) {
       const { phrase } = this.comments.of(typeOf(object), relation);
       const ending = /\b(?:of|in) .*/.exec(phrase)?.[0].replace(/\S+_\S+$/, '') ?? phrase;
       byEnding.set(ending, [...(byEnding.get(ending) ?? []), phrase]);
     }
-    return [...byEnding.values()].map((phrases) => this.fill(object, alternatives(phrases)));
+    return [...byEnding.values()].map((phrases) => this.fill(object, together(phrases, conjunction)));
   }
 
   phrase(object: string, relation: string): string {
@@ -34,7 +34,7 @@ export class Wording {
   /** The objects that the words of a relation name besides its own. */
   alsoNamed(object: string, relation: string): string[] {
     const { phrase } = this.comments.of(typeOf(object), relation);
-    return [...this.partsOf(object)].filter(([noun]) => phrase.includes(noun)).map(([, part]) => part);
+    return [...this.partsOf(object)].filter(([noun]) => phrase.indexOf(noun) > 0).map(([, part]) => part);
   }
 
   step({ resource, relation, subject, subjectRelation }: Relationship): string {
@@ -50,18 +50,19 @@ export class Wording {
   }
 
   gate({ kind, resource, relation, needs, cause }: Gate): string {
+    const type = typeOf(resource);
     if (kind === 'unknown_tenant' || kind === 'unknown_resource') return `${resource} does not exist`;
     if (kind === 'unknown_subject')
-      return `${resource} is not ${typeOf(resource) === 'user' ? `registered in ${this.tenant}` : 'appointed'}`;
-    const type = typeOf(resource);
+      return `${resource} is not ${type === 'user' ? `registered in ${this.tenant}` : 'appointed'}`;
     const { phrase, absence } = this.comments.of(type, relation);
+    const fill = (text: string): string => this.fill(resource, text);
+    if (needs.length === 0) return kind === 'subject' ? `${this.subject} is ${fill(phrase)}` : fill(phrase);
     const needed = needs.map((name) => this.comments.of(type, name).phrase);
-    if (needs.length === 1 && absence && !cause) return this.fill(resource, absence);
-    if (kind === 'subject')
-      return `${this.subject} is ${needs.length > 0 ? `not ${this.fill(resource, alternatives(needed))}` : this.fill(resource, phrase)}`;
-    if (!this.shape.isState(type, relation)) return `nothing is ${this.fill(resource, phrase)}`;
-    if (needs.length === 0) return this.fill(resource, phrase);
-    return this.fill(resource, cause ? insteadOf(phrase, needed) : negated(alternatives(needed)));
+    if (cause) return fill(insteadOf(phrase, needed));
+    if (absence && needs.length === 1) return fill(absence);
+    if (kind === 'subject') return `${this.subject} is not ${fill(together(needed))}`;
+    // What is lacking is either a gate, or any object for an arrow to lead to.
+    return this.shape.isState(type, relation) ? fill(negated(together(needed))) : `nothing is ${fill(phrase)}`;
   }
 
   private partsOf(object: string): Map<string, string> {
@@ -74,7 +75,9 @@ export class Wording {
 
   /** In one pass, so that an id that holds "the course" stays as it is. */
   private fill(object: string, text: string): string {
-    const names = new Map([...this.partsOf(object), [nounOf(typeOf(object)), object]]);
+    // A phrase that starts with a part is about that part: "the tutorial of the enrollment".
+    const parts = [...this.partsOf(object)].filter(([noun]) => !text.startsWith(`${noun} of `));
+    const names = new Map([...parts, [nounOf(typeOf(object)), object]]);
     const placing = [...names.keys()];
     if (!names.has(nounOf('user'))) names.set(nounOf('user'), this.subject);
     const nouns = [...names.keys()].sort((a, b) => b.length - a.length);

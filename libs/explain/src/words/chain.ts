@@ -1,0 +1,36 @@
+import type { Relationship } from '#libs/domain';
+import { typeOf } from '../reasons/evidence.js';
+import type { Wording } from './wording.js';
+
+/** That a course is in its tenant goes without saying, and so does that ada is person:ada. */
+function worthSaying(wording: Wording, steps: readonly Relationship[]): readonly Relationship[] {
+  const end = steps.findIndex((it) => it.subject === wording.tenant && !it.subjectRelation);
+  const [first, second, ...rest] = end < 0 ? steps : steps.slice(0, end);
+  if (!first || !second) return first ? [first] : [];
+  const identity = typeOf(first.subject) === 'user' && wording.shape.isIdentity(typeOf(first.resource), first.relation);
+  return identity ? [{ ...second, subject: first.subject }, ...rest] : [first, second, ...rest];
+}
+
+/** "user:ben is a member of group:first-years, which is linked to course:algebra". */
+export function chain(wording: Wording, steps: readonly Relationship[]): string {
+  const [first, ...rest] = worthSaying(wording, steps);
+  if (!first) return '';
+  let text = wording.step(first);
+  let last = first;
+  let passed = 0;
+  for (const [index, step] of rest.entries()) {
+    const { resource, relation, subject, subjectRelation } = step;
+    if (wording.alsoNamed(last.resource, last.relation).includes(resource)) continue;
+    // A walk through a tree is said as one step.
+    const next = rest[index + 1];
+    if (next?.relation === relation && typeOf(next.resource) === typeOf(resource)) {
+      passed++;
+      continue;
+    }
+    const from = rest[index - passed]?.subject ?? subject;
+    const joint = subjectRelation ? 'and so' : text.endsWith(from) ? 'which is' : `and ${from} is`;
+    text += `, ${joint} ${wording.phrase(resource, relation)}${passed > 0 ? ` (by way of ${passed} more)` : ''}`;
+    [last, passed] = [step, 0];
+  }
+  return text;
+}
