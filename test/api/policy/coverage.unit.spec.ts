@@ -1,0 +1,28 @@
+// A permission or a command that is added without a test fails here.
+import { splitRef } from '#libs/kernel';
+import { policy } from '#libs/policy';
+import { STAGES } from './actors/index.js';
+import { MATRICES } from './matrices/index.js';
+import { API } from './matrices/matrix.js';
+
+describe('the policy tests', () => {
+  const cells = MATRICES.flatMap(({ build }) => build('tenant:t').cells);
+  const permissions = [...API].flatMap(([type, names]) => names.map((name) => ({ type, name })));
+
+  function isTested({ type, name }: (typeof permissions)[number]): boolean {
+    const onType = cells.filter(({ resource }) => splitRef(resource).type === type);
+    const allowedOn = new Set(onType.filter(({ holds }) => holds.includes(name)).map(({ resource }) => resource));
+    return onType.some(({ resource, holds }) => allowedOn.has(resource) && !holds.includes(name));
+  }
+
+  it('see every permission of the schema allowed to one subject and denied to another (add it in matrices/)', () => {
+    expect(permissions.length).toBeGreaterThan(0);
+    expect(permissions.filter((it) => !isTested(it))).toEqual([]);
+  });
+
+  it('see who may send every command, and who may not (add it in actors/)', () => {
+    const steps = STAGES.flatMap(({ build }) => build('tenant:t').cycles.flat());
+    const tested = new Set(steps.flatMap(({ send, by }) => (by ? send[0]!.type : [])));
+    expect([...policy.commands.keys()].filter((name) => !tested.has(name))).toEqual([]);
+  });
+});
