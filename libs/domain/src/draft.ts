@@ -18,6 +18,8 @@ export class Draft implements State {
     private readonly stored: FactSource,
     tenant: string,
     actor?: string,
+    /** Picks the stored facts that the batch makes its own by repeating them, so that no import undoes them. */
+    private readonly takesOver?: (key: string) => Promise<boolean>,
   ) {
     this.context = { tenant, actor, state: this };
   }
@@ -78,7 +80,10 @@ export class Draft implements State {
         ...CommandType.of(command)
           .referencesOf(command)
           .map(({ reference }) => this.exists(reference)),
-        (async () => Promise.all((await command.decide(this.context)).map((change) => this.readAheadFor(change))))(),
+        (async () => {
+          const changes = await command.decide(this.context);
+          await Promise.all(changes.flatMap((change) => [this.readAheadFor(change), this.isTakeover(change)]));
+        })(),
       ]),
     ]);
   }
@@ -90,16 +95,25 @@ export class Draft implements State {
     await Promise.all([this.load(key), loadTallies()]);
   }
 
-  private async apply({ action, fact, key, event, data }: Change): Promise<void> {
+  private async isTakeover({ action, fact, key, data }: Change): Promise<boolean> {
+    // Adding what never ends, as RegisterUser does at every sign-in, says nothing about whether it should stay.
+    if (!this.takesOver || !data || this.changed.has(key) || (action === 'add' && !fact.spec.events.ended))
+      return false;
+    const stored = await this.stored.get(key);
+    return stored !== undefined && isSame(stored.data, data) && this.takesOver(key);
+  }
+
+  private async apply(change: Change): Promise<void> {
+    const { action, fact, key, event, data } = change;
     const previous = (await this.load(key))?.data;
     if (data === undefined) {
       if (previous) await this.end({ key, name: fact.name, data: previous });
       return;
     }
     if (previous && action === 'create') throw alreadyExists(`${quote(key)} already exists; choose another id`);
-    if (previous && (action === 'add' || isSame(previous, data))) return;
+    if (previous && (action === 'add' || isSame(previous, data)) && !(await this.isTakeover(change))) return;
     await this.record(fact, key, previous ? { type: event, data, previous } : { type: event, data }, previous, data);
-    for (const change of this.policy.following(event)) await this.apply(change);
+    for (const next of this.policy.following(event)) await this.apply(next);
   }
 
   /** Ends a fact, after everything that refers to it, each with an event of its own. */

@@ -3,13 +3,14 @@ import { policy } from '#libs/policy';
 import { ProjectionModule } from '#libs/projection';
 import { Authorizer } from './authorizer.js';
 import { CommandRpc } from './command.rpc.js';
+import { FactRpc } from './fact.rpc.js';
 import { FirstAdmin } from './first-admin.js';
 import { handlerFor } from './handlers.js';
 import { Pipeline } from './pipeline.js';
 
 @Module({
   imports: [ProjectionModule],
-  providers: [Pipeline, Authorizer, CommandRpc, FirstAdmin, ...[...policy.commands.values()].map(handlerFor)],
+  providers: [Pipeline, Authorizer, CommandRpc, FactRpc, FirstAdmin, ...[...policy.commands.values()].map(handlerFor)],
   exports: [Pipeline, ProjectionModule],
 })
 export class PipelineModule {}

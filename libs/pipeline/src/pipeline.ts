@@ -9,12 +9,13 @@ import {
   encodeToken,
   findReceipt,
   type Head,
+  importedFacts,
   lockHead,
   type LogPosition,
   SqlFactSource,
   storeReceipt,
 } from '#libs/event-log';
-import { KeyedQueue, located, quote, refused } from '#libs/kernel';
+import { isImportSource, KeyedQueue, located, quote, refused } from '#libs/kernel';
 import { policy } from '#libs/policy';
 import { Authorizer } from './authorizer.js';
 import { type Batch, fingerprintOf, labelOf } from './batch.js';
@@ -66,7 +67,8 @@ export class Pipeline {
   }
 
   private async decideAndAppend(sql: Sql, head: Head, { tenant, origin, commands }: Batch): Promise<Recorded> {
-    const draft = new Draft(policy, new SqlFactSource(sql, head), tenant, origin.actor);
+    const takesOver = isImportSource(origin.source) ? undefined : importedFacts(sql, tenant);
+    const draft = new Draft(policy, new SqlFactSource(sql, head), tenant, origin.actor, takesOver);
     await this.authorizer.authorize(sql, head, commands, draft.context);
     await draft.readAhead(commands);
     for (const [index, command] of commands.entries()) {

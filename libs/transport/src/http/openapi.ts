@@ -58,7 +58,11 @@ function addMessage(type: protobuf.Type, schemas: Record<string, Schema>): void 
     const scalar = { string: 'string', bool: 'boolean', double: 'number' }[field.type] ?? 'integer';
     const item = inner ? { $ref: pointer(inner.name) } : { type: scalar };
     properties[field.name] = {
-      ...(field.repeated ? { type: 'array', items: item } : item),
+      ...(field.repeated
+        ? { type: 'array', items: item }
+        : field.map
+          ? { type: 'object', additionalProperties: item }
+          : item),
       description: prose(field.comment),
     };
   }

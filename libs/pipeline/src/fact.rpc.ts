@@ -1,0 +1,32 @@
+import { Injectable } from '@nestjs/common';
+import type { ListFactsRequest, ListFactsResponse, PresentFact } from '#libs/contract';
+import { Database } from '#libs/database';
+import { pagesOfFacts, readHead, type SourcedFact } from '#libs/event-log';
+import { invalid, notFound, parseTenant, quote, suggest } from '#libs/kernel';
+import { policy } from '#libs/policy';
+import { Rpc } from '#libs/transport';
+
+function toMessage({ name, data, source }: SourcedFact): PresentFact {
+  const fields = Object.fromEntries(Object.entries(data).map(([field, value]) => [field, String(value)]));
+  return { kind: name, fields, source: source ?? '' };
+}
+
+@Injectable()
+export class FactRpc {
+  constructor(private readonly database: Database) {}
+
+  @Rpc('FactService.ListFacts', { path: '/v1/facts', scopes: ['sync'] })
+  async *listFacts(request: ListFactsRequest): AsyncGenerator<ListFactsResponse> {
+    const tenant = parseTenant(request.tenant);
+    const unknown = request.kinds.find((kind) => !policy.facts.has(kind));
+    if (unknown !== undefined)
+      throw invalid(`kinds: unknown ${quote(unknown)}; ${suggest(unknown, policy.facts.keys())}`);
+    const head = await readHead(this.database, tenant);
+    if (!head?.position || head.deleted)
+      throw notFound(`tenant ${quote(tenant)} does not exist; CreateTenant makes one`);
+    const kinds = new Set(request.kinds.length > 0 ? request.kinds : policy.facts.keys());
+    for await (const page of pagesOfFacts(this.database, tenant)) {
+      yield { facts: page.filter(({ name }) => kinds.has(name)).map(toMessage) };
+    }
+  }
+}
