@@ -3,6 +3,7 @@ import { HallpassError, messageOf, packageVersion } from '#libs/kernel';
 import { addApply } from './commands/apply.js';
 import { addCheck } from './commands/check.js';
 import { addExplain } from './commands/explain.js';
+import { addImport } from './commands/import.js';
 import { addKeys } from './commands/keys.js';
 import { addLookup } from './commands/lookup.js';
 import { addServe } from './commands/serve.js';
@@ -19,6 +20,7 @@ addCheck(program);
 addExplain(program);
 addLookup(program);
 addApply(program);
+addImport(program);
 addKeys(program);
 
 // A reader such as `head` may close the pipe early.

@@ -1,0 +1,106 @@
+import { writeFile } from 'node:fs/promises';
+import { MAX_BATCH } from '#libs/contract';
+import { importSource, invalid, messageOf, parseId, parseTenant, quote, refused } from '#libs/kernel';
+import {
+  type ClassType,
+  Findings,
+  needsForce,
+  type Plan,
+  planImport,
+  readDate,
+  type ReadOptions,
+  readRoster,
+} from '#libs/roster';
+import type { CommonOptions } from '../options.js';
+import { plural, print } from '../output.js';
+import { Progress } from './progress.js';
+import { losses, type Summary, summaryText } from './summary.js';
+import { ImportTarget } from './tenant.js';
+
+export interface ImportOptions extends CommonOptions, Pick<ReadOptions, 'mode' | 'dateOrder' | 'encoding'> {
+  readonly dryRun?: boolean;
+  readonly asOf?: string;
+  readonly classesAs?: ClassType;
+  readonly force?: boolean;
+  readonly admin?: string;
+  readonly source: string;
+  readonly maxSize: string;
+  readonly plan?: string;
+}
+
+/** By default today in this machine's time zone, as a school's dates are local. */
+function dayOf(asOf: string | undefined): string {
+  const now = new Date();
+  if (asOf === undefined) return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+  if (readDate(asOf)?.dmy !== asOf) throw invalid(`--as-of ${quote(asOf)} must be a date, as YYYY-MM-DD`);
+  return asOf;
+}
+
+function bytesOf(maxSize: string): number {
+  if (!(Number(maxSize) > 0)) throw invalid(`--max-size ${quote(maxSize)} must be a number of MiB`);
+  return Number(maxSize) * 2 ** 20;
+}
+
+async function writePlan(path: string, plan: Plan): Promise<void> {
+  function* lines(): Generator<string> {
+    for (const batch of plan.batches(MAX_BATCH)) yield batch.map((command) => `${JSON.stringify(command)}\n`).join('');
+  }
+  await writeFile(path, lines()).catch((error: unknown) => {
+    throw invalid(`--plan ${quote(path)} cannot be written: ${messageOf(error)}`);
+  });
+}
+
+async function prepare(
+  path: string,
+  options: ImportOptions,
+  progress: Progress,
+): Promise<{ summary: Summary; plan: Plan; target: ImportTarget }> {
+  const tenant = parseTenant(options.tenant ?? '');
+  const source = parseId('--source', importSource(parseId('--source', options.source)));
+  const admin = options.admin === undefined ? undefined : parseId('--admin', options.admin);
+  const asOf = dayOf(options.asOf);
+  const findings = new Findings();
+  const onProgress = (file: string, rows: number): void => progress.show(`reading ${file}: ${plural(rows, 'row')}`);
+  const roster = await readRoster(path, { ...options, asOf, maxBytes: bytesOf(options.maxSize), onProgress }, findings);
+  const target = new ImportTarget(tenant, source, progress);
+  const { plan, ...outcome } = planImport(roster, await target.holdings(admin), findings, options.classesAs);
+  const changes = plan.counts();
+  const summary = {
+    tenant,
+    source,
+    asOf,
+    dryRun: options.dryRun ?? false,
+    createsTenant: target.newAdmin !== undefined,
+    files: [roster.orgs, roster.users, roster.roles, roster.classes, roster.enrollments]
+      .filter(({ mode }) => mode !== 'absent')
+      .map(({ file, mode, rows }) => ({ file, mode, rows: rows.length })),
+    ...outcome,
+    changes,
+    commands: Object.values(changes).reduce((sum, count) => sum + count, 0),
+    needsForce: needsForce(outcome),
+    skipped: findings.skipped.list(),
+    warnings: findings.warnings.list(),
+    events: 0,
+    visible: true,
+    token: '',
+  };
+  return { summary, plan, target };
+}
+
+async function run(path: string, options: ImportOptions, progress: Progress): Promise<Summary> {
+  const { summary, plan, target } = await prepare(path, options, progress);
+  if (options.plan !== undefined) await writePlan(options.plan, plan);
+  if (options.dryRun) return summary;
+  if (summary.needsForce && !options.force) {
+    throw refused(
+      `this would remove ${losses(summary)}, which is over a fifth; nothing was changed. Look with --dry-run, then add --force`,
+    );
+  }
+  return { ...summary, ...(await target.apply(plan, summary.commands)) };
+}
+
+export async function importRoster(path: string, options: ImportOptions): Promise<void> {
+  const progress = new Progress();
+  const summary = await run(path, options, progress).finally(() => progress.clear());
+  print(options, summary, () => summaryText(summary));
+}

@@ -1,0 +1,44 @@
+import { MAX_TREE_LEVELS } from '#libs/domain';
+import { invalid } from '#libs/kernel';
+import type { Org } from '../roster.js';
+import { type Planning, unitFor } from './planning.js';
+
+/** Makes and moves units. None is deleted: once its members have left, it grants nothing that an import gave. */
+export function planUnits(planning: Planning): void {
+  const { orgs, holdings, findings, plan } = planning;
+  const parents = new Map([...holdings.units].map(([unit, { parent }]) => [unit, parent]));
+  const changed = new Map<string, Org>();
+  for (const org of orgs.rows.values()) {
+    const held = holdings.units.get(org.id);
+    if (org.deleted || (held && org.parent === undefined)) continue;
+    const at = { file: orgs.file, line: org.line, column: 'parentSourcedId' };
+    const parent = org.parent ? unitFor(planning, at, org.parent, held?.parent) : undefined;
+    if (held && held.parent === parent) continue;
+    if (held && !held.ours) {
+      findings.warnings.add(orgs.file, org.line, 'the unit was placed by someone else, and stays where it is');
+      continue;
+    }
+    parents.set(org.id, parent);
+    changed.set(org.id, org);
+  }
+
+  const levelOf = (unit: string): number => {
+    let level = 0;
+    let culprit: Org | undefined;
+    for (let above: string | undefined = unit; above !== undefined; above = parents.get(above)) {
+      culprit ??= changed.get(above);
+      if (++level <= MAX_TREE_LEVELS) continue;
+      throw invalid(
+        `${orgs.file}, line ${culprit?.line}: parentSourcedId leads in a circle, or through over ${MAX_TREE_LEVELS} levels; correct it`,
+      );
+    }
+    return level;
+  };
+  const levels = new Map([...parents.keys()].map((unit) => [unit, levelOf(unit)]));
+
+  for (const unit of [...changed.keys()].sort((a, b) => (levels.get(a) ?? 0) - (levels.get(b) ?? 0))) {
+    const [held, parent] = [holdings.units.get(unit), parents.get(unit)];
+    if (held?.parent !== undefined) plan.add('detach', { type: 'MoveUnit', unit });
+    if (!held || parent !== undefined) plan.add('units', { type: held ? 'MoveUnit' : 'CreateUnit', unit, parent });
+  }
+}

@@ -1,0 +1,43 @@
+import type { Planning } from './planning.js';
+
+function leavers({ users, holdings, findings }: Planning): Set<string> {
+  const leaving = new Set<string>();
+  for (const [user, { active, ours }] of holdings.users) {
+    const row = users.rows.get(user);
+    const dropped = users.standingOf(user) === 'dropped' && ours && !holdings.inOtherRosters.has(user);
+    if (active && (dropped || row?.deleted || row?.enabled === false)) leaving.add(user);
+  }
+  const admins = [...holdings.admins].filter((admin) => holdings.users.get(admin)?.active);
+  const [last] = admins;
+  if (last !== undefined && admins.every((admin) => leaving.has(admin))) {
+    leaving.delete(last);
+    const message = 'the last active tenant_admin stays active; give that role to someone else, and import again';
+    findings.warnings.add(users.file, users.rows.get(last)?.line, message);
+  }
+  return leaving;
+}
+
+/** Registers, deactivates and reactivates users. Returns those whom it deactivates. */
+export function planUsers(planning: Planning): ReadonlySet<string> {
+  const { users, holdings, findings, plan } = planning;
+  const leaving = leavers(planning);
+  for (const user of leaving) plan.add('deactivate', { type: 'DeactivateUser', user });
+  for (const { id: user, line, deleted, enabled } of users.rows.values()) {
+    const held = holdings.users.get(user);
+    if (deleted) continue;
+    if (!held) {
+      plan.add(
+        'users',
+        { type: 'RegisterUser', user },
+        ...(enabled === false ? [{ type: 'DeactivateUser', user }] : []),
+      );
+    } else if (!held.active && enabled !== false) {
+      if (held.ours && enabled) plan.add('reactivate', { type: 'ReactivateUser', user });
+      else {
+        const why = held.ours ? 'enabledUser is empty' : 'someone else deactivated the user';
+        findings.warnings.add(users.file, line, `${why}, so the user stays deactivated; ReactivateUser ends that`);
+      }
+    }
+  }
+  return leaving;
+}

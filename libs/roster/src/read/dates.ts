@@ -1,0 +1,81 @@
+import { entry, invalid } from '#libs/kernel';
+import type { Placement } from '../roster.js';
+
+export const DATE_ORDERS = ['dmy', 'mdy'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+
+/** A date as `YYYY-MM-DD`, under each order in which it is one. */
+export type Readings = Readonly<Record<DateOrder, string | undefined>>;
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const TIME = /(?:T|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|gmt)?(?:[+-]\d\d(?::?\d\d)?)?$/i;
+const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+/;
+const LONGEST_DATE = 64;
+
+function day(year: string, month: string, date: string): string | undefined {
+  const named = month.length >= 3 ? MONTHS.findIndex((name) => name.startsWith(month)) + 1 : 0;
+  if (!/^(\d\d){1,2}$/.test(year) || !/^\d\d?$/.test(date)) return undefined;
+  const text = `${year.padStart(4, '20')}-${String(named || month).padStart(2, '0')}-${date.padStart(2, '0')}`;
+  const time = Date.parse(`${text}T00:00Z`);
+  return !Number.isNaN(time) && new Date(time).toISOString().startsWith(text) ? text : undefined;
+}
+
+/** A time of day is dropped: the date is the one written. */
+export function readDate(text: string): Readings | undefined {
+  if (text.length > LONGEST_DATE) return undefined;
+  const bare = text.replace(TIME, '').toLowerCase().replace(WEEKDAY, '');
+  const parts = (/^(\d{4})(\d\d)(\d\d)$/.exec(bare)?.slice(1) ?? bare.split(/[\s,./年月日-]+/)).filter(Boolean);
+  if (parts.length !== 3) return undefined;
+  const [a = '', b = '', c = ''] = parts.map((part) => part.replace(/(?<=\d)(st|nd|rd|th)$/, ''));
+  const only = (date: string | undefined): Readings | undefined => (date ? { dmy: date, mdy: date } : undefined);
+  if (/^\d{4}$/.test(a)) return only(day(a, b, c));
+  if (/^[a-z]/.test(a)) return only(day(c, a, b));
+  if (/^[a-z]/.test(b)) return only(day(c, b, a));
+  // 27-03-09 may begin with its year as well.
+  if (c.length === 2 && bare.includes('-')) return undefined;
+  if (bare.includes('.')) return only(day(c, b, a));
+  const readings = { dmy: day(c, b, a), mdy: day(c, a, b) };
+  return (readings.dmy ?? readings.mdy) ? readings : undefined;
+}
+
+/** Tells which of one file's rows hold on a day. It learns from the file whether 03/09/2027 is in March. */
+export class Calendar {
+  private readonly known = new Map<string, Readings | null>();
+  private readonly proven = new Set<DateOrder>();
+  private readonly undecided: { row: Placement; mdy: Placement['timing'] }[] = [];
+
+  constructor(
+    private readonly today: string,
+    private readonly order?: DateOrder,
+  ) {}
+
+  /** Undefined unless it is a date. */
+  read(text: string): Readings | undefined {
+    const readings = entry(this.known, text, () => readDate(text) ?? null);
+    if (!readings) return undefined;
+    const { dmy, mdy } = readings;
+    if (this.order) return readings[this.order] ? { dmy: readings[this.order], mdy: readings[this.order] } : undefined;
+    if (!dmy || !mdy) this.proven.add(dmy ? 'dmy' : 'mdy');
+    return { dmy: dmy ?? mdy, mdy: mdy ?? dmy };
+  }
+
+  /** Sets the row's timing, for good once `settle` has run. The first day counts and the last does not. */
+  time(row: Placement, begin?: Readings, end?: Readings): void {
+    const timing = (order: DateOrder): Placement['timing'] => {
+      if (end?.[order] !== undefined && end[order] <= this.today) return 'ended';
+      return begin?.[order] !== undefined && begin[order] > this.today ? 'future' : 'current';
+    };
+    row.timing = timing('dmy');
+    if (timing('mdy') !== row.timing) this.undecided.push({ row, mdy: timing('mdy') });
+  }
+
+  settle(file: string): void {
+    const [first] = this.undecided;
+    if (first && this.proven.size !== 1) {
+      throw invalid(
+        `${file}, line ${first.row.line}: a date could have its day or its month first; pass --date-order dmy or mdy`,
+      );
+    }
+    if (this.proven.has('mdy')) for (const { row, mdy } of this.undecided) row.timing = mdy;
+  }
+}

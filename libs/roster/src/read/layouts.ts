@@ -1,0 +1,99 @@
+import type { Class, Org, Placement, User } from '../roster.js';
+import { choice, FLAGS, id, isExtension, optional, roleOf, skip, vocabulary } from './cells.js';
+import type { Calendar, Readings } from './dates.js';
+import { fold } from './header.js';
+import type { Layout } from './listing.js';
+
+const ORG_TYPES = vocabulary([[true, 'department school district local state national']]);
+const HOMEROOM = vocabulary([
+  [true, 'homeroom'],
+  [false, 'scheduled'],
+]);
+
+/** An overlong row whose last cell is empty shows its shift only in a cell that has few valid values. */
+const SHIFTED = 'its cells have shifted; put quotes around cells that hold the delimiter';
+
+export const ORGS: Layout<'type' | 'parentSourcedId', Org> = {
+  table: 'orgs',
+  required: ['sourcedId'],
+  optional: ['type', 'parentSourcedId'],
+  read(row, deleted) {
+    const type = row.get('type');
+    if (row.overlong && row.has('type') && !ORG_TYPES.has(fold(type)) && !isExtension(type)) skip(SHIFTED);
+    const parent = row.has('parentSourcedId') ? optional(row, 'parentSourcedId') : undefined;
+    const org = id(row, 'sourcedId');
+    // Some systems mark the top of the tree by making it its own parent.
+    return { line: row.line, id: org, deleted, parent: parent === org ? '' : parent };
+  },
+};
+
+/** In 1.2, roles.csv has taken over `role` and `orgSourcedIds`. */
+export function users(withRoles: boolean): Layout<'enabledUser' | 'role' | 'orgSourcedIds', User> {
+  return {
+    table: 'users',
+    required: withRoles ? ['sourcedId', 'role', 'orgSourcedIds'] : ['sourcedId'],
+    optional: ['enabledUser'],
+    aliases: { orgsourcedid: 'orgSourcedIds', enabled: 'enabledUser' },
+    read(row, deleted, warn) {
+      const user = { line: row.line, id: id(row, 'sourcedId'), deleted };
+      if (deleted) return user;
+      const enabled = choice(row, 'enabledUser', FLAGS, 'true or false');
+      if (!withRoles) return { ...user, enabled };
+      const role = roleOf(row.get('role'));
+      if (!role && row.overlong) skip(SHIFTED);
+      if (!role) warn("role is none of OneRoster's, so the base role stays as it is");
+      const orgs = optional(row, 'orgSourcedIds').split(/[,;]/);
+      return { ...user, enabled, role, orgs: orgs.map((org) => org.trim()).filter(Boolean) };
+    },
+  };
+}
+
+export const CLASSES: Layout<'schoolSourcedId' | 'classType', Class> = {
+  table: 'classes',
+  required: ['sourcedId', 'schoolSourcedId'],
+  optional: ['classType'],
+  read(row, deleted, warn) {
+    const type = optional(row, 'classType');
+    const homeroom = isExtension(type) ? false : HOMEROOM.get(fold(type));
+    if (homeroom === undefined && !deleted) {
+      if (row.overlong && row.has('classType')) skip(SHIFTED);
+      if (type !== '') warn('classType is not homeroom or scheduled, so no tag is made or removed');
+    }
+    return { line: row.line, id: id(row, 'sourcedId'), deleted, school: optional(row, 'schoolSourcedId'), homeroom };
+  },
+};
+
+export type PlaceColumn = 'classSourcedId' | 'orgSourcedId';
+
+/** enrollments.csv places users in classes, and roles.csv in orgs. */
+export function placements(
+  table: 'enrollments' | 'roles',
+  calendar: Calendar,
+): Layout<PlaceColumn | 'userSourcedId' | 'role' | 'beginDate' | 'endDate', Placement> {
+  const place = table === 'roles' ? 'orgSourcedId' : 'classSourcedId';
+  return {
+    table,
+    required: ['sourcedId', place, 'userSourcedId', 'role'],
+    optional: ['beginDate', 'endDate'],
+    aliases: { startdate: 'beginDate' },
+    about: (row) => ({ user: row.get('userSourcedId'), place: row.get(place) }),
+    read(row, deleted) {
+      const dateIn = (column: 'beginDate' | 'endDate'): Readings | undefined => {
+        const text = optional(row, column);
+        if (text === '' || deleted) return undefined;
+        return calendar.read(text) ?? skip(`${column} is not a date; write it as YYYY-MM-DD`);
+      };
+      const placement: Placement = {
+        line: row.line,
+        id: row.get('sourcedId'),
+        deleted,
+        user: id(row, 'userSourcedId'),
+        place: id(row, place),
+        role: roleOf(row.get('role')) ?? (deleted ? 'other' : skip("role is none of OneRoster's")),
+        timing: 'current',
+      };
+      calendar.time(placement, dateIn('beginDate'), dateIn('endDate'));
+      return placement;
+    },
+  };
+}
