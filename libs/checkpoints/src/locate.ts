@@ -1,6 +1,6 @@
 import type { Sql } from '#libs/database';
 import { splitRef } from '#libs/kernel';
-import { type Revision, type SpiceDb, splitTuple, type Tuple } from '#libs/spicedb';
+import { type Revision, type SpiceDb, SpiceDbRefusal, splitTuple, type Tuple } from '#libs/spicedb';
 import { type Cursor, CURSOR_TYPE, parseCursor, START } from './cursor.js';
 
 /** What SpiceDB says about a tenant right now. */
@@ -28,4 +28,19 @@ export async function locate(sql: Sql, spicedb: SpiceDb, tenant: string): Promis
       : { kind: 'foreign', tuple };
   }
   return { kind: 'absent' };
+}
+
+/** Every tenant's cursor as SpiceDB has it, whichever log it came from. */
+export async function heldCursors(spicedb: SpiceDb): Promise<Map<string, Cursor | undefined>> {
+  const held = new Map<string, Cursor | undefined>();
+  try {
+    for await (const { tuples } of spicedb.read({ type: CURSOR_TYPE })) {
+      for (const { resource, subject } of tuples.map(splitTuple)) {
+        held.set(splitRef(resource).id, parseCursor(splitRef(subject).id));
+      }
+    }
+  } catch (error) {
+    if (!(error instanceof SpiceDbRefusal && error.isMissingSchema)) throw error;
+  }
+  return held;
 }

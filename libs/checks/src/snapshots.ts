@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Checkpoints, locate, type View } from '#libs/checkpoints';
+import { Checkpoints, isRepairing, locate, type View } from '#libs/checkpoints';
 import { Database } from '#libs/database';
 import { decodeToken } from '#libs/event-log';
 import { entry, invalid, parseTenant, PLATFORM_STREAM, quote, sleep, unavailable } from '#libs/kernel';
@@ -125,6 +125,7 @@ export class Snapshots {
       if (checkpoint) await this.checkpoints.suspect(tenant);
       return false;
     }
+    if (isRepairing(location.cursor)) await this.checkpoints.suspect(tenant);
     if (location.cursor.state !== 'settled') return false;
     await this.checkpoints.announce(tenant, location.cursor, location.revision, generation);
     return true;

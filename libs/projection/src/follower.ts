@@ -1,11 +1,11 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { CURSOR_TYPE, parseCursor, SUSPECTED } from '#libs/checkpoints';
+import { heldCursors, isRepairing, SUSPECTED } from '#libs/checkpoints';
 import { Database } from '#libs/database';
 import { listHeads, type LogPosition } from '#libs/event-log';
-import { Repeater, splitRef } from '#libs/kernel';
+import { Repeater } from '#libs/kernel';
 import { Log, Metrics } from '#libs/runtime';
 import { SchemaStore } from '#libs/schema';
-import { SpiceDb, SpiceDbRefusal, splitTuple } from '#libs/spicedb';
+import { SpiceDb } from '#libs/spicedb';
 import { Horizon } from './horizon.js';
 import { Projector } from './projector.js';
 
@@ -101,32 +101,19 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
     for (const { tenant } of await this.horizon.behind()) if (!this.working.has(tenant)) void this.wake(tenant);
   }
 
-  /** Notices a SpiceDB that was emptied or restored, even while nobody reads or writes. */
+  /** Notices a SpiceDB that was emptied or restored, or a repair left half done, even while nobody reads or writes. */
   private async audit(): Promise<void> {
     // Checkpoints are read first, so a cursor that is behind one has really gone back.
     const announced = await this.database.query<LogPosition>('SELECT tenant, position FROM checkpoints');
-    const held = await this.heldPositions();
+    const held = await heldCursors(this.spicedb);
+    for (const [tenant, cursor] of held) if (isRepairing(cursor)) void this.wake(tenant, true);
     const lost = announced.filter(
-      ({ tenant, position }) => (held.get(tenant) ?? 0) < position && !this.working.has(tenant),
+      ({ tenant, position }) => (held.get(tenant)?.position ?? 0) < position && !this.working.has(tenant),
     );
     if (lost.length === 0) return;
     this.log.warn('SpiceDB has lost data; refilling it from the log', { tenants: lost.length });
     await this.schemas.reinstall();
     for (const { tenant } of lost) void this.wake(tenant, true);
-  }
-
-  private async heldPositions(): Promise<Map<string, number>> {
-    const held = new Map<string, number>();
-    try {
-      for await (const { tuples } of this.spicedb.read({ type: CURSOR_TYPE })) {
-        for (const { resource, subject } of tuples.map(splitTuple)) {
-          held.set(splitRef(resource).id, parseCursor(splitRef(subject).id)?.position ?? 0);
-        }
-      }
-    } catch (error) {
-      if (!(error instanceof SpiceDbRefusal && error.isMissingSchema)) throw error;
-    }
-    return held;
   }
 
   private async warnOfSize(): Promise<void> {

@@ -3,3 +3,4 @@ export * from './horizon.js';
 export * from './plan.js';
 export * from './projection.module.js';
 export * from './projector.js';
+export * from './repairs.js';

@@ -21,8 +21,9 @@ export interface PlannedWrite {
 /**
  * The next write, given the steps that follow a cursor. It stops at the end of a batch if one fits, so that
  * readers get a snapshot; otherwise it goes as far as it can, into the middle of an event if need be.
+ * Readers have no use for a batch that ends before `readableFrom`, so a refill's writes are full.
  */
-export function planWrite(from: Cursor, steps: readonly Step[]): PlannedWrite {
+export function planWrite(from: Cursor, steps: readonly Step[], readableFrom = 0): PlannedWrite {
   const updates: TupleUpdate[] = [];
   let to = from;
   let settled: { to: Cursor; count: number } | undefined;
@@ -35,7 +36,7 @@ export function planWrite(from: Cursor, steps: readonly Step[]): PlannedWrite {
       break;
     }
     to = { position, mark, state: endsTenant ? 'sweeping' : endsBatch ? 'settled' : 0 };
-    if (typeof to.state === 'string') settled = { to, count: updates.length };
+    if (endsTenant || (endsBatch && position >= readableFrom)) settled = { to, count: updates.length };
   }
   // SpiceDB refuses a write that names a relationship twice, so only the last word on each is kept.
   const last = new Map(updates.slice(0, settled?.count).map((update) => [update.tuple, update]));

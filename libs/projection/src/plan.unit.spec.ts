@@ -46,3 +46,13 @@ test('writes fit SpiceDB, always advance, and are settled only where a whole bat
     { seed: 20261220, numRuns: 60 },
   );
 });
+
+test('a refill makes full writes until it reaches what readers have seen', () => {
+  const steps = stepsOf([[600], [600], [600]]).map((step) => ({
+    ...step,
+    updates: step.updates.map(({ tuple }) => ({ tuple: `${step.batch}${tuple}`, present: true })),
+  }));
+  expect(planWrite(START, steps).updates).toHaveLength(600);
+  expect(planWrite(START, steps, 3).updates).toHaveLength(UPDATES_PER_WRITE);
+  expect(planWrite(START, steps, 3).to).toEqual({ position: 1, mark: 'b0', state: UPDATES_PER_WRITE - 600 });
+});

@@ -1,23 +1,31 @@
 import { Injectable } from '@nestjs/common';
-import { Checkpoints, type Cursor, CURSOR_TYPE, cursorTuple, locate, parseCursor, START } from '#libs/checkpoints';
+import {
+  Checkpoints,
+  type Cursor,
+  CURSOR_TYPE,
+  cursorTuple,
+  isRepairing,
+  locate,
+  parseCursor,
+  type RepairState,
+  START,
+} from '#libs/checkpoints';
 import { Database, type Sql } from '#libs/database';
-import { readEvents } from '#libs/event-log';
-import { chunks, unavailable } from '#libs/kernel';
-import { policy } from '#libs/policy';
+import { lockHead } from '#libs/event-log';
+import { chunks, sleep, unavailable } from '#libs/kernel';
 import { Log } from '#libs/runtime';
 import { SchemaStore } from '#libs/schema';
-import {
-  filtersOf,
-  type Revision,
-  SpiceDb,
-  SpiceDbRefusal,
-  type Tuple,
-  type TupleUpdate,
-  updatesOf,
-} from '#libs/spicedb';
-import { planWrite, type Step, UPDATES_PER_WRITE } from './plan.js';
+import { filtersOf, type Revision, SpiceDb, SpiceDbRefusal, type Tuple, type TupleUpdate } from '#libs/spicedb';
+import { planWrite, UPDATES_PER_WRITE } from './plan.js';
+import { partsOfRepair } from './repairs.js';
+import { StepReader } from './step-reader.js';
 
-const EVENTS_PER_READ = 1000;
+/** With more events than this to go, a projector that has lost the fence leaves the work to the winner. */
+const LONG_WAY = 5000;
+const WATCH_MS = 100;
+/** A winner whose cursor stands still for this long has stopped. */
+const STALLED_MS = 2000;
+const CATCH_UP_MS = 10_000;
 
 /** Where SpiceDB stands for one tenant. With no revision, that is a belief which the next write will test. */
 interface Standing {
@@ -31,6 +39,11 @@ interface Run {
   readonly sql: Sql;
   readonly tenant: string;
   readonly upTo: number;
+  /** Readers are already at this position, so no earlier state is of use to them. */
+  readonly readableFrom?: number;
+  /** It holds no lock, so it can wait while another projector does the work. */
+  readonly patient?: boolean;
+  readonly onProgress?: (cursor: Cursor) => void;
   /** Called before each write; it stops the run by throwing. */
   readonly beforeWrite?: () => void;
   readonly onSettled?: (cursor: Cursor, revision: Revision) => Promise<void>;
@@ -40,6 +53,15 @@ export interface ProjectOptions {
   /** Asks SpiceDB where it stands even if the checkpoint says that there is nothing to do. */
   readonly verify?: boolean;
   readonly signal?: AbortSignal;
+  /** Told each cursor that is reached, whoever wrote it. */
+  readonly onProgress?: (cursor: Cursor) => void;
+}
+
+function giveUpAfter(ms: number): () => void {
+  const deadline = Date.now() + ms;
+  return () => {
+    if (Date.now() > deadline) throw unavailable('SpiceDB is still catching up with the log; try again');
+  };
 }
 
 /**
@@ -57,7 +79,7 @@ export class Projector {
   ) {}
 
   /** Applies a tenant's log up to a position, and makes each completed batch visible. */
-  async project(tenant: string, upTo: number, { verify, signal }: ProjectOptions = {}): Promise<void> {
+  async project(tenant: string, upTo: number, { verify, signal, onProgress }: ProjectOptions = {}): Promise<void> {
     const { generation, checkpoint } = await this.checkpoints.read(this.database, tenant);
     const announced = checkpoint?.position ?? 0;
     if (upTo <= announced && !verify) return;
@@ -65,6 +87,9 @@ export class Projector {
       sql: this.database,
       tenant,
       upTo: Math.max(upTo, announced),
+      readableFrom: announced,
+      patient: true,
+      onProgress,
       beforeWrite: () => signal?.throwIfAborted(),
       onSettled: async (cursor, revision) => {
         if (cursor.position >= Math.max(announced, 1))
@@ -88,10 +113,7 @@ export class Projector {
    */
   async revisionAt(sql: Sql, tenant: string, upTo: number, timeoutMs: number): Promise<Revision | undefined> {
     if (upTo === 0) return undefined;
-    const deadline = Date.now() + timeoutMs;
-    const beforeWrite = (): void => {
-      if (Date.now() > deadline) throw unavailable('SpiceDB is still catching up with the log; try again');
-    };
+    const beforeWrite = giveUpAfter(timeoutMs);
     try {
       return (await this.run({ sql, tenant, upTo, beforeWrite })).revision;
     } catch (error) {
@@ -99,13 +121,46 @@ export class Projector {
     }
   }
 
-  private async run(run: Run, believed?: Standing): Promise<Standing> {
-    for (; ; believed = undefined) {
+  /**
+   * Makes the first write of a run's stored repair; `project` makes the others, if there are any. The head is locked
+   * for this one write, or a busy tenant's events could win the fence every time.
+   */
+  async beginRepair(tenant: string, repair: string): Promise<void> {
+    await this.database.transaction(async (sql) => {
+      const upTo = (await lockHead(sql, tenant)).position;
+      const run: Run = { sql, tenant, upTo, beforeWrite: giveUpAfter(CATCH_UP_MS) };
+      await this.run(run, undefined, async (standing) => {
+        const { value } = await partsOfRepair(sql, tenant, upTo, { run: repair, part: 0 }).next();
+        if (!value) throw unavailable('the repair was discarded; run it again');
+        return this.write(run, standing, value.updates, { ...standing.cursor, state: value.next });
+      });
+    });
+  }
+
+  /** `atEnd` makes one more write once the run has got there. */
+  private async run(run: Run, believed?: Standing, atEnd?: (end: Standing) => Promise<Standing>): Promise<Standing> {
+    for (let contested = false; ; believed = undefined) {
       try {
-        return await this.advance(run, believed ?? (await this.look(run)));
+        const end = await this.advance(run, believed ?? (await (contested ? this.giveWay(run) : this.look(run))));
+        return atEnd ? await atEnd(end) : end;
       } catch (error) {
         if (!(error instanceof SpiceDbRefusal && error.isLostFence)) throw error;
+        // A belief that was merely out of date says nothing of a rival.
+        contested = run.patient === true && believed === undefined;
       }
+    }
+  }
+
+  /** Two projectors on one long stretch would spoil each other's writes, so the loser watches while the cursor moves. */
+  private async giveWay(run: Run): Promise<Standing> {
+    for (let last: Tuple | undefined, moved = Date.now(); ; await sleep(WATCH_MS)) {
+      run.beforeWrite?.();
+      const standing = await this.look(run);
+      const { cursor, fence } = standing;
+      run.onProgress?.(cursor);
+      if (fence !== last) [last, moved] = [fence, Date.now()];
+      const far = isRepairing(cursor) || run.upTo - cursor.position > LONG_WAY;
+      if (!far || Date.now() - moved > STALLED_MS) return standing;
     }
   }
 
@@ -135,29 +190,33 @@ export class Projector {
   }
 
   private async advance(run: Run, standing: Standing): Promise<Standing> {
-    let steps: Step[] = [];
+    let reader = new StepReader(run.sql, run.tenant, run.upTo);
     for (;;) {
-      const { position, state } = standing.cursor;
-      if (state === 'sweeping') {
-        standing = await this.sweep(run, standing);
+      const { cursor } = standing;
+      if (cursor.state === 'sweeping' || typeof cursor.state === 'object') {
+        standing = await (cursor.state === 'sweeping'
+          ? this.sweep(run, standing)
+          : this.finishRepair(run, standing, cursor.state));
+        reader = new StepReader(run.sql, run.tenant, run.upTo);
         continue;
       }
-      if (position >= run.upTo) return standing;
-      steps = steps.filter((step) => step.position > position);
-      if (steps.length === 0) steps = await this.readSteps(run, position);
+      const steps = await reader.after(cursor);
       if (steps.length === 0) return standing;
-      const { updates, to } = planWrite(standing.cursor, steps);
-      standing = await this.write(run, standing, updates, to);
+      const { updates, to } = planWrite(cursor, steps, run.readableFrom);
+      [standing] = await Promise.all([this.write(run, standing, updates, to), reader.after(to)]);
     }
   }
 
-  private async readSteps({ sql, tenant, upTo }: Run, after: number): Promise<Step[]> {
-    const events = await readEvents(sql, tenant, after, Math.min(upTo, after + EVENTS_PER_READ));
-    return events.map((event) => ({
-      ...event,
-      endsTenant: policy.endsTenant(event),
-      updates: updatesOf(policy, tenant, event),
-    }));
+  /** The cursor is unsettled from the first part to the last, so nobody reads or builds on a half-repaired state. */
+  private async finishRepair(run: Run, standing: Standing, from: RepairState): Promise<Standing> {
+    for await (const { updates, next } of partsOfRepair(run.sql, run.tenant, standing.cursor.position, from)) {
+      standing = await this.write(run, standing, updates, { ...standing.cursor, state: next });
+      if (next !== 'settled') continue;
+      await this.checkpoints.outdateAll(run.sql);
+      return standing;
+    }
+    // The rest is unknown. If that is because someone else finished it, this loses the fence.
+    return this.restart(run, cursorTuple(run.tenant, standing.cursor));
   }
 
   private async sweep(run: Run, standing: Standing): Promise<Standing> {
@@ -180,6 +239,7 @@ export class Projector {
       [...updates, ...leave, { tuple: next, present: true }],
       fence === undefined ? { absent: { type: CURSOR_TYPE, id: run.tenant } } : { present: fence },
     );
+    run.onProgress?.(to);
     if (to.state === 'settled') await run.onSettled?.(to, revision);
     return { cursor: to, fence: next, revision };
   }

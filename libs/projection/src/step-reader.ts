@@ -1,0 +1,38 @@
+import type { Cursor } from '#libs/checkpoints';
+import type { Sql } from '#libs/database';
+import { readEvents } from '#libs/event-log';
+import { policy } from '#libs/policy';
+import { updatesOf } from '#libs/spicedb';
+import { type Step, UPDATES_PER_WRITE } from './plan.js';
+
+const EVENTS_PER_READ = 1000;
+/** Events that change no relationship never fill a write. */
+const MOST_STEPS_HELD = 5 * EVENTS_PER_READ;
+
+/** Reads a log ahead of a cursor that only moves forward, far enough to fill a write. */
+export class StepReader {
+  private steps: Step[] = [];
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly tenant: string,
+    private upTo: number,
+  ) {}
+
+  async after({ position, state }: Cursor): Promise<readonly Step[]> {
+    const steps = (this.steps = this.steps.filter((step) => step.position > position));
+    const wanted = UPDATES_PER_WRITE + (typeof state === 'number' ? state : 0);
+    while (steps.length < MOST_STEPS_HELD && steps.reduce((sum, step) => sum + step.updates.length, 0) < wanted) {
+      const from = steps.at(-1)?.position ?? position;
+      if (from >= this.upTo) break;
+      const events = await readEvents(this.sql, this.tenant, from, Math.min(this.upTo, from + EVENTS_PER_READ));
+      if (events.length === 0) this.upTo = from;
+      for (const event of events) {
+        const { batch, endsBatch } = event;
+        const updates = updatesOf(policy, this.tenant, event);
+        steps.push({ position: event.position, batch, endsBatch, endsTenant: policy.endsTenant(event), updates });
+      }
+    }
+    return steps;
+  }
+}
