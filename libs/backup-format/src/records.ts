@@ -1,0 +1,65 @@
+import { isRecord, isTenantId, PLATFORM_STREAM } from '#libs/kernel';
+
+export const FORMAT = 'hallpass-backup';
+export const FORMAT_VERSION = 1;
+
+type Test<T> = (value: unknown) => value is T;
+
+const text: Test<string> = (value): value is string => typeof value === 'string' && !value.includes('\0');
+const count: Test<number> = (value): value is number => Number.isSafeInteger(value) && Number(value) >= 0;
+const flag: Test<boolean> = (value) => typeof value === 'boolean';
+const matching =
+  (pattern: RegExp): Test<string> =>
+  (value): value is string =>
+    text(value) && pattern.test(value);
+const time: Test<string> = (value): value is string =>
+  text(value) && !Number.isNaN(Date.parse(value)) && new Date(value).toISOString() === value;
+const logName: Test<string> = (value): value is string =>
+  text(value) && (value === PLATFORM_STREAM || isTenantId(value));
+const listOf =
+  <T>(item: Test<T>): Test<T[]> =>
+  (value): value is T[] =>
+    Array.isArray(value) && value.every(item);
+const optional =
+  <T>(test: Test<T>): Test<T | undefined> =>
+  (value): value is T | undefined =>
+    value === undefined || test(value);
+
+/** Each line of a backup is an object with one of these names as its only key. */
+export const SHAPES = {
+  header: { format: text, version: count, release: text, time, tenant: optional(logName) },
+  schema: { version: count, origin: matching(/^(bundled|applied)$/), bundledHash: text, time, text },
+  key: {
+    id: text,
+    name: text,
+    hash: text,
+    scopes: listOf(text),
+    tenant: optional(logName),
+    createTime: time,
+    revokeTime: optional(time),
+  },
+  /** Its events and receipts follow it. */
+  log: { tenant: logName, head: count },
+  event: {
+    position: count,
+    type: text,
+    version: count,
+    time,
+    actor: optional(text),
+    key: text,
+    source: optional(text),
+    batch: matching(/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/),
+    endsBatch: flag,
+    data: isRecord,
+    previous: optional(isRecord),
+    derived: optional(listOf(isRecord)),
+  },
+  receipt: { key: text, fingerprint: text, position: count, events: count },
+  /** `sha256` is of every byte before this line. */
+  end: { sha256: text },
+};
+
+export type Kind = keyof typeof SHAPES;
+type Fields<Shape> = { readonly [Name in keyof Shape]: Shape[Name] extends Test<infer T> ? T : never };
+export type Body<K extends Kind> = Fields<(typeof SHAPES)[K]>;
+export type BackupRecord = { [K in Kind]: { readonly kind: K; readonly body: Body<K> } }[Kind];
