@@ -1,12 +1,18 @@
 import { Command, CommanderError } from 'commander';
 import { HallpassError, messageOf, packageVersion } from '#libs/kernel';
 import { addApply } from './commands/apply.js';
+import { addBackup } from './commands/backup.js';
 import { addCheck } from './commands/check.js';
 import { addExplain } from './commands/explain.js';
 import { addImport } from './commands/import.js';
+import { addEvents } from './commands/events.js';
 import { addKeys } from './commands/keys.js';
 import { addLookup } from './commands/lookup.js';
+import { addReplay } from './commands/replay.js';
+import { addRestore } from './commands/restore.js';
 import { addServe } from './commands/serve.js';
+import { addStatus } from './commands/status.js';
+import { addVerify } from './commands/verify.js';
 import { EXIT_ERROR, printable } from './output.js';
 
 const program = new Command('hallpass')
@@ -22,6 +28,12 @@ addLookup(program);
 addApply(program);
 addImport(program);
 addKeys(program);
+addStatus(program);
+addEvents(program);
+addVerify(program);
+addReplay(program);
+addBackup(program);
+addRestore(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : EXIT_ERROR));

@@ -1,10 +1,25 @@
 import { Module } from '@nestjs/common';
+import { AuditModule } from '#libs/audit';
+import { BackupModule } from '#libs/backup';
 import { ChecksModule } from '#libs/checks';
 import { ExplainModule } from '#libs/explain';
 import { KeyManagementModule, KeysModule } from '#libs/keys';
+import { OperationsModule } from '#libs/operations';
 import { PipelineModule } from '#libs/pipeline';
 import { RepublishModule } from '#libs/relay';
 
 /** Commands and administration. It answers reads too, so that the command line and the console need one address. */
-@Module({ imports: [KeysModule, KeyManagementModule, PipelineModule, ChecksModule, ExplainModule, RepublishModule] })
+@Module({
+  imports: [
+    KeysModule,
+    KeyManagementModule,
+    PipelineModule,
+    ChecksModule,
+    ExplainModule,
+    RepublishModule,
+    OperationsModule,
+    AuditModule,
+    BackupModule,
+  ],
+})
 export class CommandServiceModule {}

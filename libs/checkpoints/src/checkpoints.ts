@@ -106,6 +106,18 @@ export class Checkpoints implements OnModuleInit {
     this.lastWrite = performance.now();
   }
 
+  /**
+   * Makes readers wait until SpiceDB has reached a cursor. For a log that arrives whole: on its way there SpiceDB
+   * passes through old states, whose revoked grants nobody may see.
+   */
+  async demand(sql: Sql, tenant: string, cursor: Cursor): Promise<void> {
+    await sql.query(
+      `INSERT INTO checkpoints VALUES ($1, $2, $3, '', 0, now())
+       ON CONFLICT (tenant) DO UPDATE SET position = $2, cursor = $3, token = '', generation = 0`,
+      [tenant, cursor.position, formatCursor(cursor)],
+    );
+  }
+
   /** Makes every reader take new snapshots and forget its answers. Call it after changing SpiceDB outside the log. */
   async outdateAll(sql: Sql = this.database): Promise<void> {
     await sql.query('UPDATE generation SET value = value + 1');

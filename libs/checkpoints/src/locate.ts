@@ -30,11 +30,11 @@ export async function locate(sql: Sql, spicedb: SpiceDb, tenant: string): Promis
   return { kind: 'absent' };
 }
 
-/** Every tenant's cursor as SpiceDB has it, whichever log it came from. */
-export async function heldCursors(spicedb: SpiceDb): Promise<Map<string, Cursor | undefined>> {
+/** Every tenant's cursor, or one tenant's, as SpiceDB has it, whichever log it came from. */
+export async function heldCursors(spicedb: SpiceDb, tenant?: string): Promise<Map<string, Cursor | undefined>> {
   const held = new Map<string, Cursor | undefined>();
   try {
-    for await (const { tuples } of spicedb.read({ type: CURSOR_TYPE })) {
+    for await (const { tuples } of spicedb.read({ type: CURSOR_TYPE, id: tenant })) {
       for (const { resource, subject } of tuples.map(splitTuple)) {
         held.set(splitRef(resource).id, parseCursor(splitRef(subject).id));
       }

@@ -5,6 +5,7 @@ import type { LoggedEvent } from './events.js';
 
 /** The tables that hold a tenant's present state. `mentions`, the fourth derived table, outlives the tenant. */
 export const STATE_TABLES = ['facts', 'fact_refs', 'relationships'] as const;
+export const DERIVED_TABLES = [...STATE_TABLES, 'mentions'] as const;
 
 interface Rows {
   facts: Map<string, { key: string; name: string; data?: FactData; position: number }>;

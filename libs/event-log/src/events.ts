@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Sql } from '#libs/database';
 import { type DomainEvent, EVENT_VERSION, type Policy } from '#libs/domain';
-import { chunks } from '#libs/kernel';
+import { chunks, type HallpassError, quote, refused } from '#libs/kernel';
 import { applyToDerivedTables } from './derived-tables.js';
 import type { Head } from './heads.js';
 
@@ -46,6 +46,10 @@ export function toLoggedEvent({ event }: { event: LoggedEvent }): LoggedEvent {
   return event;
 }
 
+export function lostEvent(tenant: string, position: number): HallpassError {
+  return refused(`the log of ${quote(tenant)} has lost event ${position}; restore a backup into a new database`);
+}
+
 /** The events after one position, up to and including another. */
 export async function readEvents(sql: Sql, tenant: string, after: number, upTo: number): Promise<LoggedEvent[]> {
   const rows = await sql.query<{ event: LoggedEvent }>(
@@ -68,6 +72,21 @@ export async function* pagesOfEvents(
     if (events.length > 0) yield events;
     if (events.length < pageSize) return;
   }
+}
+
+/** A log from its start up to a position that it is known to have reached. A gap is an error, not a shorter log. */
+export async function* wholeLog(
+  sql: Sql,
+  tenant: string,
+  upTo: number,
+  pageSize?: number,
+): AsyncGenerator<LoggedEvent[]> {
+  let expected = 1;
+  for await (const events of pagesOfEvents(sql, tenant, 0, upTo, pageSize)) {
+    for (const { position } of events) if (position !== expected++) throw lostEvent(tenant, expected - 1);
+    yield events;
+  }
+  if (expected <= upTo) throw lostEvent(tenant, expected);
 }
 
 /** Appends one batch after a head that this transaction has locked. */

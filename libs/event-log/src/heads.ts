@@ -1,4 +1,5 @@
 import type { Sql } from '#libs/database';
+import { notFound, parseTenant, PLATFORM_STREAM, quote } from '#libs/kernel';
 
 /** The end of one tenant's log. */
 export interface Head {
@@ -22,6 +23,13 @@ export async function lockHead(sql: Sql, tenant: string): Promise<Head> {
 
 export async function readHead(sql: Sql, tenant: string): Promise<Head | undefined> {
   return (await sql.query<Head>('SELECT tenant, position, time, deleted FROM heads WHERE tenant = $1', [tenant]))[0];
+}
+
+/** The head of a log that an operator has named: a tenant's, deleted or not, or the platform's. */
+export async function requireLog(sql: Sql, name: string): Promise<Head> {
+  const head = await readHead(sql, name === PLATFORM_STREAM ? name : parseTenant(name));
+  if (!head?.position) throw notFound(`tenant ${quote(name)} has no log; \`hallpass status\` lists those that do`);
+  return head;
 }
 
 /** Every log, the platform's and those of deleted tenants included. */

@@ -31,8 +31,12 @@ export function parseId(field: string, value: string): string {
   return value.normalize('NFC');
 }
 
+export function isTenantId(value: string): boolean {
+  return TENANT_ID.test(value);
+}
+
 export function parseTenant(value: string): string {
-  if (TENANT_ID.test(value)) return value;
+  if (isTenantId(value)) return value;
   if (value === '') throw invalid('tenant is missing: name the tenant that this request is about');
   throw invalid(`tenant ${quote(value)} must be 1 to 63 of a-z, 0-9, "_" and "-", starting with a letter or digit`);
 }

@@ -58,6 +58,12 @@ export class KeyStore extends Authenticator implements OnModuleInit {
     return caller;
   }
 
+  /** For a stream, which may outlast its key. */
+  async assertNotRevoked({ keyId }: Caller): Promise<void> {
+    const revoked = await this.database.query('SELECT FROM api_keys WHERE id = $1 AND revoked_at IS NOT NULL', [keyId]);
+    if (revoked.length > 0) throw unauthenticated('the API key has been revoked');
+  }
+
   async create(name: string, scopes: Scope[], tenant: string | undefined): Promise<{ key: StoredKey; secret: string }> {
     const secret = newSecret();
     const [key] = await this.database.query<StoredKey>(

@@ -1,6 +1,6 @@
 import type { Cursor } from '#libs/checkpoints';
 import type { Sql } from '#libs/database';
-import { readEvents } from '#libs/event-log';
+import { lostEvent, readEvents } from '#libs/event-log';
 import { policy } from '#libs/policy';
 import { updatesOf } from '#libs/spicedb';
 import { type Step, UPDATES_PER_WRITE } from './plan.js';
@@ -27,7 +27,9 @@ export class StepReader {
       if (from >= this.upTo) break;
       const events = await readEvents(this.sql, this.tenant, from, Math.min(this.upTo, from + EVENTS_PER_READ));
       if (events.length === 0) this.upTo = from;
-      for (const event of events) {
+      for (const [index, event] of events.entries()) {
+        // The lost event may have been a revocation.
+        if (event.position !== from + index + 1) throw lostEvent(this.tenant, from + index + 1);
         const { batch, endsBatch } = event;
         const updates = updatesOf(policy, this.tenant, event);
         steps.push({ position: event.position, batch, endsBatch, endsTenant: policy.endsTenant(event), updates });

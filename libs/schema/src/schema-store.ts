@@ -69,6 +69,15 @@ export class SchemaStore implements OnModuleInit {
     });
   }
 
+  /** Puts a backup's applied schema in force. The caller's transaction holds the `schema` lock. */
+  async restore(sql: Sql, { text, bundledHash }: Pick<StoredSchema, 'text' | 'bundledHash'>): Promise<void> {
+    await sql.query(
+      "INSERT INTO schemas (version, text, origin, bundled_hash) SELECT max(version) + 1, $1, 'applied', $2 FROM schemas",
+      [text, bundledHash],
+    );
+    await this.install(sql, text);
+  }
+
   private async parse(version: number): Promise<SchemaModel> {
     const [stored] = await this.database.query<{ text: string }>('SELECT text FROM schemas WHERE version = $1', [
       version,

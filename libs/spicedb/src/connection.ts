@@ -6,6 +6,7 @@ export interface UnaryCalls {
   checkBulkPermissions: [v1.CheckBulkPermissionsRequest, v1.CheckBulkPermissionsResponse];
   writeRelationships: [v1.WriteRelationshipsRequest, v1.WriteRelationshipsResponse];
   writeSchema: [v1.WriteSchemaRequest, v1.WriteSchemaResponse];
+  diffSchema: [v1.DiffSchemaRequest, v1.DiffSchemaResponse];
   readSchema: [v1.ReadSchemaRequest, v1.ReadSchemaResponse];
 }
 

@@ -1,4 +1,4 @@
-import { PLATFORM_STREAM, ref, splitRef } from '#libs/kernel';
+import { isTenantId, PLATFORM_STREAM, ref, splitRef } from '#libs/kernel';
 
 // SpiceDB ids are at most 1,024 of [a-zA-Z0-9/_|=+-]. Ours become `<tenant>/<id>`, with every other byte
 // written =XX. An id too long for that is `+` and base64url instead.
@@ -55,4 +55,12 @@ export interface TupleFilter {
 export function filtersOf(tenant: string): TupleFilter[] {
   if (tenant === PLATFORM_STREAM) return [{ type: 'platform' }];
   return [{ type: 'tenant', id: tenant }, { idPrefix: `${tenant}/` }];
+}
+
+/** The log that a relationship would belong to, going by its resource: the inverse of `filtersOf`, cursors included. */
+export function ownerOf(tuple: string): string | undefined {
+  const { type, id } = splitRef(tuple.slice(0, tuple.indexOf('#')));
+  if (type === 'platform' || (type === 'projection' && id === PLATFORM_STREAM)) return PLATFORM_STREAM;
+  const [name = '', rest] = id.split('/', 2);
+  return (rest !== undefined || type === 'tenant' || type === 'projection') && isTenantId(name) ? name : undefined;
 }

@@ -215,6 +215,13 @@ export class SpiceDb {
     return (await this.call('readSchema', {})).schemaText;
   }
 
+  /** Whether SpiceDB's schema means the same as this text. Nobody else can write to an embedded one. */
+  async hasSchema(schema: string): Promise<boolean> {
+    if (this.embedded) return true;
+    const { diffs } = await this.call('diffSchema', { consistency: at(undefined), comparisonSchema: schema });
+    return diffs.every(({ diff }) => diff.oneofKind?.endsWith('DocCommentChanged'));
+  }
+
   close(): Promise<void> {
     return this.connection.close();
   }

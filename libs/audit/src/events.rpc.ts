@@ -1,0 +1,101 @@
+import { hash } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import type {
+  Event,
+  FollowEventsRequest,
+  FollowEventsResponse,
+  ListEventsRequest,
+  ListEventsResponse,
+} from '#libs/contract';
+import { Database } from '#libs/database';
+import type { FactData } from '#libs/domain';
+import { type LoggedEvent, requireLog } from '#libs/event-log';
+import { invalid, PLATFORM, sleep, splitRef } from '#libs/kernel';
+import { KeyStore } from '#libs/keys';
+import { policy } from '#libs/policy';
+import { type Call, type Caller, Rpc } from '#libs/transport';
+import { parseFilter } from './filter.js';
+import { searchLog } from './search.js';
+
+const DEFAULT_PAGE_SIZE = 100;
+const MAX_PAGE_SIZE = 1000;
+const POLL_MS = 250;
+const HEARTBEAT_MS = 10_000;
+
+const asText = (data: FactData = {}): Record<string, string> =>
+  Object.fromEntries(Object.entries(data).map(([name, value]) => [name, String(value)]));
+
+function toMessage(event: LoggedEvent, caller: Caller): Event {
+  const { tenant, position, type, time, actor = '', key, source = '', batch } = event;
+  const hidden = caller.tenant !== undefined && splitRef(actor).type === 'system_admin';
+  return {
+    tenant,
+    position,
+    type,
+    time,
+    actor: hidden ? PLATFORM : actor,
+    key,
+    source,
+    batch,
+    data: asText(event.data),
+    previous: asText(event.previous),
+    about: policy.mentionsOf(event),
+  };
+}
+
+/** The position that the previous page ended at. */
+function resumeAt(pageToken: string, prefix: string): number | undefined {
+  if (!pageToken) return undefined;
+  const token = Buffer.from(pageToken, 'base64url').toString();
+  const position = token.slice(prefix.length);
+  if (token.startsWith(prefix) && /^\d{1,15}$/.test(position)) return Number(position);
+  throw invalid(
+    'pageToken is not from this search; pass the last nextPageToken and leave the other fields as they were',
+  );
+}
+
+@Injectable()
+export class EventsRpc {
+  constructor(
+    private readonly database: Database,
+    private readonly keys: KeyStore,
+  ) {}
+
+  @Rpc('EventService.ListEvents', { path: '/v1/events', scopes: ['admin'] })
+  async list(request: ListEventsRequest, { caller }: Call): Promise<ListEventsResponse> {
+    const { tenant, newestFirst, pageSize, after } = request;
+    if (pageSize < 0) throw invalid(`pageSize ${pageSize} must not be negative`);
+    const size = Math.min(pageSize || DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE);
+    const filter = parseFilter(request.filter, caller);
+    const prefix = `1:${hash('sha256', JSON.stringify([tenant, filter, newestFirst])).slice(0, 12)}:`;
+    const last = resumeAt(request.pageToken, prefix);
+    const head = (await requireLog(this.database, tenant)).position;
+    const stretch = newestFirst
+      ? { after, upTo: Math.min(head, (last ?? Infinity) - 1) }
+      : { after: last ?? after, upTo: head };
+    const found = await searchLog(this.database, tenant, filter, stretch, size + 1, newestFirst);
+    return {
+      events: found.slice(0, size).map((event) => toMessage(event, caller)),
+      nextPageToken:
+        found.length > size ? Buffer.from(`${prefix}${found[size - 1]?.position}`).toString('base64url') : '',
+      head,
+    };
+  }
+
+  @Rpc('EventService.FollowEvents', { path: '/v1/events/follow', scopes: ['admin'] })
+  async *follow(request: FollowEventsRequest, { caller, signal }: Call): AsyncGenerator<FollowEventsResponse> {
+    const { tenant } = request;
+    const filter = parseFilter(request.filter, caller);
+    for (let [position, sentAt] = [request.after, 0]; ;) {
+      const upTo = (await requireLog(this.database, tenant)).position;
+      const found = await searchLog(this.database, tenant, filter, { after: position, upTo }, MAX_PAGE_SIZE);
+      position = found[MAX_PAGE_SIZE - 1]?.position ?? Math.max(position, upTo);
+      if (found.length > 0 || Date.now() - sentAt > HEARTBEAT_MS) {
+        await this.keys.assertNotRevoked(caller);
+        yield { events: found.map((event) => toMessage(event, caller)), position };
+        sentAt = Date.now();
+      }
+      if (position >= upTo) await sleep(POLL_MS, undefined, { signal });
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { EventFilter } from '#libs/contract';
+import { invalid, parseId, parsePairId, parseTime, quote, ref, splitRef, suggest } from '#libs/kernel';
+import { policy } from '#libs/policy';
+import { type Caller, requireUnbound } from '#libs/transport';
+
+const SUBJECTS = ['user', 'group', 'team', 'system_admin'];
+const ACTORS = ['user', 'system_admin'];
+
+/** Every type that an event can be about. */
+const MENTIONED = new Set(
+  [...policy.facts.values()].flatMap((fact) =>
+    fact
+      .samples()
+      .flatMap((data) => [...fact.refsOf(data), ...(fact.spec.is ? [fact.keyOf(data)] : [])])
+      .map((reference) => splitRef(reference).type),
+  ),
+);
+
+/** The tallies' events ride inside others, and are never listed themselves. */
+const TALLIES = new Set(policy.areas.flatMap(({ tallies = [] }) => tallies.map(({ fact }) => fact)));
+const EVENT_TYPES = [...policy.events].filter(([, fact]) => !TALLIES.has(fact)).map(([type]) => type);
+
+export interface Filter {
+  /** The `type:id`s that an event must all be about. */
+  readonly about: readonly string[];
+  readonly actor?: string;
+  /** Empty for any. */
+  readonly types: readonly string[];
+  readonly since?: Date;
+  readonly until?: Date;
+}
+
+/** A misspelt name is refused: an audit that finds nothing must mean that nothing happened. */
+export function parseFilter(filter: EventFilter | null | undefined, caller: Caller): Filter {
+  if (!filter) return { about: [], types: [] };
+  const reference = (field: 'subject' | 'resource' | 'actor', valid: readonly string[]): string[] => {
+    if (!filter[field]) return [];
+    const { type, id } = splitRef(filter[field]);
+    if (!valid.includes(type))
+      throw invalid(`${field} ${quote(filter[field])} must be type:id; ${suggest(type, valid)}`);
+    if (type === 'system_admin') requireUnbound(caller, 'ask about a system admin');
+    return [ref(type, (policy.isPairType(type) ? parsePairId : parseId)(`the id of ${field}`, id))];
+  };
+  const unknown = filter.types.find((type) => !EVENT_TYPES.includes(type));
+  if (unknown !== undefined) throw invalid(`event type ${quote(unknown)} is unknown; ${suggest(unknown, EVENT_TYPES)}`);
+  const since = filter.since ? parseTime('since', filter.since, 'start') : undefined;
+  const until = filter.until ? parseTime('until', filter.until, 'end') : undefined;
+  if (since && until && since > until)
+    throw invalid(`since ${quote(filter.since)} is after until ${quote(filter.until)}; swap them`);
+  return {
+    about: [...reference('resource', [...MENTIONED]), ...reference('subject', SUBJECTS)],
+    actor: reference('actor', ACTORS)[0],
+    types: [...new Set(filter.types)],
+    since,
+    until,
+  };
+}

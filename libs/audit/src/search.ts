@@ -1,0 +1,71 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Sql } from '#libs/database';
+import { EVENT_COLUMN, type LoggedEvent, toLoggedEvent } from '#libs/event-log';
+import type { Filter } from './filter.js';
+
+/** One query looks at no more positions than this, so that the log needs no index for every filter. */
+const WIDEST_WINDOW = 50_000;
+
+/** The positions after one, up to and including another. */
+export interface Stretch {
+  readonly after: number;
+  readonly upTo: number;
+}
+
+/** The last position of a stretch with an event before a time. A log's times never go back, so it is found by halving. */
+async function lastBefore(sql: Sql, tenant: string, { after, upTo }: Stretch, ms: number): Promise<number> {
+  while (after < upTo) {
+    const middle = Math.ceil((after + upTo) / 2);
+    const [event] = await sql.query<{ time: Date }>('SELECT time FROM events WHERE tenant = $1 AND position = $2', [
+      tenant,
+      middle,
+    ]);
+    if (event && event.time.getTime() < ms) after = middle;
+    else upTo = middle - 1;
+  }
+  return after;
+}
+
+function queryOf({ about, actor, types }: Filter, newestFirst: boolean): { text: string; values: unknown[] } {
+  const values: unknown[] = [];
+  const bind = (value: unknown): string => `$${values.push(value) + 4}`;
+  const order = `ORDER BY position ${newestFirst ? 'DESC' : 'ASC'}`;
+  const within = 'tenant = $1 AND position > $2 AND position <= $3';
+  const mentioning = about.map((ref) => `SELECT position FROM mentions WHERE ${within} AND ref = ${bind(ref)}`);
+  const source =
+    about.length === 0
+      ? `(SELECT * FROM events WHERE ${within})`
+      : `(SELECT found.* FROM (${mentioning.join(' INTERSECT ')}) m,
+          LATERAL (SELECT * FROM events WHERE tenant = $1 AND position = m.position OFFSET 0) found)`;
+  const conditions = [
+    'true',
+    ...(actor === undefined ? [] : [`actor = ${bind(actor)}`]),
+    ...(types.length === 0 ? [] : [`type = ANY (${bind(types)})`]),
+  ];
+  const page = `SELECT * FROM ${source} e WHERE ${conditions.join(' AND ')} ${order} LIMIT $4`;
+  return { text: `SELECT ${EVENT_COLUMN} FROM (${page}) e ${order}`, values };
+}
+
+/** The first `limit` events of a stretch that match, counted from either end. */
+export async function searchLog(
+  sql: Sql,
+  tenant: string,
+  filter: Filter,
+  stretch: Stretch,
+  limit: number,
+  newestFirst = false,
+): Promise<LoggedEvent[]> {
+  let after = filter.since ? await lastBefore(sql, tenant, stretch, filter.since.getTime()) : stretch.after;
+  let upTo = filter.until ? await lastBefore(sql, tenant, stretch, filter.until.getTime() + 1) : stretch.upTo;
+  const { text, values } = queryOf(filter, newestFirst);
+  const found: LoggedEvent[] = [];
+  for (let width = limit; after < upTo && found.length < limit; width = Math.min(8 * width, WIDEST_WINDOW)) {
+    const window = newestFirst ? [Math.max(after, upTo - width), upTo] : [after, Math.min(upTo, after + width)];
+    const rows = await sql.query<{ event: LoggedEvent }>(text, [tenant, ...window, limit - found.length, ...values]);
+    found.push(...rows.map(toLoggedEvent));
+    if (newestFirst) upTo -= width;
+    else after += width;
+    await nextTurn();
+  }
+  return found;
+}

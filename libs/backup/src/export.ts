@@ -1,0 +1,53 @@
+import { BackupWriter } from '#libs/backup-format';
+import type { Sql } from '#libs/database';
+import { type Head, listHeads, requireLog, wholeLog } from '#libs/event-log';
+import type { Task } from '#libs/operations';
+
+const ROWS_PER_READ = 500;
+
+/** The rows of a query, which takes the last key of the previous page as $1. */
+async function* pagesOf<Row extends object>(
+  sql: Sql,
+  query: string,
+  key: keyof Row,
+  first: unknown,
+  values: readonly unknown[],
+  size = ROWS_PER_READ,
+): AsyncGenerator<Row[]> {
+  for (let after = first; after !== undefined;) {
+    const rows = await sql.query<Row>(`${query} ORDER BY ${String(key)} LIMIT ${size}`, [after, ...values]);
+    if (rows.length > 0) yield rows;
+    after = rows[size - 1]?.[key];
+  }
+}
+
+const SCHEMAS = 'SELECT version, origin, bundled_hash AS "bundledHash", time, text FROM schemas WHERE version > $1';
+const KEYS = `SELECT id, name, hash, scopes, tenant, created_at AS "createTime", revoked_at AS "revokeTime"
+  FROM api_keys WHERE id > $1 AND $2 IN ('', tenant)`;
+const RECEIPTS = 'SELECT * FROM receipts WHERE key > $1 AND tenant = $2 AND position <= $3';
+
+/**
+ * The text of a backup, in parts. The heads are read in one instant and a log never changes below its head, so
+ * this is consistent without holding a transaction open.
+ */
+export async function* exportBackup(sql: Sql, task: Task): AsyncGenerator<string> {
+  const heads: Head[] = task.tenant ? [await requireLog(sql, task.tenant)] : await listHeads(sql);
+  const total = heads.reduce((sum, { position }) => sum + position, 0);
+  const writer = new BackupWriter();
+  let done = 0;
+  task.report('backing up', done, total);
+  yield writer.header(task.tenant || undefined);
+  for await (const rows of pagesOf<{ version: number }>(sql, SCHEMAS, 'version', 0, [], 1))
+    yield writer.lines('schema', rows);
+  for await (const rows of pagesOf<{ id: string }>(sql, KEYS, 'id', '', [task.tenant])) yield writer.lines('key', rows);
+  for (const { tenant, position: head } of heads) {
+    yield writer.lines('log', [{ tenant, head }]);
+    for await (const events of wholeLog(sql, tenant, head, ROWS_PER_READ)) {
+      task.report('backing up', (done += events.length), total);
+      yield writer.lines('event', events);
+    }
+    for await (const rows of pagesOf<{ key: string }>(sql, RECEIPTS, 'key', '', [tenant, head]))
+      yield writer.lines('receipt', rows);
+  }
+  yield writer.end();
+}

@@ -1,0 +1,82 @@
+import type { Body } from '#libs/backup-format';
+import type { Cursor } from '#libs/checkpoints';
+import type { Sql } from '#libs/database';
+import { EVENT_VERSION } from '#libs/domain';
+import { DERIVED_TABLES, lockHead, type LoggedEvent, readEvents, storeEvents } from '#libs/event-log';
+import { PLATFORM_STREAM, quote, refused } from '#libs/kernel';
+import { policy } from '#libs/policy';
+
+const ROWS_PER_STATEMENT = 1000;
+
+/** Adds one log of a backup to whatever this installation has under its name. It only ever appends. */
+export class LogImport {
+  /** How many events were new. */
+  added = 0;
+  /** Where the log ends now, if that is further on than before. */
+  end?: Cursor;
+  /** The system admins here have a history of their own, which stays. */
+  skipped = false;
+  private events: LoggedEvent[] = [];
+  private receipts: Body<'receipt'>[] = [];
+
+  private constructor(
+    private readonly sql: Sql,
+    readonly tenant: string,
+    private present: number,
+    /** The last position that both logs have. Batch ids are random, so if they agree there, they agree throughout. */
+    private readonly shared: number,
+    private readonly unused: boolean,
+  ) {}
+
+  /** `unused`: this installation has never had a tenant. */
+  static async begin(sql: Sql, { tenant, head }: Body<'log'>, unused: boolean): Promise<LogImport> {
+    const { position } = await lockHead(sql, tenant);
+    return new LogImport(sql, tenant, position, Math.min(position, head), unused);
+  }
+
+  async addEvent(body: Body<'event'>): Promise<void> {
+    if (body.position === this.shared) await this.compare(body);
+    if (this.skipped || body.position <= this.present) return;
+    const event = { ...body, tenant: this.tenant } as LoggedEvent;
+    const unknown = [event, ...(event.derived ?? [])].find(({ type }) => !policy.events.has(type));
+    if (unknown || event.version !== EVENT_VERSION) {
+      const { type } = unknown ?? event;
+      throw refused(`the backup has ${quote(type)} events of version ${event.version}, which need a later release`);
+    }
+    this.added++;
+    this.end = { position: event.position, mark: event.batch, state: 'settled' };
+    if (this.events.push(event) === ROWS_PER_STATEMENT) await this.flush();
+  }
+
+  async addReceipt(receipt: Body<'receipt'>): Promise<void> {
+    if (!this.skipped && this.receipts.push(receipt) === ROWS_PER_STATEMENT) await this.flush();
+  }
+
+  async flush(): Promise<void> {
+    await storeEvents(this.sql, policy, this.events.splice(0));
+    if (this.receipts.length === 0) return;
+    await this.sql.query(
+      `INSERT INTO receipts (tenant, key, fingerprint, position, events) SELECT $1, r.*
+       FROM jsonb_to_recordset($2::text::jsonb) AS r(key text, fingerprint text, position bigint, events integer)
+       ON CONFLICT DO NOTHING`,
+      [this.tenant, JSON.stringify(this.receipts.splice(0))],
+    );
+  }
+
+  private async compare({ position, batch }: Body<'event'>): Promise<void> {
+    const { sql, tenant } = this;
+    const [own] = await readEvents(sql, tenant, position - 1, position);
+    if (own?.batch === batch) return;
+    if (tenant !== PLATFORM_STREAM) {
+      throw refused(
+        `tenant ${quote(tenant)} exists here with another history, so nothing was restored; restore into an empty installation`,
+      );
+    }
+    // A new installation appoints HALLPASS_SYSTEM_ADMIN by itself. That one event is all that a restore may replace.
+    this.skipped = !this.unused || this.present > 1;
+    if (this.skipped) return;
+    for (const table of ['events', ...DERIVED_TABLES])
+      await sql.query(`DELETE FROM ${table} WHERE tenant = $1`, [tenant]);
+    this.present = 0;
+  }
+}

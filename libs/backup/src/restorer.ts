@@ -1,0 +1,132 @@
+import { Injectable } from '@nestjs/common';
+import { type Body, checkBackup, readBackup } from '#libs/backup-format';
+import { Checkpoints, type Cursor } from '#libs/checkpoints';
+import type { Restored, RestoreRequest } from '#libs/contract';
+import { Database, lockNamed, type Sql } from '#libs/database';
+import { listHeads } from '#libs/event-log';
+import { located, PLATFORM_STREAM, refused } from '#libs/kernel';
+import type { Task } from '#libs/operations';
+import { Projector } from '#libs/projection';
+import { SchemaStore } from '#libs/schema';
+import { LogImport } from './log-import.js';
+import { Uploads } from './uploads.js';
+
+const ADMINS_KEPT =
+  "the system admins here were kept, and the backup's were not restored: this installation was already in use";
+const SCHEMA_KEPT = 'the schema in force here was kept, and the backup was made under another: answers may differ';
+
+/** A key that either side has revoked stays revoked. Says whether the key is new here. */
+async function addKey(sql: Sql, key: Body<'key'>): Promise<boolean> {
+  const { id, name, hash, scopes, tenant = null, createTime, revokeTime = null } = key;
+  await sql.query('UPDATE api_keys SET revoked_at = coalesce(revoked_at, $2::text::timestamptz) WHERE hash = $1', [
+    hash,
+    revokeTime,
+  ]);
+  const added = await sql.query(
+    `INSERT INTO api_keys (id, name, hash, scopes, tenant, created_at, revoked_at)
+     VALUES ($1, $2, $3, $4, $5, $6::text::timestamptz, $7::text::timestamptz) ON CONFLICT DO NOTHING RETURNING id`,
+    [id, name, hash, scopes, tenant, createTime, revokeTime],
+  );
+  return added.length > 0;
+}
+
+/** Adds an uploaded backup to this installation in one transaction, and then fills SpiceDB. */
+@Injectable()
+export class Restorer {
+  constructor(
+    private readonly database: Database,
+    private readonly uploads: Uploads,
+    private readonly checkpoints: Checkpoints,
+    private readonly schemas: SchemaStore,
+    private readonly projector: Projector,
+  ) {}
+
+  async restore(request: RestoreRequest, task: Task): Promise<Restored> {
+    const { restored, ends } = await this.store(request, task).finally(() => this.uploads.discard(request.upload));
+    await this.checkpoints.outdateAll();
+    try {
+      const total = [...ends.values()].reduce((sum, position) => sum + position, 0);
+      let done = 0;
+      for (const [tenant, end] of ends) {
+        const onProgress = ({ position }: Cursor): void =>
+          task.report('writing the log to SpiceDB', done + Math.min(position, end), total);
+        await this.projector.project(tenant, end, { verify: true, signal: task.signal, onProgress });
+        done += end;
+      }
+    } catch (error) {
+      throw located('the backup is stored, but not yet in SpiceDB, where the projector will put it', error);
+    }
+    return restored;
+  }
+
+  private async store(
+    { upload, keepSchema }: RestoreRequest,
+    task: Task,
+  ): Promise<{ restored: Restored; ends: Map<string, number> }> {
+    const { uploads } = this;
+    async function* parts(sql: Sql): AsyncGenerator<Uint8Array> {
+      for await (const part of uploads.read(sql, upload)) {
+        yield part;
+        await task.pause();
+      }
+    }
+    task.report('checking the backup');
+    const { events: total } = await checkBackup(parts(this.database));
+
+    return this.database.transaction(async (sql) => {
+      await lockNamed(sql, 'restore');
+      const unused = (await listHeads(sql)).every(({ tenant }) => tenant === PLATFORM_STREAM);
+      const logs: LogImport[] = [];
+      let schema: Body<'schema'> | undefined;
+      let [keys, done] = [0, 0];
+      for await (const { kind, body } of readBackup(parts(sql))) {
+        if (kind === 'schema') schema = body;
+        else if (kind === 'key') keys += Number(await addKey(sql, body));
+        else if (kind === 'receipt') await logs.at(-1)?.addReceipt(body);
+        else if (kind === 'event') {
+          await logs.at(-1)?.addEvent(body);
+          task.report('storing the log', ++done, total);
+        } else {
+          await logs.at(-1)?.flush();
+          if (kind === 'log') logs.push(await LogImport.begin(sql, body, unused));
+        }
+      }
+      for (const { tenant, end } of logs) if (end) await this.checkpoints.demand(sql, tenant, end);
+      const outcome = schema && (await this.restoreSchema(sql, schema, unused, keepSchema));
+      const warnings = [
+        ...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []),
+        ...(outcome === 'kept' ? [SCHEMA_KEPT] : []),
+      ];
+      return {
+        restored: {
+          logs: logs.map(({ tenant, added }) => ({ tenant, events: added })),
+          keys,
+          schema: outcome === 'restored',
+          warnings,
+        },
+        ends: new Map(logs.map(({ tenant, end }) => [tenant, end?.position ?? 0])),
+      };
+    });
+  }
+
+  /** An author's schema may be stricter than the one here, so tenants are not moved from under it unasked. */
+  private async restoreSchema(
+    sql: Sql,
+    theirs: Body<'schema'>,
+    unused: boolean,
+    keep: boolean,
+  ): Promise<'same' | 'restored' | 'kept'> {
+    await lockNamed(sql, 'schema');
+    const ours = await this.schemas.current(sql);
+    const [theyApplied, weApplied] = [theirs.origin === 'applied', ours?.origin === 'applied'];
+    if (theirs.text === ours?.text || (!theyApplied && !weApplied)) return 'same';
+    if (keep || !theyApplied) return 'kept';
+    if (!unused || weApplied) {
+      throw refused(
+        'the backup was made under an applied schema, which would replace the one in use here, so nothing was restored; add --keep-schema to restore under this one',
+      );
+    }
+    await this.schemas.restore(sql, theirs);
+    return 'restored';
+  }
+}

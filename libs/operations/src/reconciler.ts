@@ -1,0 +1,167 @@
+import { Injectable } from '@nestjs/common';
+import { Checkpoints, type Cursor } from '#libs/checkpoints';
+import type { Drift, VerifyResponse } from '#libs/contract';
+import { Database, lockNamed } from '#libs/database';
+import { listHeads, readHead, requireLog } from '#libs/event-log';
+import { located, quote, refused } from '#libs/kernel';
+import { Projector } from '#libs/projection';
+import { Log } from '#libs/runtime';
+import { SchemaStore } from '#libs/schema';
+import { SpiceDb, SpiceDbRefusal } from '#libs/spicedb';
+import { Findings } from './relationships/findings.js';
+import { unlessNoSchema } from './relationships/reading.js';
+import { Survey } from './relationships/survey.js';
+import { Unowned } from './relationships/unowned.js';
+import { Run, Runs } from './runs.js';
+import { checkTables } from './tables/check-tables.js';
+
+export interface Reconciliation {
+  /** Empty for every log, and for what belongs to none. */
+  readonly tenant: string;
+  readonly repair: boolean;
+  /** How many findings to list for each tenant. */
+  readonly limit: number;
+  readonly signal?: AbortSignal;
+}
+
+type Message = Partial<VerifyResponse>;
+type Found = Partial<Omit<Drift, 'tenant' | 'repaired' | 'time'>>;
+
+async function allOrFirstError<A, B>(a: Promise<A>, b: Promise<B>): Promise<[A, B]> {
+  await Promise.allSettled([a, b]);
+  return [await a, await b];
+}
+
+/** Verify and replay: finds where the derived tables and SpiceDB differ from the log, and changes only that. */
+@Injectable()
+export class Reconciler {
+  constructor(
+    private readonly database: Database,
+    private readonly spicedb: SpiceDb,
+    private readonly checkpoints: Checkpoints,
+    private readonly schemas: SchemaStore,
+    private readonly projector: Projector,
+    private readonly runs: Runs,
+    private readonly survey: Survey,
+    private readonly unowned: Unowned,
+    private readonly log: Log,
+  ) {}
+
+  async *reconcile(job: Reconciliation): AsyncGenerator<Message> {
+    if (job.tenant) {
+      yield* this.ofTenant((await requireLog(this.database, job.tenant)).tenant, job);
+    } else {
+      const run = new Run('', job.repair, job.signal);
+      yield* this.runs.recording(run, this.ofEverything(run, job));
+    }
+    // Readers may remember answers from drift that is gone by now, or that a killed run put right.
+    if (job.repair) await this.checkpoints.outdateAll();
+  }
+
+  private async *ofEverything(run: Run, job: Reconciliation): AsyncGenerator<Message> {
+    const findings = new Findings(this.database, run);
+    const schema = await this.schemaDiffers();
+    // Foreign relationships can keep SpiceDB from taking the schema, so it is tried again once they are gone.
+    const installed =
+      !schema ||
+      !job.repair ||
+      (await this.schemas.reinstall().then(
+        () => true,
+        () => false,
+      ));
+    yield* run.during(this.unowned.find(run, findings));
+    for (const { tenant } of await listHeads(this.database)) yield* this.ofTenant(tenant, job);
+    if (job.repair) yield* run.during(this.unowned.remove(findings));
+    if (!installed) await this.schemas.reinstall();
+    yield* this.conclude(run, findings, { ...(await findings.count()), schema }, job);
+  }
+
+  private async *ofTenant(tenant: string, job: Reconciliation): AsyncGenerator<Message> {
+    const run = new Run(tenant, job.repair, job.signal);
+    try {
+      yield* this.runs.recording(run, this.messagesOf(run, job));
+    } catch (error) {
+      const shown =
+        error instanceof SpiceDbRefusal
+          ? refused(
+              `SpiceDB refused a call (${error.message}); \`hallpass replay\` without a tenant restores its schema`,
+            )
+          : error;
+      throw located(`tenant ${quote(tenant)}`, shown);
+    }
+  }
+
+  private async *messagesOf(run: Run, job: Reconciliation): AsyncGenerator<Message> {
+    const findings = new Findings(this.database, run);
+    yield* this.conclude(run, findings, yield* run.during(this.examine(run, findings)), job);
+  }
+
+  private async *conclude(run: Run, findings: Findings, found: Found, job: Reconciliation): AsyncGenerator<Message> {
+    const { missing = 0, foreign = 0, rows = 0, lost = false, schema = false, relationships = 0 } = found;
+    const drifted = missing + foreign + rows > 0 || lost || schema;
+    const [repaired, time] = [drifted && run.repairs, new Date().toISOString()];
+    const drift = { tenant: run.tenant, missing, foreign, rows, lost, schema, repaired, relationships, time };
+    if (drifted) this.log.warn(repaired ? 'drift was repaired' : 'drift was found', { drift });
+    yield* findings.list(job.limit);
+    run.drift = drift;
+    yield { drift };
+  }
+
+  private async examine(run: Run, findings: Findings): Promise<Found> {
+    const { tenant, repairs } = run;
+    const { lost, location } = await this.survey.bearing(tenant);
+    const emptied = repairs && lost && location.kind === 'absent' && (await this.survey.holdsNothingOf(tenant));
+    // Projection needs only the log, so it runs while the tables are being proved.
+    let projecting = repairs;
+    const [{ rows, copy }] = await allOrFirstError(
+      checkTables(this.database, run, (done, total) => projecting || run.report('reading the log', done, total)),
+      repairs ? this.project(run, lost).then(() => (projecting = false)) : Promise.resolve(false),
+    );
+    const [{ relationships } = { relationships: 0 }] = await this.database.query<{ relationships: number }>(
+      'SELECT count(*) AS relationships FROM relationships WHERE tenant = $1',
+      [copy ? run.copy : tenant],
+    );
+    // All that SpiceDB holds of the tenant has just come from the log.
+    if (emptied) return { lost, rows, relationships, missing: relationships };
+
+    const asOf = await this.survey.compare(run, findings, relationships, copy);
+    const counts = await findings.count();
+    if (repairs && counts.missing + counts.foreign > 0) await this.repair(run, findings, asOf);
+    return { ...counts, lost, rows, relationships };
+  }
+
+  /** Without `verify` this gives readers no new snapshot, which would show them drift that theirs is free of. */
+  private async project(run: Run, verify: boolean, parts = 0): Promise<void> {
+    const head = (await readHead(this.database, run.tenant))?.position ?? 0;
+    const onProgress = ({ position, state }: Cursor): void => {
+      if (typeof state === 'object') run.report('repairing SpiceDB', state.part, parts);
+      else if (parts === 0) run.report('writing the log to SpiceDB', position, Math.max(position, head));
+    };
+    await this.projector.project(run.tenant, head, { verify, signal: run.signal, onProgress });
+  }
+
+  private async repair(run: Run, findings: Findings, asOf: number): Promise<void> {
+    run.report('preparing the repair');
+    const parts = await findings.storeAsRepair(asOf);
+    await this.project(run, false);
+    await run.beat(this.database);
+    try {
+      await this.projector.beginRepair(run.tenant, run.id);
+      await this.project(run, true, parts);
+    } catch (error) {
+      // The tenant's writes stay invisible until a repair ends, so the projector is asked to finish it now.
+      await this.checkpoints.suspect(run.tenant);
+      throw error;
+    } finally {
+      await this.checkpoints.outdateAll();
+    }
+  }
+
+  private schemaDiffers(): Promise<boolean> {
+    return this.database.transaction(async (sql) => {
+      await lockNamed(sql, 'schema');
+      const inForce = await this.schemas.current(sql);
+      return inForce !== undefined && (await unlessNoSchema(this.spicedb.hasSchema(inForce.text))) !== true;
+    });
+  }
+}

@@ -1,0 +1,95 @@
+import { Injectable } from '@nestjs/common';
+import { Checkpoints, locate, type Location } from '#libs/checkpoints';
+import { Database } from '#libs/database';
+import { pagesOfEvents } from '#libs/event-log';
+import { policy } from '#libs/policy';
+import { filtersOf, ownerOf, type Revision, SpiceDb, type Tuple, updatesOf } from '#libs/spicedb';
+import type { Run } from '../runs.js';
+import type { TableCopy } from '../tables/table-copy.js';
+import type { Findings } from './findings.js';
+import { unlessNoSchema, tuplesIn } from './reading.js';
+
+/** Where SpiceDB stands for a tenant, beside where readers were told that it stands. */
+export interface Bearing {
+  readonly location: Location;
+  /** The position whose state SpiceDB should hold. */
+  readonly position: number;
+  /** It was emptied, set back or filled from another log. */
+  readonly lost: boolean;
+}
+
+// One statement, so that the rows and the head are of the same instant.
+const COMPARE = `
+  WITH differing AS (
+    INSERT INTO findings SELECT $1, tuple, seen.tuple IS NULL
+    FROM (SELECT tuple FROM sightings WHERE run = $1) seen
+    FULL JOIN (SELECT tuple FROM relationships WHERE tenant = $2) wanted USING (tuple)
+    WHERE seen.tuple IS NULL OR wanted.tuple IS NULL ON CONFLICT DO NOTHING RETURNING 1
+  )
+  SELECT position, (SELECT count(*) FROM differing) AS differing FROM heads WHERE tenant = $3`;
+
+/** Compares one tenant's relationships in SpiceDB with those that its log asks for. It changes neither. */
+@Injectable()
+export class Survey {
+  constructor(
+    private readonly database: Database,
+    private readonly spicedb: SpiceDb,
+    private readonly checkpoints: Checkpoints,
+  ) {}
+
+  async bearing(tenant: string): Promise<Bearing> {
+    // The checkpoint is read first, so a cursor that is behind it has really gone back.
+    const announced = (await this.checkpoints.read(this.database, tenant)).checkpoint?.position ?? 0;
+    const location = (await unlessNoSchema(locate(this.database, this.spicedb, tenant))) ?? { kind: 'absent' };
+    const held = location.kind === 'found' ? location.cursor.position : 0;
+    return { location, position: Math.max(held, announced), lost: location.kind === 'foreign' || held < announced };
+  }
+
+  async holdsNothingOf(tenant: string): Promise<boolean> {
+    const pages = this.tuplesOf(tenant);
+    const { done } = await pages.next();
+    await pages.return(undefined);
+    return done === true;
+  }
+
+  /** Adds what differs to the findings, and returns the log position as of which they are right. */
+  async compare(run: Run, findings: Findings, total: number, copy?: TableCopy): Promise<number> {
+    const { database } = this;
+    const { tenant } = run;
+    const { location, position } = await this.bearing(tenant);
+    const found = location.kind === 'found' ? location : undefined;
+    let seen = 0;
+    for await (const tuples of this.tuplesOf(tenant, found?.revision)) {
+      await database.query('INSERT INTO sightings SELECT $1, jsonb_array_elements_text($2::text::jsonb)', [
+        run.id,
+        JSON.stringify(tuples),
+      ]);
+      run.report('reading SpiceDB', (seen += tuples.length), Math.max(seen, total));
+      await run.pause();
+    }
+    await copy?.catchUp();
+    const [result] = await database.query<{ position: number; differing: number }>(COMPARE, [
+      run.id,
+      copy ? run.copy : tenant,
+      tenant,
+    ]);
+    const asOf = copy?.position ?? result?.position ?? 0;
+    if (!result?.differing) return asOf;
+
+    // Lag is not drift: whatever a later event touches, the projector has yet to write or delete.
+    if (found?.cursor.state === 'sweeping' && found.cursor.position === asOf) await findings.withdraw();
+    for await (const events of pagesOfEvents(database, tenant, position, asOf)) {
+      const touched = events.flatMap((event) => updatesOf(policy, tenant, event)).map(({ tuple }) => tuple);
+      await findings.withdraw(events.some((event) => policy.endsTenant(event)) ? undefined : touched);
+      await run.pause();
+    }
+    return asOf;
+  }
+
+  private async *tuplesOf(tenant: string, revision?: Revision): AsyncGenerator<Tuple[]> {
+    for (const filter of filtersOf(tenant)) {
+      for await (const tuples of tuplesIn(this.spicedb, filter, revision))
+        yield tuples.filter((it) => ownerOf(it) === tenant);
+    }
+  }
+}

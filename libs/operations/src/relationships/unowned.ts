@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import { Database, type Sql } from '#libs/database';
+import { lockHead } from '#libs/event-log';
+import { SchemaModel } from '#libs/schema';
+import { ownerOf, SpiceDb, type Tuple } from '#libs/spicedb';
+import type { Run } from '../runs.js';
+import type { Findings } from './findings.js';
+import { tuplesIn, unlessNoSchema } from './reading.js';
+
+const ownersOf = (tuples: readonly Tuple[]): string[] => [...new Set(tuples.flatMap((it) => ownerOf(it) ?? []))].sort();
+
+async function withoutLog(sql: Sql, tuples: readonly Tuple[]): Promise<Tuple[]> {
+  const rows = await sql.query<{ tenant: string }>(
+    'SELECT tenant FROM heads WHERE tenant = ANY ($1) AND position > 0',
+    [ownersOf(tuples)],
+  );
+  const logs = new Set<string | undefined>(rows.map(({ tenant }) => tenant));
+  return tuples.filter((tuple) => !logs.has(ownerOf(tuple)));
+}
+
+/** Relationships that belong to no log. They are not harmless: a tenant created under their name would inherit them. */
+@Injectable()
+export class Unowned {
+  constructor(
+    private readonly database: Database,
+    private readonly spicedb: SpiceDb,
+  ) {}
+
+  async find(run: Run, findings: Findings): Promise<void> {
+    // SpiceDB's own schema names every type that it can hold, whoever wrote that schema.
+    const schema = await unlessNoSchema(this.spicedb.readSchema());
+    let seen = 0;
+    for (const type of schema ? new SchemaModel(schema).definitions.keys() : []) {
+      for await (const tuples of tuplesIn(this.spicedb, { type })) {
+        await findings.addForeign(await withoutLog(this.database, tuples));
+        run.report('looking for relationships of no tenant', (seen += tuples.length));
+        await run.pause();
+      }
+    }
+  }
+
+  /** There is no cursor to fence this with, so the heads are locked: no tenant of these names can begin meanwhile. */
+  async remove(findings: Findings): Promise<void> {
+    for await (const page of findings.pages()) {
+      const tuples = page.map(({ tuple }) => tuple);
+      const owners = ownersOf(tuples);
+      await this.database.transaction(async (sql) => {
+        for (const owner of owners) await lockHead(sql, owner);
+        const deletions = (await withoutLog(sql, tuples)).map((tuple) => ({ tuple, present: false }));
+        if (deletions.length > 0) await this.spicedb.write(deletions);
+        await sql.query('DELETE FROM heads WHERE tenant = ANY ($1) AND position = 0', [owners]);
+      });
+    }
+  }
+}

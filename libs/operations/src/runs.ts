@@ -1,0 +1,120 @@
+import { randomUUID } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { heldCursors } from '#libs/checkpoints';
+import type { Drift } from '#libs/contract';
+import { Database, type Sql } from '#libs/database';
+import { DERIVED_TABLES } from '#libs/event-log';
+import { Repeater, unavailable } from '#libs/kernel';
+import { Log } from '#libs/runtime';
+import { SpiceDb } from '#libs/spicedb';
+import { Task } from './progress.js';
+
+const HEARTBEAT_MS = 1000;
+/** A run that has been silent for this long was killed, and what it left is removed. */
+const ABANDONED_AFTER = '2 minutes';
+const ROWS_PER_DELETE = 20_000;
+
+/** The name under which a run files its own copy of a tenant's derived tables. No tenant can have it. */
+const copyOf = (run: string): string => `~${run}`;
+
+/** One verify or replay of one tenant. Its scratch rows are its own, so runs may overlap. */
+export class Run extends Task {
+  readonly id = randomUUID();
+  readonly copy = copyOf(this.id);
+  /** Set once the run has got to its end. */
+  drift?: Drift;
+
+  constructor(
+    tenant: string,
+    readonly repairs: boolean,
+    signal?: AbortSignal,
+  ) {
+    super(tenant, signal);
+  }
+
+  /** Records the progress. It fails if the run was given up for dead, and in a transaction keeps that from happening. */
+  async beat(sql: Sql): Promise<void> {
+    const { phase, done, total } = this.progress;
+    const alive = await sql.query(
+      `UPDATE runs SET phase = $2, done = $3, total = $4, updated_at = now() WHERE id = $1 AND state = 'running' RETURNING id`,
+      [this.id, phase, done, total],
+    );
+    if (alive.length === 0) throw unavailable('this run stood still for too long and was given up; run it again');
+  }
+}
+
+/** Keeps the record of runs that `status` shows, and clears up after them. */
+@Injectable()
+export class Runs {
+  constructor(
+    private readonly database: Database,
+    private readonly spicedb: SpiceDb,
+    private readonly log: Log,
+  ) {}
+
+  /** Passes on what `work` yields, with the run on record for as long as that takes. */
+  async *recording<T>(run: Run, work: AsyncGenerator<T>): AsyncGenerator<T> {
+    const { database } = this;
+    await database.query('INSERT INTO runs (id, tenant, repairs) VALUES ($1, $2, $3)', [
+      run.id,
+      run.tenant,
+      run.repairs,
+    ]);
+    const trouble = (error: unknown): void =>
+      this.log.trouble('keeping the record of a verify or replay failed', error);
+    const heartbeat = new Repeater(HEARTBEAT_MS, () => run.beat(database), trouble);
+    try {
+      yield* work;
+    } finally {
+      await heartbeat.stop();
+      await this.end(run).catch(trouble);
+    }
+  }
+
+  private async end({ id, tenant, drift, signal, progress }: Run): Promise<void> {
+    const state = drift ? 'done' : signal?.aborted ? 'interrupted' : 'failed';
+    await this.database.query(
+      `UPDATE runs SET state = $2, drift = $3::text::jsonb, phase = $4, done = $5, total = $6, updated_at = now() WHERE id = $1`,
+      [id, state, drift ? JSON.stringify(drift) : null, progress.phase, progress.done, progress.total],
+    );
+    await this.database.query(
+      `UPDATE runs SET state = 'interrupted'
+       WHERE tenant = $1 AND state = 'running' AND updated_at < now() - interval '${ABANDONED_AFTER}'`,
+      [tenant],
+    );
+    await this.tidy(tenant);
+  }
+
+  private async tidy(tenant: string): Promise<void> {
+    const ended = await this.database.query<Pick<Run, 'id' | 'repairs'> & { state: string }>(
+      `SELECT id, repairs, state FROM runs WHERE tenant = $1 AND state <> 'running' ORDER BY updated_at DESC`,
+      [tenant],
+    );
+    const shown = [ended.find(({ repairs }) => repairs), ended.find(({ state }) => state === 'done')];
+    const underWay = tenant ? (await heldCursors(this.spicedb, tenant)).get(tenant)?.state : undefined;
+    let removed = 0;
+    for (const run of ended) {
+      for (const table of DERIVED_TABLES) removed += await this.deleteAll(table, 'tenant', copyOf(run.id));
+      for (const table of ['sightings', 'findings']) removed += await this.deleteAll(table, 'run', run.id);
+      // A projector is still finishing this one's repair.
+      if (typeof underWay === 'object' && underWay.run === run.id) continue;
+      await this.deleteAll('repairs', 'run', run.id);
+      if (!shown.includes(run)) await this.database.query('DELETE FROM runs WHERE id = $1', [run.id]);
+    }
+    // PGlite has no autovacuum.
+    if (removed > 0 && !this.database.shared) await this.database.query('VACUUM runs, sightings, findings, repairs');
+  }
+
+  private async deleteAll(table: string, column: string, value: string): Promise<number> {
+    for (let total = 0; ;) {
+      const [{ count } = { count: 0 }] = await this.database.query<{ count: number }>(
+        `WITH gone AS (
+           DELETE FROM ${table} WHERE ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE ${column} = $1 LIMIT $2)) RETURNING 1
+         ) SELECT count(*) FROM gone`,
+        [value, ROWS_PER_DELETE],
+      );
+      total += count;
+      if (count < ROWS_PER_DELETE) return total;
+    }
+  }
+}
