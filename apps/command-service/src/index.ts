@@ -3,6 +3,7 @@ import { AuditModule } from '#libs/audit';
 import { BackupModule } from '#libs/backup';
 import { ChecksModule } from '#libs/checks';
 import { ExplainModule } from '#libs/explain';
+import { HistoryModule } from '#libs/history';
 import { KeyManagementModule, KeysModule } from '#libs/keys';
 import { OperationsModule } from '#libs/operations';
 import { PipelineModule } from '#libs/pipeline';
@@ -20,6 +21,7 @@ import { RepublishModule } from '#libs/relay';
     OperationsModule,
     AuditModule,
     BackupModule,
+    HistoryModule,
   ],
 })
 export class CommandServiceModule {}

@@ -4,6 +4,7 @@ export * from './errors.js';
 export * from './ids.js';
 export * from './keyed-queue.js';
 export * from './package-files.js';
+export * from './pool.js';
 export * from './sources.js';
 export * from './suggestions.js';
 export * from './text-files.js';

@@ -1,3 +1,4 @@
+export * from './graph.js';
 export * from './model.js';
 export * from './schema.module.js';
 export * from './schema-store.js';

@@ -51,6 +51,12 @@ export class SchemaStore implements OnModuleInit {
     return stored;
   }
 
+  async inForce(): Promise<StoredSchema & { readonly model: SchemaModel }> {
+    const stored = await this.current();
+    if (!stored) throw new Error('no schema is stored');
+    return { ...stored, model: await this.model(stored.version) };
+  }
+
   /** The parsed schema of a version, such as the one that a checkpoint names. */
   model(version: number): Promise<SchemaModel> {
     if (this.parsed?.version !== version) {

@@ -22,11 +22,8 @@ export class SchemaRpc {
 
   @Rpc('SchemaService.GetSchema', { path: '/v1/schema', scopes: ['check'] })
   async get(): Promise<GetSchemaResponse> {
-    const stored = await this.schemas.current();
-    if (!stored) throw new Error('no schema is stored');
-    const { version, origin, text } = stored;
-    const { definitions } = await this.schemas.model(version);
-    const resourceTypes = [...definitions.values()].filter(({ api }) => api.size > 0).map(toResourceType);
+    const { version, origin, text, model } = await this.schemas.inForce();
+    const resourceTypes = [...model.definitions.values()].filter(({ api }) => api.size > 0).map(toResourceType);
     return { version, origin, text, resourceTypes, subjectTypes: [...SUBJECT_TYPES] };
   }
 }

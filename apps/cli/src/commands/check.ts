@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { CheckResponse } from '#libs/contract';
-import { Api } from '../api.js';
-import { type CommonOptions, jsonOption, tenantOption } from '../options.js';
+import { type AtOptions, atOption, ask, printMoment } from '../at.js';
+import { jsonOption, tenantOption } from '../options.js';
 import { EXIT_NO, print } from '../output.js';
 
 export function addCheck(program: Command): void {
@@ -12,15 +12,12 @@ export function addCheck(program: Command): void {
     .argument('<permission>')
     .argument('<resource>', 'type:id')
     .addOption(tenantOption())
+    .addOption(atOption())
     .addOption(jsonOption())
     .addHelpText('after', '\nExample:\n  hallpass check user:ada view course:algebra -t demo')
-    .action(async (subject: string, permission: string, resource: string, options: CommonOptions) => {
-      const answer = await new Api().call<CheckResponse>('/v1/check', {
-        tenant: options.tenant,
-        subject,
-        permission,
-        resource,
-      });
+    .action(async (subject: string, permission: string, resource: string, options: AtOptions) => {
+      const answer = await ask<CheckResponse>('check', { subject, permission, resource }, options);
+      printMoment(options, answer);
       const warnings = answer.warnings.length > 0 ? ` (${answer.warnings.join(', ')})` : '';
       print(options, answer, () => (answer.allowed ? `allowed${warnings}` : 'denied'));
       if (!answer.allowed) process.exitCode = EXIT_NO;

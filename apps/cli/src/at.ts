@@ -1,0 +1,25 @@
+import { Option } from 'commander';
+import type { Moment } from '#libs/contract';
+import { Api } from './api.js';
+import type { CommonOptions } from './options.js';
+
+export interface AtOptions extends CommonOptions {
+  readonly at?: string;
+}
+
+export const atOption = (): Option =>
+  new Option('--at <when>', 'ask about the past: a log position, a day, or an ISO 8601 time with its zone');
+
+/** Asks the check service, or with `--at` the call of the same name about the past. */
+export function ask<Response>(
+  call: string,
+  question: object,
+  { tenant, at }: AtOptions,
+): Promise<Response & { moment?: Moment }> {
+  return new Api().call(at === undefined ? `/v1/${call}` : `/v1/history/${call}`, { ...question, tenant, at });
+}
+
+/** On standard error, so that the answer reads the same with and without `--at`. */
+export function printMoment({ json }: AtOptions, { moment }: { moment?: Moment }): void {
+  if (moment && !json) console.error(`As of ${moment.time}, position ${moment.position}, under today's schema:`);
+}

@@ -1,0 +1,127 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { DENIED, MAX_MATCHES, Pager, type PageRequest, QuestionParser, type Verdict } from '#libs/checks';
+import type * as Api from '#libs/contract';
+import { Database } from '#libs/database';
+import { parseTenant, PLATFORM_STREAM, splitRef } from '#libs/kernel';
+import { nodeOf, type SchemaModel, SchemaStore } from '#libs/schema';
+import { type Call, type Caller, Rpc } from '#libs/transport';
+import { parseAt } from './at.js';
+import { History } from './history.js';
+import { type LogMoment, momentOf } from './moments.js';
+
+const KEEP_MS = 60_000;
+
+/** What all four calls have in common. */
+interface Setting {
+  readonly tenant: string;
+  readonly model: SchemaModel;
+  readonly version: number;
+  readonly parse: QuestionParser;
+  readonly end: LogMoment;
+  readonly moment: Api.Moment;
+}
+
+@Injectable()
+export class HistoryRpc {
+  /** The matches of lookups that have more pages. */
+  private readonly matches = new LRUCache<string, readonly string[]>({
+    maxSize: 2 * MAX_MATCHES,
+    sizeCalculation: (list) => list.length,
+    ttl: KEEP_MS,
+  });
+
+  constructor(
+    private readonly database: Database,
+    private readonly schemas: SchemaStore,
+    private readonly history: History,
+  ) {}
+
+  @Rpc('HistoryService.CheckAt', { path: '/v1/history/check', scopes: ['admin'] })
+  async check(request: Api.CheckAtRequest, { caller }: Call): Promise<Api.CheckAtResponse> {
+    const setting = await this.settingOf(request, caller);
+    const { subject, permission, resource } = setting.parse.question(request);
+    const [verdict = DENIED] = await this.decide(setting, subject, resource, [permission]);
+    return { ...verdict, moment: setting.moment };
+  }
+
+  @Rpc('HistoryService.ListPermissionsAt', { path: '/v1/history/permissions', scopes: ['admin'] })
+  async listPermissions(
+    request: Api.ListPermissionsAtRequest,
+    { caller }: Call,
+  ): Promise<Api.ListPermissionsAtResponse> {
+    const setting = await this.settingOf(request, caller);
+    const subject = setting.parse.subject(request.subject);
+    const { resource, definition } = setting.parse.resource(request.resource);
+    const all = [...definition.api.keys()].sort();
+    const verdicts = await this.decide(setting, subject, resource, all);
+    return { permissions: all.filter((_, index) => verdicts[index]?.allowed), moment: setting.moment };
+  }
+
+  @Rpc('HistoryService.LookupResourcesAt', { path: '/v1/history/lookup/resources', scopes: ['admin'] })
+  async lookupResources(
+    request: Api.LookupResourcesAtRequest,
+    { caller }: Call,
+  ): Promise<Api.LookupResourcesAtResponse> {
+    const setting = await this.settingOf(request, caller);
+    const { tenant, model, parse, end, moment } = setting;
+    const { type } = request;
+    const subject = parse.subject(request.subject);
+    const permission = parse.permission(parse.type(type), request.permission);
+    const interest = { model, subject, permissions: this.nodesOf(model, type, [permission]) };
+    const { items, nextPageToken } = await this.page(setting, request, [subject, permission, type], () =>
+      this.history.read(tenant, end, interest, (past) => past.resources(model, subject, permission, type)),
+    );
+    return { resources: items, nextPageToken, moment };
+  }
+
+  @Rpc('HistoryService.LookupSubjectsAt', { path: '/v1/history/lookup/subjects', scopes: ['admin'] })
+  async lookupSubjects(request: Api.LookupSubjectsAtRequest, { caller }: Call): Promise<Api.LookupSubjectsAtResponse> {
+    const setting = await this.settingOf(request, caller);
+    const { tenant, model, parse, end, moment } = setting;
+    const target = parse.target(request.resource, request.permission);
+    const unbound = caller.tenant === undefined;
+    const interest = { model, permissions: [nodeOf(splitRef(target.resource).type, target.permission)] };
+    const question = [target.resource, target.permission, unbound];
+    const { items, nextPageToken } = await this.page(setting, request, question, () =>
+      this.history.read(tenant, end, interest, async (past) => (await past.subjects(model, [target], unbound)).flat()),
+    );
+    return { subjects: items, nextPageToken, moment };
+  }
+
+  private async settingOf(request: { tenant: string; at: string }, caller: Caller): Promise<Setting> {
+    const tenant = request.tenant ? parseTenant(request.tenant) : PLATFORM_STREAM;
+    const end = await momentOf(this.database, tenant, parseAt(request.at));
+    const { version, model } = await this.schemas.inForce();
+    const moment = { position: end.position, time: end.time.toISOString() };
+    return { tenant, model, version, parse: new QuestionParser(model, tenant, caller), end, moment };
+  }
+
+  private decide(setting: Setting, subject: string, resource: string, permissions: string[]): Promise<Verdict[]> {
+    const { tenant, model, end } = setting;
+    const interest = { model, subject, permissions: this.nodesOf(model, splitRef(resource).type, permissions) };
+    const targets = permissions.map((permission) => ({ resource, permission }));
+    return this.history.read(tenant, end, interest, (past) => past.decide(model, subject, targets));
+  }
+
+  /** Some permissions, and the helpers behind their warnings. */
+  private nodesOf(model: SchemaModel, type: string, permissions: string[]): string[] {
+    const warnings = permissions.flatMap((name) => model.definitions.get(type)?.api.get(name) ?? []);
+    return [...permissions, ...warnings.map(({ permission }) => permission)].map((name) => nodeOf(type, name));
+  }
+
+  private async page(
+    { tenant, version, end }: Setting,
+    request: PageRequest & { at: string },
+    question: readonly (string | boolean)[],
+    find: () => Promise<string[]>,
+  ): Promise<ReturnType<Pager['page']>> {
+    const lookup = [tenant, request.at, ...question].join('\t');
+    const pager = new Pager(request, lookup);
+    const key = [version, end.batch, lookup].join('\t');
+    const all = (request.pageToken && this.matches.get(key)) || (await find());
+    const page = pager.page(all);
+    if (page.nextPageToken) this.matches.set(key, all);
+    return page;
+  }
+}

@@ -1,0 +1,55 @@
+import { Injectable } from '@nestjs/common';
+import { Database } from '#libs/database';
+import { Pool } from '#libs/kernel';
+import { type Node, SchemaGraph, type SchemaModel } from '#libs/schema';
+import { Scratches } from '#libs/scratch';
+import { encodeRef, splitTuple, type Tuple } from '#libs/spicedb';
+import { type LogMoment, momentOf } from './moments.js';
+import { PastRelationships } from './past-relationships.js';
+import { PastTenant } from './past-tenant.js';
+import { isPersonal, relationOf } from './slice.js';
+
+const AT_ONCE = 2;
+const MAX_WAITING = 32;
+
+/** What is going to be asked, so that the rest of the log need not be kept. */
+export interface Interest {
+  readonly model: SchemaModel;
+  readonly permissions: readonly Node[];
+  readonly subject?: string;
+}
+
+function filterOf(tenant: string, { model, permissions, subject }: Interest): (tuple: Tuple) => boolean {
+  const graph = SchemaGraph.of(model);
+  const read = graph.below(permissions);
+  const asked = subject && encodeRef(tenant, subject);
+  return (tuple) => {
+    const parts = splitTuple(tuple);
+    return read.has(relationOf(parts)) && (!asked || parts.subject === asked || !isPersonal(graph, parts));
+  };
+}
+
+/** Opens tenants at moments of their logs. It only reads Postgres, and never the live SpiceDB. */
+@Injectable()
+export class History {
+  private readonly turns = new Pool(Array<null>(AT_ONCE).fill(null), MAX_WAITING, 'questions about the past');
+
+  constructor(
+    private readonly database: Database,
+    private readonly scratches: Scratches,
+  ) {}
+
+  read<T>(tenant: string, moment: LogMoment, interest: Interest, work: (past: PastTenant) => Promise<T>): Promise<T> {
+    return this.turns.use(async () => work(await this.open(tenant, moment, filterOf(tenant, interest))));
+  }
+
+  /** The tenant as it is now. It stays so for its reader, whatever is written meanwhile. */
+  async freeze(tenant: string): Promise<{ position: number; past: PastTenant }> {
+    const moment = await momentOf(this.database, tenant);
+    return { position: moment.position, past: await this.open(tenant, moment, () => true) };
+  }
+
+  private async open(tenant: string, moment: LogMoment, matters: (tuple: Tuple) => boolean): Promise<PastTenant> {
+    return new PastTenant(await PastRelationships.open(this.database, tenant, moment, matters), this.scratches, tenant);
+  }
+}

@@ -1,0 +1,3 @@
+export * from './history.js';
+export * from './history.module.js';
+export * from './past-tenant.js';

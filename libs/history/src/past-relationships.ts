@@ -1,0 +1,179 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Sql } from '#libs/database';
+import { pagesOfEvents, readHead } from '#libs/event-log';
+import { chunks, entry, exhausted, PLATFORM_STREAM, unavailable } from '#libs/kernel';
+import { policy } from '#libs/policy';
+import { type Tuple, updatesOf } from '#libs/spicedb';
+import { type LogMoment, momentOf } from './moments.js';
+
+/** The most events between a moment and the nearer end of its log. */
+export const MAX_EVENTS_AWAY = 1_000_000;
+/** The most relationships that one question may keep in memory, from the log and again from the table. */
+export const MAX_RELATIONSHIPS_READ = 250_000;
+
+const PATTERNS_PER_QUERY = 2000;
+
+// LATERAL with OFFSET 0 pins the plan to index lookups, whatever the statistics say about a new tenant.
+const MATCHING = `
+  SELECT wanted.pattern, r.tuple FROM jsonb_to_recordset($2::text::jsonb) AS wanted(pattern text, last text),
+  LATERAL (SELECT tuple FROM relationships WHERE tenant = $1 AND tuple BETWEEN wanted.pattern AND wanted.last OFFSET 0) r
+  LIMIT ${MAX_RELATIONSHIPS_READ + 1}`;
+
+const OF_TYPE = `FROM relationships WHERE tenant = $1 AND tuple > $2 || ':' AND tuple < $2 || ';'`;
+
+/** A whole relationship, or the start of some: up to the `@`, or up to the `:` after the subject's type. */
+export type Pattern = string;
+
+const isPrefix = (pattern: Pattern): boolean => pattern.endsWith('@') || pattern.endsWith(':');
+const slotOf = (tuple: Tuple): string => tuple.slice(0, tuple.indexOf('@') + 1);
+
+export function tooManyRelationships(): Error {
+  return exhausted(
+    `the answer depends on over ${MAX_RELATIONSHIPS_READ} relationships; check one subject on one resource instead`,
+  );
+}
+
+/**
+ * A tenant's relationships as they stood at one moment. It comes from whichever end of the log is nearer: by
+ * applying the events up to the moment, or by taking today's table and undoing the events since.
+ */
+export class PastRelationships {
+  /** What the log says of the moment, by `resource#relation@`. It overrules the table. */
+  private readonly known = new Map<string, Map<Tuple, boolean>>();
+  private size = 0;
+  /** How far the events since the moment have been undone; undefined if the table plays no part. */
+  private undoneTo?: number;
+  private undoing: Promise<void> = Promise.resolve();
+
+  private constructor(
+    private readonly sql: Sql,
+    private readonly tenant: string,
+    private readonly matters: (tuple: Tuple) => boolean,
+  ) {}
+
+  /** Only the relationships that `matters` accepts may be asked for afterwards. */
+  static async open(
+    sql: Sql,
+    tenant: string,
+    { position, time }: LogMoment,
+    matters: (tuple: Tuple) => boolean,
+  ): Promise<PastRelationships> {
+    const past = new PastRelationships(sql, tenant, matters);
+    const head = await readHead(sql, tenant);
+    // Deleting a tenant empties its table without an event for each row, so that cannot be undone.
+    const since = !head || head.deleted || tenant === PLATFORM_STREAM ? Infinity : head.position - position;
+    if (!head?.deleted || position < head.position) {
+      if (Math.min(position, since) > MAX_EVENTS_AWAY) {
+        throw exhausted(
+          `position ${position} is over ${MAX_EVENTS_AWAY} events from either end of the log; choose a nearer moment`,
+        );
+      }
+      if (since < position) past.undoneTo = position;
+      else await past.replay(tenant, position);
+    }
+    if (tenant !== PLATFORM_STREAM)
+      await past.replay(PLATFORM_STREAM, (await momentOf(sql, PLATFORM_STREAM, { time })).position);
+    return past;
+  }
+
+  /** The relationships that match each pattern. */
+  async matching(patterns: readonly Pattern[]): Promise<Map<Pattern, Tuple[]>> {
+    const rows: { pattern: Pattern; tuple: Tuple }[] = [];
+    for (const part of chunks(patterns, PATTERNS_PER_QUERY)) {
+      const wanted = part.map((pattern) => ({ pattern, last: isPrefix(pattern) ? `${pattern}~` : pattern }));
+      for (const row of await this.today<(typeof rows)[number]>(MATCHING, JSON.stringify(wanted))) rows.push(row);
+      if (rows.length > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
+    }
+    const found = new Map(patterns.map((pattern): [Pattern, Tuple[]] => [pattern, []]));
+    for (const { pattern, tuple } of rows) if (!this.overruled(tuple)) found.get(pattern)?.push(tuple);
+    for (const [pattern, tuples] of found) {
+      const slot = this.known.get(slotOf(pattern));
+      if (isPrefix(pattern)) {
+        for (const [tuple, present] of slot ?? []) if (present && tuple.startsWith(pattern)) tuples.push(tuple);
+      } else if (slot?.get(pattern)) tuples.push(pattern);
+    }
+    return found;
+  }
+
+  /** The relationships on resources of a type that end in one of these `#relation@subject`. */
+  async endingIn(type: string, endings: readonly string[]): Promise<Tuple[]> {
+    const rows = await this.today<{ tuple: Tuple }>(
+      `SELECT tuple ${OF_TYPE} AND substr(tuple, strpos(tuple, '#')) = ANY ($3::text[]) LIMIT ${MAX_RELATIONSHIPS_READ + 1}`,
+      type,
+      endings,
+    );
+    if (rows.length > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
+    const wanted = new Set(endings);
+    return [
+      ...rows.map(({ tuple }) => tuple).filter((tuple) => !this.overruled(tuple)),
+      ...this.knownOf(type).filter((tuple) => wanted.has(tuple.slice(tuple.indexOf('#')))),
+    ];
+  }
+
+  /** The objects of a type, in SpiceDB's ids. One made since the moment may be among them; nobody held anything on it. */
+  async objectsOf(type: string): Promise<string[]> {
+    const rows = await this.today<{ object: string }>(
+      `SELECT DISTINCT split_part(tuple, '#', 1) AS object ${OF_TYPE}`,
+      type,
+    );
+    const known = this.knownOf(type).map((tuple) => tuple.slice(0, tuple.indexOf('#')));
+    return [...new Set([...rows.map(({ object }) => object), ...known])];
+  }
+
+  private knownOf(type: string): Tuple[] {
+    const tuples: Tuple[] = [];
+    for (const [slot, states] of this.known) {
+      if (slot.startsWith(`${type}:`)) for (const [tuple, present] of states) if (present) tuples.push(tuple);
+    }
+    return tuples;
+  }
+
+  private overruled(tuple: Tuple): boolean {
+    return this.known.get(slotOf(tuple))?.has(tuple) ?? false;
+  }
+
+  /** Reads the table and only then the log, so that every change that the rows show is undone. */
+  private async today<Row>(query: string, ...values: unknown[]): Promise<Row[]> {
+    if (this.undoneTo === undefined) return [];
+    const rows = await this.sql.query<Row>(query, [this.tenant, ...values]);
+    await (this.undoing = this.undoing.then(() => this.undo()));
+    // PGlite answers without leaving this turn, and other requests are waiting.
+    await nextTurn();
+    return rows;
+  }
+
+  private async undo(): Promise<void> {
+    for await (const events of pagesOfEvents(this.sql, this.tenant, this.undoneTo ?? 0)) {
+      for (const event of events) {
+        if (policy.endsTenant(event)) throw unavailable('the tenant was deleted meanwhile; ask again');
+        for (const { tuple, present } of updatesOf(policy, this.tenant, event)) {
+          if (!this.overruled(tuple)) this.note(tuple, !present);
+        }
+        this.undoneTo = event.position;
+      }
+      await nextTurn();
+    }
+  }
+
+  private async replay(log: string, upTo: number): Promise<void> {
+    for await (const events of pagesOfEvents(this.sql, log, 0, upTo)) {
+      for (const { tuple, present } of events.flatMap((event) => updatesOf(policy, log, event))) {
+        if (present) this.note(tuple, true);
+        else this.forget(tuple);
+      }
+      await nextTurn();
+    }
+  }
+
+  private note(tuple: Tuple, present: boolean): void {
+    if (!this.matters(tuple)) return;
+    if (++this.size > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
+    entry(this.known, slotOf(tuple), () => new Map()).set(tuple, present);
+  }
+
+  private forget(tuple: Tuple): void {
+    const slot = this.known.get(slotOf(tuple));
+    if (slot?.delete(tuple)) this.size--;
+    if (slot?.size === 0) this.known.delete(slotOf(tuple));
+  }
+}

@@ -1,0 +1,94 @@
+import { findSubjects, type Question, type Verdict } from '#libs/checks';
+import { chunks, exhausted, HallpassError, splitRef } from '#libs/kernel';
+import { nodeOf, SchemaGraph, type SchemaModel } from '#libs/schema';
+import type { Scratches } from '#libs/scratch';
+import { decodeRef, encodeRef } from '#libs/spicedb';
+import { candidatesOf } from './candidates.js';
+import type { PastRelationships } from './past-relationships.js';
+import { partsOf, type Place, sliceOf } from './slice.js';
+
+/** The most resources that a lookup may have to ask about. */
+export const MAX_CANDIDATES = 20_000;
+
+// The embedded SpiceDB scans its relationships at every step, so many small loads beat a large one.
+const CANDIDATES_PER_LOAD = 250;
+const PERSONAL_PER_LOAD = 10_000;
+
+export type Target = Omit<Question, 'subject'>;
+
+/** One tenant at one moment, in the caller's ids. A scratch SpiceDB answers, under the schema that it is given. */
+export class PastTenant {
+  constructor(
+    private readonly relationships: PastRelationships,
+    private readonly scratches: Scratches,
+    readonly tenant: string,
+  ) {}
+
+  /** One verdict for each target, in order. */
+  async decide(model: SchemaModel, subject: string, targets: readonly Target[]): Promise<Verdict[]> {
+    const places = targets.flatMap((target) => {
+      const warnings = model.definitions.get(splitRef(target.resource).type)?.api.get(target.permission) ?? [];
+      return [target, ...warnings].map(({ permission }) => this.placeOf({ ...target, permission }));
+    });
+    const slice = await sliceOf(this.relationships, SchemaGraph.of(model), places, encodeRef(this.tenant, subject));
+    const answers = await this.scratches.read(model, this.tenant, slice, (snapshot) =>
+      snapshot.decide(targets.map((target) => ({ ...target, subject }))),
+    );
+    return answers.map((answer) => {
+      if (answer instanceof HallpassError) throw answer;
+      return answer;
+    });
+  }
+
+  /** The resources of a type on which a subject held a permission, sorted. */
+  async resources(model: SchemaModel, subject: string, permission: string, type: string): Promise<string[]> {
+    const [graph, node] = [SchemaGraph.of(model), nodeOf(type, permission)];
+    const candidates = this.decoded(
+      await candidatesOf(this.relationships, graph, encodeRef(this.tenant, subject), node),
+    );
+    if (candidates.length > MAX_CANDIDATES) {
+      throw exhausted(
+        `the subject's roles reach ${candidates.length} resources of type ${type}, and ${MAX_CANDIDATES} is the most; check those you need`,
+      );
+    }
+    const found: string[] = [];
+    for (const part of chunks(candidates, CANDIDATES_PER_LOAD)) {
+      const targets = part.map((resource) => ({ resource, permission }));
+      const verdicts = await this.decide(model, subject, targets);
+      found.push(...part.filter((_, index) => verdicts[index]?.allowed));
+    }
+    return found;
+  }
+
+  /** The holders of each target, sorted. */
+  async subjects(model: SchemaModel, targets: readonly Target[], withSystemAdmins: boolean): Promise<string[][]> {
+    const graph = SchemaGraph.of(model);
+    const asked = new Set(targets.map(({ resource, permission }) => nodeOf(splitRef(resource).type, permission)));
+    const granting = new Set([...asked].flatMap((node) => [...graph.grantsOf(node).nodes]));
+    const places = targets.map((target) => this.placeOf(target));
+    const slice = await sliceOf(this.relationships, graph, places);
+    const holders = targets.map(() => new Set<string>());
+    for (const part of partsOf(graph, slice, granting, PERSONAL_PER_LOAD)) {
+      await this.scratches.read(model, this.tenant, part, async (snapshot) => {
+        for (const [index, { resource, permission }] of targets.entries()) {
+          const found = await findSubjects(snapshot, resource, permission, withSystemAdmins);
+          for (const subject of found) holders[index]?.add(subject);
+        }
+      });
+    }
+    return holders.map((found) => [...found].sort());
+  }
+
+  /** Every resource of a type, sorted. */
+  async allOf(type: string): Promise<string[]> {
+    return this.decoded(await this.relationships.objectsOf(type));
+  }
+
+  private placeOf({ resource, permission }: Target): Place {
+    return { object: encodeRef(this.tenant, resource), name: permission };
+  }
+
+  private decoded(objects: readonly string[]): string[] {
+    return objects.flatMap((object) => decodeRef(this.tenant, object) ?? []).sort();
+  }
+}

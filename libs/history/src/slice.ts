@@ -1,0 +1,116 @@
+import { entry, ref, splitRef } from '#libs/kernel';
+import { type AllowedSubject, type Node, nodeOf, type SchemaGraph, splitNode } from '#libs/schema';
+import { splitTuple, type Tuple, type TupleParts } from '#libs/spicedb';
+import {
+  MAX_RELATIONSHIPS_READ,
+  type PastRelationships,
+  type Pattern,
+  tooManyRelationships,
+} from './past-relationships.js';
+
+// Nothing here answers a question. It finds what SpiceDB would read for one, so that only that is loaded.
+
+/** A relation or permission on one object, in SpiceDB's ids. */
+export interface Place {
+  readonly object: string;
+  readonly name: string;
+}
+
+export const relationOf = ({ resource, relation }: TupleParts): Node => nodeOf(splitRef(resource).type, relation);
+
+/** A personal relationship matters to the answers about its own subject only. */
+export function isPersonal(graph: SchemaGraph, parts: TupleParts): boolean {
+  return !parts.subjectRelation && !parts.subject.endsWith(':*') && !graph.walked.has(relationOf(parts));
+}
+
+/** The `subject` halves of the patterns that can make one subject a member of a relation. */
+function waysIn(allowed: readonly AllowedSubject[], subject: string): string[] {
+  return allowed.flatMap(({ path, relationName, wildcard }) => {
+    if (relationName) return [ref(path, '')];
+    if (path !== splitRef(subject).type) return [];
+    return [wildcard ? ref(path, '*') : subject];
+  });
+}
+
+/** Every relationship that the answers at some places can depend on: for one subject, or else for all. */
+export async function sliceOf(
+  past: PastRelationships,
+  graph: SchemaGraph,
+  starts: readonly Place[],
+  subject?: string,
+): Promise<Set<Tuple>> {
+  const slice = new Set<Tuple>();
+  const seen = new Set<string>();
+  const read = new Map<Pattern, Tuple[]>();
+  for (let places = [...starts]; places.length > 0;) {
+    // `target` is what an arrow asks of the objects that it finds.
+    const steps: { pattern: Pattern; target?: string }[] = [];
+    for (const { object, name } of places) {
+      if (seen.has(`${object}#${name}`)) continue;
+      seen.add(`${object}#${name}`);
+      const { type } = splitRef(object);
+      const relation = graph.model.definitions.get(type)?.relations.get(name);
+      if (relation) {
+        const ways = subject === undefined ? [''] : waysIn(relation.subjects, subject);
+        for (const way of ways) steps.push({ pattern: `${object}#${name}@${way}` });
+        continue;
+      }
+      for (const { to, through } of graph.edgesOf(nodeOf(type, name))) {
+        const target = splitNode(to).name;
+        if (through) steps.push({ pattern: `${object}#${through}@`, target });
+        else places.push({ object, name: target });
+      }
+    }
+    const unread = new Set(steps.map(({ pattern }) => pattern).filter((pattern) => !read.has(pattern)));
+    for (const [pattern, tuples] of await past.matching([...unread])) read.set(pattern, tuples);
+    places = [];
+    for (const { pattern, target } of steps) {
+      for (const tuple of read.get(pattern) ?? []) {
+        slice.add(tuple);
+        const { subject: object, subjectRelation } = splitTuple(tuple);
+        const name = target ?? subjectRelation;
+        if (name) places.push({ object, name });
+      }
+    }
+    if (slice.size > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
+  }
+  return slice;
+}
+
+/**
+ * Cuts a slice into parts that SpiceDB can take one at a time: each has all that is shared, and everything about
+ * some of the subjects. A subject who is in none of the `granting` relations holds nothing, and is left out.
+ */
+export function* partsOf(
+  graph: SchemaGraph,
+  slice: Iterable<Tuple>,
+  granting: ReadonlySet<Node>,
+  size: number,
+): Generator<Tuple[]> {
+  const shared: Tuple[] = [];
+  const personal = new Map<string, Tuple[]>();
+  const granted = new Set<string>();
+  for (const tuple of slice) {
+    const parts = splitTuple(tuple);
+    if (!isPersonal(graph, parts)) {
+      shared.push(tuple);
+      continue;
+    }
+    entry(personal, parts.subject, () => []).push(tuple);
+    if (granting.has(relationOf(parts))) granted.add(parts.subject);
+  }
+  // A subject who is in a relation that an arrow walks shows in every part, so is whole in every part.
+  for (const { subject } of shared.map(splitTuple)) {
+    for (const tuple of personal.get(subject) ?? []) shared.push(tuple);
+    personal.delete(subject);
+  }
+  let part: Tuple[] = [];
+  for (const subject of granted) {
+    if (part.length >= size) {
+      yield [...shared, ...part];
+      part = [];
+    }
+    for (const tuple of personal.get(subject) ?? []) part.push(tuple);
+  }
+  yield [...shared, ...part];
+}

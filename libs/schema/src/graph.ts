@@ -1,0 +1,165 @@
+import { entry } from '#libs/kernel';
+import type { Definition, Expression, SchemaModel } from './model.js';
+
+/** A relation or permission of a type, as `course#view`. */
+export type Node = string;
+
+export const nodeOf = (type: string, name: string): Node => `${type}#${name}`;
+
+/** A name or an arrow in a permission's expression. */
+export type Leaf = Exclude<Expression, { kind: 'binary' | 'nil' }>;
+
+/** One node reading another. */
+export interface Edge {
+  readonly from: Node;
+  readonly to: Node;
+  /** The relation that leads to the other object; undefined if both are on the same one. */
+  readonly through?: string;
+}
+
+export function splitNode(node: Node): { type: string; name: string } {
+  const [type = '', name = ''] = node.split('#');
+  return { type, name };
+}
+
+export function leavesOf(expression: Expression): Leaf[] {
+  if (expression.kind === 'binary') return [...leavesOf(expression.left), ...leavesOf(expression.right)];
+  return expression.kind === 'nil' ? [] : [expression];
+}
+
+/** How a property of nodes follows from the nodes that they read. `has` says what is known so far. */
+export type NodeRule = (definition: Definition, name: string, has: (node: Node) => boolean) => boolean;
+
+const graphs = new WeakMap<SchemaModel, SchemaGraph>();
+
+/** Which parts of a schema read which. It knows the schema's shape only, and decides no question. */
+export class SchemaGraph {
+  private readonly edges = new Map<Node, Edge[]>();
+  private readonly readers = new Map<Node, Node[]>();
+  /** The relations that an arrow goes through. */
+  readonly walked = new Set<Node>();
+  /** The nodes that can hold for everyone at once, through gates alone. */
+  readonly gates: ReadonlySet<Node>;
+
+  private constructor(readonly model: SchemaModel) {
+    for (const definition of model.definitions.values()) {
+      for (const { name, subjects } of definition.relations.values()) {
+        const from = nodeOf(definition.name, name);
+        const sets = subjects.flatMap(({ path, relationName }) => (relationName ? [nodeOf(path, relationName)] : []));
+        this.edges.set(
+          from,
+          sets.map((to) => ({ from, to, through: name })),
+        );
+      }
+      for (const { name, expression } of definition.permissions.values()) {
+        const edges = leavesOf(expression).flatMap((leaf) => this.edgesOfLeaf(definition, name, leaf));
+        this.edges.set(nodeOf(definition.name, name), edges);
+        for (const { through } of edges) if (through) this.walked.add(nodeOf(definition.name, through));
+      }
+    }
+    for (const { from, to } of [...this.edges.values()].flat()) entry(this.readers, to, () => []).push(from);
+    this.gates = this.solve((definition, name, has) => {
+      const expression = definition.permissions.get(name)?.expression;
+      if (expression) return this.follows(definition, expression, has);
+      const open = definition.relations.get(name)?.subjects.some(({ wildcard }) => wildcard);
+      return open || this.edgesOf(nodeOf(definition.name, name)).some(({ to }) => has(to));
+    });
+  }
+
+  static of(model: SchemaModel): SchemaGraph {
+    return entry(graphs, model, () => new SchemaGraph(model));
+  }
+
+  edgesOf(node: Node): readonly Edge[] {
+    return this.edges.get(node) ?? [];
+  }
+
+  /** The nodes that a name or an arrow stands for. An arrow skips the types that lack its target. */
+  targetsOf(definition: Definition, leaf: Leaf): Node[] {
+    if (leaf.kind === 'relationref') return [nodeOf(definition.name, leaf.relationName)];
+    const target = leaf.targetRelationOrPermission;
+    const types = definition.relations.get(leaf.sourceRelation.relationName)?.subjects.map(({ path }) => path);
+    return [...new Set(types)].map((type) => nodeOf(type, target)).filter((node) => this.has(node));
+  }
+
+  has(node: Node): boolean {
+    const { type, name } = splitNode(node);
+    const definition = this.model.definitions.get(type);
+    return definition !== undefined && (definition.relations.has(name) || definition.permissions.has(name));
+  }
+
+  /** Some nodes and all that they read, the relations that arrows go through included. */
+  below(nodes: Iterable<Node>): Set<Node> {
+    const found = new Set(nodes);
+    for (const node of found) {
+      for (const { to, through } of this.edgesOf(node)) {
+        found.add(to);
+        if (through) found.add(nodeOf(splitNode(node).type, through));
+      }
+    }
+    return found;
+  }
+
+  /**
+   * The edges along which a node can be granted: whoever holds it is found at the end of a chain of them. They
+   * leave out what only narrows a grant, which is the right of `-` and one side of `&`.
+   */
+  grantsOf(start: Node): { nodes: Set<Node>; edges: Edge[] } {
+    const nodes = new Set([start]);
+    const edges: Edge[] = [];
+    for (const node of nodes) {
+      const { type, name } = splitNode(node);
+      const definition = this.model.definitions.get(type);
+      const expression = definition?.permissions.get(name)?.expression;
+      const own =
+        definition && expression
+          ? this.granting(definition, expression).flatMap((leaf) => this.edgesOfLeaf(definition, name, leaf))
+          : this.edgesOf(node);
+      edges.push(...own);
+      for (const { to } of own) nodes.add(to);
+    }
+    return { nodes, edges };
+  }
+
+  /** The smallest set of nodes that is closed under a rule. */
+  solve(rule: NodeRule): Set<Node> {
+    const found = new Set<Node>();
+    const queue = [...this.edges.keys()];
+    for (const node of queue) {
+      const { type, name } = splitNode(node);
+      const definition = this.model.definitions.get(type);
+      if (found.has(node) || !definition || !rule(definition, name, (other) => found.has(other))) continue;
+      found.add(node);
+      for (const reader of this.readers.get(node) ?? []) queue.push(reader);
+    }
+    return found;
+  }
+
+  /** Whether an expression can let through someone who is in all of the nodes for which `has` is true. */
+  follows(
+    definition: Definition,
+    expression: Expression,
+    has: (node: Node) => boolean,
+    shutOutBy: (excluded: Expression) => boolean = () => false,
+  ): boolean {
+    if (expression.kind === 'nil') return false;
+    if (expression.kind !== 'binary') return this.targetsOf(definition, expression).some(has);
+    const side = (name: 'left' | 'right'): boolean => this.follows(definition, expression[name], has, shutOutBy);
+    if (expression.operator === 'union') return side('left') || side('right');
+    return side('left') && (expression.operator === 'intersection' ? side('right') : !shutOutBy(expression.right));
+  }
+
+  private granting(definition: Definition, expression: Expression): Leaf[] {
+    if (expression.kind !== 'binary') return leavesOf(expression);
+    const { operator, left, right } = expression;
+    if (operator === 'union') return [...this.granting(definition, left), ...this.granting(definition, right)];
+    const gateFirst = operator === 'intersection' && this.follows(definition, left, (node) => this.gates.has(node));
+    return this.granting(definition, gateFirst ? right : left);
+  }
+
+  private edgesOfLeaf(definition: Definition, permission: string, leaf: Leaf): Edge[] {
+    const from = nodeOf(definition.name, permission);
+    const through = leaf.kind === 'relationref' ? undefined : leaf.sourceRelation.relationName;
+    return this.targetsOf(definition, leaf).map((to) => ({ from, to, through }));
+  }
+}
