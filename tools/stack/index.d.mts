@@ -60,6 +60,8 @@ export interface KafkaServer extends Server {
 export interface SpiceDbServer extends Server {
   /** `host:port` */
   readonly endpoint: string;
+  /** Its datastore, in the stack's Postgres. */
+  readonly database: string;
   readonly token: string;
   /** Restarts it on a new, empty datastore: no schema and no relationships. */
   wipe(): Promise<void>;

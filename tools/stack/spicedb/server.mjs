@@ -42,6 +42,7 @@ export class SpiceDbServer extends Server {
       isReady: () => isServing(endpoint, ca),
     });
     this.#setup = setup;
+    this.database = database;
     this.endpoint = endpoint;
     this.token = identity.token;
   }

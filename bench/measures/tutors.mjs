@@ -1,0 +1,55 @@
+import assert from 'node:assert/strict';
+import { atMost } from '../support/results.mjs';
+import { load } from '../support/site.mjs';
+import { inTurns, median, timed } from '../support/timing.mjs';
+import { numbered } from '../university/university.mjs';
+
+const PER_TAG = 20;
+
+function moduleOf(module, size) {
+  const tags = numbered(`${module}-tag`, size / PER_TAG);
+  return [
+    { type: 'CreateModule', module },
+    ...tags.flatMap((tag) => [
+      { type: 'CreateTag', tag },
+      { type: 'RegisterUser', user: `${tag}-tutor` },
+      { type: 'SetBaseRole', user: `${tag}-tutor`, role: 'teacher' },
+      { type: 'AssignTag', tag, user: `${tag}-tutor`, as: 'tutor' },
+      ...numbered(`${tag}-student`, PER_TAG).flatMap((user) => [
+        { type: 'RegisterUser', user },
+        { type: 'AssignTag', tag, user, as: 'student' },
+        { type: 'EnrollStudent', module, user },
+      ]),
+    ]),
+  ];
+}
+
+/** A write before every check leaves SpiceDB's own cache cold too. */
+export async function tutors({ small }) {
+  const site = await small();
+  const [writer, reader] = [site.caller(site.command, 'tutors'), site.caller(site.uncached, 'tutors')];
+  const sizes = { large: 2000, small: 20 };
+  const modules = Object.entries(sizes);
+  await load(writer, [{ type: 'CreateTenant', admin: 'admin' }, ...modules.flatMap((it) => moduleOf(...it))]);
+  await site.settle('spicedb');
+
+  const compare = async (what, questionOf) => {
+    const times = await inTurns(
+      100,
+      modules.map(([module, size]) => async (round) => {
+        await writer.write({ type: 'SetBaseRole', user: 'admin', role: module === 'large' ? 'admin' : 'teacher' });
+        const tag = `${module}-tag${round % (size / PER_TAG)}`;
+        const check = { subject: `user:${tag}-tutor`, ...questionOf(module, `${tag}-student0`) };
+        return timed(async () => assert.ok(await reader.allowed(check)));
+      }),
+    );
+    return atMost(2, `Uncached tutor check ${what}, 2,000 students against 20`, ...times.map(median), 'ms');
+  };
+  return [
+    await compare('on a module', (module) => ({ permission: 'enter_teacher_pages', resource: `module:${module}` })),
+    await compare('on a student', (module, student) => ({
+      permission: 'view_student_data',
+      resource: `module_student:${module}/${student}`,
+    })),
+  ];
+}
