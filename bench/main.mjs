@@ -29,7 +29,9 @@ const siteOf = (size) => async () => {
     console.error(`loading the ${size} university`);
     sites[size] = await Site.start(DEPARTMENTS[size], options.keep && join(options.keep, size));
     const { university, relationships } = sites[size];
-    note(`The ${size} university has ${figure(university.concerns.size)} users and ${figure(relationships)} relationships.`);
+    note(
+      `The ${size} university has ${figure(university.concerns.size)} users and ${figure(relationships)} relationships.`,
+    );
   }
   return sites[size];
 };

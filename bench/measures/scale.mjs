@@ -27,6 +27,15 @@ export async function scale({ small, large }) {
   await inTurns(40, contenders);
   const rounds = await inTurns(400, contenders);
   const compare = (what, field) =>
-    atMost(1.5, `p95 of ${what} at ten times the data`, ...rounds.map((all) => p95(all.flatMap((it) => it[field]))), 'ms');
-  return [compare('an uncached check', 'checks'), compare('a one-page lookup', 'lookup'), compare('a command', 'command')];
+    atMost(
+      1.5,
+      `p95 of ${what} at ten times the data`,
+      ...rounds.map((all) => p95(all.flatMap((it) => it[field]))),
+      'ms',
+    );
+  return [
+    compare('an uncached check', 'checks'),
+    compare('a one-page lookup', 'lookup'),
+    compare('a command', 'command'),
+  ];
 }

@@ -47,7 +47,9 @@ async function sendToSpiceDb(direct, calls, updates) {
   const ms = await inParallel(calls, CALLERS, async (call) => {
     if (call.command) {
       const next = updates.shift();
-      return (writing = writing.then(async () => revisions.push(next.length ? await direct.write(next) : revisions.at(-1))));
+      return (writing = writing.then(async () =>
+        revisions.push(next.length ? await direct.write(next) : revisions.at(-1)),
+      ));
     }
     const started = performance.now();
     const allowed = await direct.allowed(call);
@@ -62,7 +64,9 @@ export async function race(site, service, direct, calls) {
   for (const [call, { allowed, oldest, newest }] of ours.checks) {
     if (allowed === theirs.checks.get(call).allowed) continue;
     // Two answers may differ only if a write overlapped the check.
-    const possible = await Promise.all(theirs.revisions.slice(oldest, newest + 1).map((at) => direct.allowed(call, at)));
+    const possible = await Promise.all(
+      theirs.revisions.slice(oldest, newest + 1).map((at) => direct.allowed(call, at)),
+    );
     if (!possible.includes(allowed)) throw new Error(`Hallpass answered ${allowed} wrongly to ${JSON.stringify(call)}`);
   }
   return { ours, theirs };

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Database, type Sql } from '#libs/database';
+import { Database, prepared, type Sql } from '#libs/database';
 import type { LogPosition } from '#libs/event-log';
 import { entry, hasCode, PLATFORM_STREAM, within } from '#libs/kernel';
 import type { Revision } from '#libs/spicedb';
@@ -18,6 +18,24 @@ const RECHECK_MS = 250;
 /** Well inside the day for which SpiceDB keeps old revisions by default. */
 const SNAPSHOT_LIFE = '10 minutes';
 const TENANTS_REMEMBERED = 10_000;
+
+const READ_VIEW = prepared(`
+  SELECT g.value AS generation, (SELECT max(version) FROM schemas) AS "schemaVersion",
+    (SELECT cursor FROM checkpoints WHERE tenant = '${PLATFORM_STREAM}') AS "platformCursor",
+    c.position, c.cursor, c.token AS revision,
+    c.generation = g.value AND c.taken_at > now() - interval '${SNAPSHOT_LIFE}' AS current
+  FROM generation g LEFT JOIN checkpoints c ON c.tenant = $1`);
+
+const ANNOUNCE = prepared(`
+  WITH announced AS (
+    INSERT INTO checkpoints AS c VALUES ($1, $2, $3, $4, $5, now())
+    ON CONFLICT (tenant) DO UPDATE SET position = $2, cursor = $3, token = $4, generation = $5, taken_at = now()
+    WHERE (c.position, c.generation) <= ($2, $5)
+  ), system_admins_changed AS (
+    UPDATE generation SET value = value + 1
+    WHERE $1 = '${PLATFORM_STREAM}' AND $2 > coalesce((SELECT position FROM checkpoints WHERE tenant = $1), 0)
+  )
+  SELECT pg_notify('${PROJECTED}', $1 || ' ' || $2)`);
 
 /** A state of SpiceDB that holds a whole number of a tenant's batches. */
 export interface Checkpoint {
@@ -69,11 +87,7 @@ export class Checkpoints implements OnModuleInit {
 
   async read(sql: Sql, tenant: string): Promise<View> {
     const [row] = await sql.query<Omit<View, 'checkpoint'> & (Checkpoint | { position: null })>(
-      `SELECT g.value AS generation, (SELECT max(version) FROM schemas) AS "schemaVersion",
-         (SELECT cursor FROM checkpoints WHERE tenant = '${PLATFORM_STREAM}') AS "platformCursor",
-         c.position, c.cursor, c.token AS revision,
-         c.generation = g.value AND c.taken_at > now() - interval '${SNAPSHOT_LIFE}' AS current
-       FROM generation g LEFT JOIN checkpoints c ON c.tenant = $1`,
+      READ_VIEW,
       [tenant],
     );
     if (!row) throw new Error('the generation row is missing');
@@ -92,15 +106,7 @@ export class Checkpoints implements OnModuleInit {
    */
   async announce(tenant: string, cursor: Cursor, revision: Revision, generation: number): Promise<void> {
     await this.database.query(
-      `WITH announced AS (
-         INSERT INTO checkpoints AS c VALUES ($1, $2, $3, $4, $5, now())
-         ON CONFLICT (tenant) DO UPDATE SET position = $2, cursor = $3, token = $4, generation = $5, taken_at = now()
-         WHERE (c.position, c.generation) <= ($2, $5)
-       ), system_admins_changed AS (
-         UPDATE generation SET value = value + 1
-         WHERE $1 = '${PLATFORM_STREAM}' AND $2 > coalesce((SELECT position FROM checkpoints WHERE tenant = $1), 0)
-       )
-       SELECT pg_notify('${PROJECTED}', $1 || ' ' || $2)`,
+      ANNOUNCE,
       [tenant, cursor.position, formatCursor(cursor), revision, generation],
     );
     this.lastWrite = performance.now();

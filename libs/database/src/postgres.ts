@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { entry, messageOf, refused, unavailable } from '#libs/kernel';
-import { Database, type Transaction } from './database.js';
+import { Database, statementNameOf, type Transaction } from './database.js';
 
 const CONNECT_MS = 5000;
 const STATEMENT_MS = 60_000;
@@ -27,7 +27,7 @@ function translate(error: unknown): unknown {
 
 async function run<Row>(on: pg.Pool | pg.PoolClient, text: string, values?: readonly unknown[]): Promise<Row[]> {
   try {
-    return (await on.query(text, values && [...values])).rows as Row[];
+    return (await on.query({ text, values: values && [...values], name: statementNameOf(text) })).rows as Row[];
   } catch (error) {
     throw translate(error);
   }

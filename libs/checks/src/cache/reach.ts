@@ -1,18 +1,27 @@
 import { entry } from '#libs/kernel';
 import type { Definition, Expression, SchemaModel } from '#libs/schema';
 
+/** A relation by which objects of one type lean on objects of another. */
+export interface Link {
+  readonly type: string;
+  readonly relation: string;
+  readonly toType: string;
+}
+
 /** Whose answers, on which resources, a change to one relation can alter. */
 export interface Reach {
   /** The types whose answers can change on objects other than the one written to. */
   readonly elsewhere: ReadonlySet<string>;
+  /** The links that lead from those objects to the one written to. */
+  readonly links: readonly Link[];
   /** An arrow goes through the relation, so even a plain user in it can matter to everyone. */
   readonly walked: boolean;
 }
 
 interface Reader {
   readonly node: string;
-  /** It reads the node on another object than its own. */
-  readonly remote: boolean;
+  /** Set if it reads the node on another object than its own. */
+  readonly link?: Link;
 }
 
 const nodeOf = (type: string, name: string): string => `${type}#${name}`;
@@ -29,7 +38,8 @@ export class SchemaReach {
       const type = definition.name;
       for (const { name, subjects } of definition.relations.values()) {
         for (const { path, relationName } of subjects) {
-          if (relationName) this.add(nodeOf(path, relationName), nodeOf(type, name), true);
+          if (relationName)
+            this.add(nodeOf(path, relationName), nodeOf(type, name), { type, relation: name, toType: path });
         }
       }
       for (const { name, expression } of definition.permissions.values())
@@ -43,15 +53,18 @@ export class SchemaReach {
     return entry(this.reaches, start, () => {
       const elsewhere = new Set<string>();
       const seen = new Set<string>();
-      const queue: Reader[] = [{ node: start, remote: false }];
+      const links = new Map<string, Link>();
+      const queue = [{ node: start, remote: false }];
       for (const { node, remote } of queue) {
         if (seen.has(`${node} ${remote}`)) continue;
         seen.add(`${node} ${remote}`);
         if (remote) elsewhere.add(node.slice(0, node.indexOf('#')));
-        for (const reader of this.readers.get(node) ?? [])
-          queue.push({ node: reader.node, remote: remote || reader.remote });
+        for (const { node: next, link } of this.readers.get(node) ?? []) {
+          if (link) links.set(Object.values(link).join(' '), link);
+          queue.push({ node: next, remote: remote || link !== undefined });
+        }
       }
-      return { elsewhere, walked: this.walked.has(start) };
+      return { elsewhere, links: [...links.values()], walked: this.walked.has(start) };
     });
   }
 
@@ -60,8 +73,8 @@ export class SchemaReach {
     return this.originals.get(type)?.get(permission) ?? permission;
   }
 
-  private add(read: string, node: string, remote: boolean): void {
-    entry(this.readers, read, () => []).push({ node, remote });
+  private add(read: string, node: string, link?: Link): void {
+    entry(this.readers, read, () => []).push({ node, link });
   }
 
   private addAll(definition: Definition, node: string, expression: Expression): void {
@@ -69,13 +82,17 @@ export class SchemaReach {
       this.addAll(definition, node, expression.left);
       this.addAll(definition, node, expression.right);
     } else if (expression.kind === 'relationref') {
-      this.add(nodeOf(definition.name, expression.relationName), node, false);
+      this.add(nodeOf(definition.name, expression.relationName), node);
     } else if (expression.kind !== 'nil') {
       const through = expression.sourceRelation.relationName;
       this.walked.add(nodeOf(definition.name, through));
-      this.add(nodeOf(definition.name, through), node, false);
+      this.add(nodeOf(definition.name, through), node);
       for (const { path } of definition.relations.get(through)?.subjects ?? []) {
-        this.add(nodeOf(path, expression.targetRelationOrPermission), node, true);
+        this.add(nodeOf(path, expression.targetRelationOrPermission), node, {
+          type: definition.name,
+          relation: through,
+          toType: path,
+        });
       }
     }
   }

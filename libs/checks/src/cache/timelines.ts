@@ -9,6 +9,7 @@ import type { SchemaModel } from '#libs/schema';
 import { decodeRelationship, updatesOf } from '#libs/spicedb';
 import type { Provenance, Snapshot } from '../snapshot.js';
 import { ChangeMarks } from './change-marks.js';
+import { findDependents } from './dependents.js';
 import { SchemaReach } from './reach.js';
 
 /** After a larger step, forgetting the tenant's answers is cheaper than finding out which still hold. */
@@ -45,7 +46,7 @@ export class Timelines {
       const timeline = this.byTenant.get(tenant);
       if (timeline?.generation !== provenance.generation) return this.begin(snapshot, provenance, cursor);
       if (timeline.position >= provenance.position) return timeline.cursor === cursor ? timeline : undefined;
-      await (timeline.following ??= this.follow(tenant, timeline, provenance.position, cursor).finally(() => {
+      await (timeline.following ??= this.follow(snapshot, timeline, provenance.position, cursor).finally(() => {
         timeline.following = undefined;
       }));
     }
@@ -65,7 +66,8 @@ export class Timelines {
     return timeline;
   }
 
-  private async follow(tenant: string, timeline: Timeline, position: number, cursor: string): Promise<void> {
+  private async follow(snapshot: Snapshot, timeline: Timeline, position: number, cursor: string): Promise<void> {
+    const { tenant } = snapshot;
     const near = position - timeline.position <= MAX_EVENTS_TO_FOLLOW;
     const [last, ...events] = near ? await readEvents(this.database, tenant, timeline.position - 1, position) : [];
     // The batch ids at both ends prove that this is the same log, and not one restored in its place.
@@ -75,10 +77,13 @@ export class Timelines {
       this.byTenant.delete(tenant);
       return;
     }
-    for (const { tuple } of events.flatMap((event) => updatesOf(policy, tenant, event))) {
-      const relationship = decodeRelationship(tenant, tuple);
-      if (relationship) timeline.marks.mark(relationship, position);
-      else timeline.marks.markAll(position);
+    const changed = events
+      .flatMap((event) => updatesOf(policy, tenant, event))
+      .map(({ tuple }) => decodeRelationship(tenant, tuple));
+    if (changed.every((relationship) => relationship !== undefined)) {
+      void timeline.marks.mark(changed, position, (objects, links) => findDependents(snapshot, objects, links));
+    } else {
+      timeline.marks.markAll(position);
     }
     Object.assign(timeline, { position, cursor });
   }

@@ -1,0 +1,47 @@
+import { launch } from '../../test/support/server.mjs';
+import { markdownTable } from '../report/table.mjs';
+import { Caller } from '../support/hallpass.mjs';
+import { peakMb } from '../support/processes.mjs';
+import { figure } from '../support/results.mjs';
+import { load, TENANT } from '../support/site.mjs';
+import { inTurns, median, p95, timed } from '../support/timing.mjs';
+import { Traffic } from '../university/traffic.mjs';
+import { University } from '../university/university.mjs';
+import { policy } from '#libs/policy';
+import { rm } from 'node:fs/promises';
+
+const DEPARTMENTS = [1, 2, 4, 8];
+
+/** Restarts a server on its data, and asks it questions that it cannot have remembered. */
+async function restarted(filled, tenant, nextCheck) {
+  await filled.stop();
+  let server;
+  const ready = await timed(async () => (server = await filled.restart({ HALLPASS_CACHE_SIZE: '0' })));
+  const caller = new Caller(server, tenant);
+  const [times] = await inTurns(150, [() => timed(() => caller.allowed(nextCheck()))]);
+  const memory = peakMb(server.pid);
+  const { stdout } = await server.cli(['verify', '--tenant', tenant, '--json']);
+  caller.close();
+  await server.stop();
+  await rm(server.dataDir, { recursive: true });
+  return [JSON.parse(stdout).relationships, ready / 1000, memory, median(times), p95(times)].map(figure);
+}
+
+/** Not a ratio and with no target: it shows where one process with nothing installed stops being enough. */
+export async function embedded() {
+  let visitor = 0;
+  const onDemo = () => ({ subject: `user:visitor${visitor++}`, permission: 'view', resource: 'course:algebra' });
+  const rows = [['The demo', ...(await restarted(await launch({ args: ['--demo'] }), 'demo', onDemo))]];
+  for (const departments of DEPARTMENTS) {
+    const university = new University(departments);
+    const traffic = new Traffic(university, 9);
+    const server = await launch();
+    const caller = new Caller(server, TENANT);
+    await load(caller, university.commands).finally(() => caller.close());
+    rows.push([`${figure(university.concerns.size)} users`, ...(await restarted(server, TENANT, () => traffic.check()))]);
+  }
+  return markdownTable(
+    ['Data', 'Relationships', 'Restart (s)', 'Peak memory (MB)', 'Uncached check, median (ms)', 'p95 (ms)'],
+    rows,
+  );
+}

@@ -1,0 +1,18 @@
+import { readFile, writeFile } from 'node:fs/promises';
+import { availableParallelism, cpus, totalmem, type } from 'node:os';
+import { format, resolveConfig } from 'prettier';
+import { packageFile } from '#libs/kernel';
+
+const PAGE = packageFile('docs/performance.md');
+
+export function hardware() {
+  const memory = Math.round(totalmem() / 2 ** 30);
+  return `Measured on ${availableParallelism()} cores (${cpus()[0].model}) with ${memory} GB, ${type()}, Node ${process.versions.node}.`;
+}
+
+/** Replaces the part of docs/performance.md between two comments with this name. */
+export async function publish(name, markdown) {
+  const block = new RegExp(`(<!-- ${name} -->)[^]*(<!-- /${name} -->)`);
+  const page = (await readFile(PAGE, 'utf8')).replace(block, (_, open, close) => [open, markdown, close].join('\n\n'));
+  await writeFile(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
+}

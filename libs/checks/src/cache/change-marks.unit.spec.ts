@@ -1,0 +1,53 @@
+import { readFileSync } from 'node:fs';
+import { packageFile } from '#libs/kernel';
+import { SchemaModel } from '#libs/schema';
+import { ChangeMarks } from './change-marks.js';
+import { SchemaReach } from './reach.js';
+
+const reach = new SchemaReach(new SchemaModel(readFileSync(packageFile('spicedb/schema.zed'), 'utf8')));
+const approval = (id: string) => ({ resource: `tutorial:${id}`, relation: 'approved', subject: 'user:*', wildcard: true });
+
+let marks: ChangeMarks;
+const lastChange = (resource: string, subject = 'user:ada') =>
+  marks.lastChange({ subject, permission: 'view', resource }, resource.split(':')[0]!);
+
+/** A search that the test ends when it likes. */
+function search(id: string, position: number) {
+  let finish;
+  const done = marks.mark([approval(id)], position, () => new Promise((resolve) => (finish = resolve)));
+  return (dependents: unknown) => (finish(dependents), done);
+}
+
+beforeEach(() => {
+  marks = new ChangeMarks(reach, 1);
+});
+
+test('until the dependents of a change are known, all of their types count as changed', async () => {
+  const finish = search('one', 5);
+  expect(['section:one', 'section:two', 'course:one'].map((it) => lastChange(it))).toEqual([5, 5, 1]);
+  await finish(['section:one']);
+  expect(['tutorial:one', 'section:one', 'section:two'].map((it) => lastChange(it))).toEqual([5, 5, 1]);
+});
+
+test.each([
+  ['gives up', () => undefined],
+  ['fails', () => Promise.reject(new Error('unreachable'))],
+])('a search that %s leaves the types marked', async (_, outcome) => {
+  await search('one', 5)(outcome());
+  expect(lastChange('section:two')).toBe(5);
+});
+
+test('a search that ends late does not lower a later mark', async () => {
+  const [early, late] = [search('one', 5), search('one', 9)];
+  await late(['section:one']);
+  await early(['section:one']);
+  expect(lastChange('section:one')).toBe(9);
+});
+
+test('when an early search overflows the marks, later changes are not forgotten', async () => {
+  const early = search('one', 5);
+  await marks.mark([{ resource: 'course:c', relation: 'owner', subject: 'user:ada' }], 9, async () => []);
+  expect([lastChange('course:c'), lastChange('course:c', 'user:bo'), lastChange('course:d')]).toEqual([9, 1, 1]);
+  await early(Array.from({ length: 60_000 }, (_, n) => `section:${n}`));
+  expect(lastChange('course:c')).toBe(9);
+});
