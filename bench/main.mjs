@@ -1,16 +1,22 @@
+// npm run bench [-- <measure>…] [--check] [--publish] [--keep <folder>]; see docs/performance.md.
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
+import { packageFile } from '#libs/kernel';
 import { casbin } from './measures/casbin.mjs';
 import { emptyRpc } from './measures/empty-rpc.mjs';
-import { memory } from './measures/memory.mjs';
+import { footprint } from './measures/footprint.mjs';
+import { replay } from './measures/replay.mjs';
 import { scale } from './measures/scale.mjs';
 import { throughput } from './measures/throughput.mjs';
 import { tutors } from './measures/tutors.mjs';
 import { visibility } from './measures/visibility.mjs';
+import { hardware, publish } from './report/publish.mjs';
+import { resultsTable } from './report/table.mjs';
 import { figure } from './support/results.mjs';
 import { Site } from './support/site.mjs';
 
-const MEASURES = { throughput, emptyRpc, casbin, tutors, visibility, scale, memory };
+const MEASURES = { throughput, 'empty-rpc': emptyRpc, casbin, tutors, visibility, replay, scale, footprint };
 const DEPARTMENTS = { small: 20, large: 200 };
 
 const { values: options, positionals: chosen } = parseArgs({
@@ -19,9 +25,10 @@ const { values: options, positionals: chosen } = parseArgs({
 });
 const unknown = chosen.find((name) => !Object.hasOwn(MEASURES, name));
 if (unknown) throw new Error(`there is no measure "${unknown}"; choose from ${Object.keys(MEASURES).join(', ')}`);
+if (options.publish && chosen.length > 0) throw new Error('--publish takes all figures from one run; name no measures');
 
 const [rows, notes, sites] = [[], [], {}];
-const note = (text) => notes.push(text);
+let plot;
 
 /** Starts a university when a measure first needs it. */
 const siteOf = (size) => async () => {
@@ -29,19 +36,34 @@ const siteOf = (size) => async () => {
     console.error(`loading the ${size} university`);
     sites[size] = await Site.start(DEPARTMENTS[size], options.keep && join(options.keep, size));
     const { university, relationships } = sites[size];
-    note(
-      `The ${size} university has ${figure(university.concerns.size)} users and ${figure(relationships)} relationships.`,
-    );
+    const users = figure(university.concerns.size);
+    notes.push(`The ${size} university has ${users} users and ${figure(relationships)} relationships.`);
   }
   return sites[size];
+};
+
+const bench = {
+  small: siteOf('small'),
+  large: siteOf('large'),
+  note: (text) => notes.push(text),
+  draw: (svg) => (plot = svg),
 };
 
 try {
   for (const name of chosen.length > 0 ? chosen : Object.keys(MEASURES)) {
     console.error(`measuring ${name}`);
-    rows.push(...(await MEASURES[name]({ small: siteOf('small'), large: siteOf('large'), note })));
+    const measured = await MEASURES[name](bench);
+    for (const { what, ratio } of measured) console.error(`  ${what}: ${ratio.toFixed(2)}x`);
+    rows.push(...measured);
   }
 } finally {
   for (const site of Object.values(sites)) await site.stop();
 }
-console.log(rows, notes);
+
+const report = `${resultsTable(rows)}\n\n${[hardware(), ...notes].map((text) => `- ${text}`).join('\n')}`;
+console.log(report);
+if (options.publish) {
+  await publish('stack', report);
+  await writeFile(packageFile('docs/images/throughput.svg'), plot);
+}
+if (options.check && rows.some(({ met }) => !met)) process.exitCode = 1;

@@ -1,3 +1,4 @@
+import { warmUpPlot } from '../report/plot.mjs';
 import { Direct } from '../support/direct.mjs';
 import { metric } from '../support/hallpass.mjs';
 import { race, sendToHallpass } from '../support/race.mjs';
@@ -5,41 +6,53 @@ import { atLeast, atMost, figure, percent } from '../support/results.mjs';
 import { inTurns, p95, sum } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
 
-const WARM_UP = 60_000;
-const ROUNDS = 4;
-const PER_ROUND = 2500;
+/** Forty calls for each user. */
+const WARM_UP = { stretches: 10, calls: 20_000 };
+const MEASURED = { rounds: 3, cached: 4000, uncached: 1500 };
 
 const rate = (runs) => (1000 * sum(runs.map(({ checks }) => checks.size))) / sum(runs.map(({ ms }) => ms));
 const answers = (runs) => runs.flatMap(({ checks }) => [...checks.values()]);
 const slow = (runs) => p95(answers(runs).map(({ ms }) => ms));
 const sides = (races) => [races.map(({ ours }) => ours), races.map(({ theirs }) => theirs)];
+const hitsOf = (site) => metric(site.cached, 'decisions_total{from="cache"}');
+
+async function warmUp(site, traffic) {
+  const points = [];
+  while (points.length < WARM_UP.stretches) {
+    const before = await hitsOf(site);
+    const run = await sendToHallpass(site, site.cached, traffic.mix(WARM_UP.calls));
+    const hitRate = ((await hitsOf(site)) - before) / run.checks.size;
+    points.push({ calls: (points.length + 1) * WARM_UP.calls, rate: rate([run]), hitRate });
+    console.error(`  warming up: ${figure(rate([run]))} checks/s, ${percent(hitRate)} from the cache`);
+  }
+  return points;
+}
 
 /** Checks at default freshness among writes, through Hallpass with and without its cache, and to SpiceDB directly. */
-export async function throughput({ small, note }) {
+export async function throughput({ small, note, draw }) {
   const site = await small();
   const traffic = new Traffic(site.university, 3);
-  await sendToHallpass(site, site.cached, traffic.mix(WARM_UP));
+  const points = await warmUp(site, traffic);
 
-  const direct = await Direct.start(site);
-  await direct.fill(await site.tuples());
-  await site.settle(direct.server.database);
-  await race(site, site.uncached, direct, traffic.mix(PER_ROUND));
-
-  const hits = () => metric(site.cached, 'decisions_total{from="cache"}');
-  const hitsBefore = await hits();
-  const [cached, uncached] = await inTurns(
-    ROUNDS,
-    [site.cached, site.uncached].map((service) => () => race(site, service, direct, traffic.mix(PER_ROUND))),
-  );
+  const direct = await Direct.copyOf(site);
+  const racing = (service) => () => race(site, site[service], direct, traffic.mix(MEASURED[service]));
+  await inTurns(2, [racing('uncached')]);
+  const hitsBefore = await hitsOf(site);
+  const [cached, uncached] = await inTurns(MEASURED.rounds, [racing('cached'), racing('uncached')]);
   await direct.stop();
 
   const [on, besideOn] = sides(cached);
   const [off, besideOff] = sides(uncached);
   const checks = answers(on);
+  const share = (count) => percent(count / checks.length);
+  const [hits, allowed] = [(await hitsOf(site)) - hitsBefore, checks.filter((it) => it.allowed).length];
   note(
-    `After ${figure(WARM_UP)} calls of warm-up the cache answered ${percent(((await hits()) - hitsBefore) / checks.length)} ` +
-      `of ${figure(checks.length)} checks, and ${percent(checks.filter((it) => it.allowed).length / checks.length)} were allowed.`,
+    `Of ${figure(checks.length)} measured checks, ${share(hits)} came from the cache and ${share(allowed)} were allowed.`,
   );
+  note(
+    `Over its first ${figure(WARM_UP.calls)} calls, from an empty cache, throughput was ${(points[0].rate / rate(besideOn)).toFixed(1)}x.`,
+  );
+  draw(warmUpPlot(points, rate(besideOn)));
   return [
     atLeast(3, 'Check throughput, against SpiceDB called directly', rate(on), rate(besideOn), '/s'),
     atMost(1, 'Its p95', slow(on), slow(besideOn), 'ms'),

@@ -1,10 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
+import { sleep } from '#libs/kernel';
 import { Direct } from '../support/direct.mjs';
 import { atMost, figure } from '../support/results.mjs';
 import { inTurns, median, sum, timed } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
+
+/** So that what one step leaves running is not charged to the next. */
+const PAUSE_MS = 10;
 
 async function kafkaLoop(brokers) {
   const kafka = new Kafka({ brokers: [brokers], logLevel: logLevel.NOTHING });
@@ -30,9 +34,7 @@ async function kafkaLoop(brokers) {
 export async function visibility({ small, note }) {
   const site = await small();
   const traffic = new Traffic(site.university, 7);
-  const direct = await Direct.start(site);
-  await direct.fill(await site.tuples());
-  await site.settle(direct.server.database);
+  const direct = await Direct.copyOf(site);
   const kafka = await kafkaLoop(site.stack.kafka.brokers);
   await site.rows('CREATE TABLE IF NOT EXISTS bench_commits (data text)');
   const data = JSON.stringify(traffic.check());
@@ -42,7 +44,7 @@ export async function visibility({ small, note }) {
     () => site.rows('INSERT INTO bench_commits VALUES ($1)', [data]),
     () => kafka.roundTrip(data),
     () => direct.write(grant()),
-  ].map((step) => () => timed(step));
+  ].map((step) => () => sleep(PAUSE_MS).then(() => timed(step)));
   await inTurns(300, contenders);
   const [ours, ...parts] = (await inTurns(300, contenders)).map(median);
   await Promise.all([kafka.close(), direct.stop()]);

@@ -14,6 +14,13 @@ export class Direct {
     return direct;
   }
 
+  static async copyOf(site) {
+    const direct = await Direct.start(site);
+    await direct.fill(await site.tuples());
+    await site.settle(direct.server.database);
+    return direct;
+  }
+
   constructor(server) {
     this.server = server;
     const security = v1.ClientSecurity.INSECURE_PLAINTEXT_CREDENTIALS;

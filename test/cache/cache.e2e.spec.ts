@@ -53,7 +53,10 @@ describe('a write forgets only what it can have changed', () => {
 
   beforeEach(async () => {
     tenant = await TestTenant.create(cached);
-    const folder = [cmd('CreateFolder', { folder: 'f' }), cmd('ChangeFolderStatus', { folder: 'f', status: 'approved' })];
+    const folder = [
+      cmd('CreateFolder', { folder: 'f' }),
+      cmd('ChangeFolderStatus', { folder: 'f', status: 'approved' }),
+    ];
     await tenant.given(register('ada', 'bo'), folder, tutorial('one'), tutorial('two'));
     for (const user of ['ada', 'bo']) for (const section of ['one', 'two']) await view(user, section);
   });
@@ -67,7 +70,10 @@ describe('a write forgets only what it can have changed', () => {
 
   test("a tutorial's status reaches its own sections and no others", async () => {
     const visitors = Array.from({ length: 100 }, (_, n) => `visitor${n}`);
-    await answers(tenant, visitors.map((id) => ({ subject: `user:${id}`, permission: 'view', resource: 'section:two' })));
+    await answers(
+      tenant,
+      visitors.map((id) => ({ subject: `user:${id}`, permission: 'view', resource: 'section:two' })),
+    );
     await tenant.given(cmd('ChangeTutorialStatus', { tutorial: 'one', status: 'draft' }));
     expect(await view('ada', 'one')).toEqual({ allowed: false, remembered: false });
     // The search for the sections goes on behind the checks. Each try uses up one answer from before the change.

@@ -86,10 +86,7 @@ export class Checkpoints implements OnModuleInit {
   }
 
   async read(sql: Sql, tenant: string): Promise<View> {
-    const [row] = await sql.query<Omit<View, 'checkpoint'> & (Checkpoint | { position: null })>(
-      READ_VIEW,
-      [tenant],
-    );
+    const [row] = await sql.query<Omit<View, 'checkpoint'> & (Checkpoint | { position: null })>(READ_VIEW, [tenant]);
     if (!row) throw new Error('the generation row is missing');
     const { generation, schemaVersion, platformCursor, ...checkpoint } = row;
     return {
@@ -105,10 +102,7 @@ export class Checkpoints implements OnModuleInit {
    * revision was obtained. An announcement behind the present one is ignored, so readers never go back.
    */
   async announce(tenant: string, cursor: Cursor, revision: Revision, generation: number): Promise<void> {
-    await this.database.query(
-      ANNOUNCE,
-      [tenant, cursor.position, formatCursor(cursor), revision, generation],
-    );
+    await this.database.query(ANNOUNCE, [tenant, cursor.position, formatCursor(cursor), revision, generation]);
     this.lastWrite = performance.now();
   }
 

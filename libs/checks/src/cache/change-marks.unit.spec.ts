@@ -5,7 +5,12 @@ import { ChangeMarks } from './change-marks.js';
 import { SchemaReach } from './reach.js';
 
 const reach = new SchemaReach(new SchemaModel(readFileSync(packageFile('spicedb/schema.zed'), 'utf8')));
-const approval = (id: string) => ({ resource: `tutorial:${id}`, relation: 'approved', subject: 'user:*', wildcard: true });
+const approval = (id: string) => ({
+  resource: `tutorial:${id}`,
+  relation: 'approved',
+  subject: 'user:*',
+  wildcard: true,
+});
 
 let marks: ChangeMarks;
 const lastChange = (resource: string, subject = 'user:ada') =>

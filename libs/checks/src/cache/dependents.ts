@@ -27,7 +27,7 @@ export function findDependents(
     for (const subject of found) {
       for (const { type, relation } of linksTo(subject)) {
         if (++reads > MAX_READS) return undefined;
-        for await (const { tuples } of spicedb.read({ type, relation, subject }, revision)) {
+        for await (const { tuples } of spicedb.read({ type, relation, subject: splitRef(subject) }, revision)) {
           for (const tuple of tuples) found.add(splitTuple(tuple).resource);
           if (found.size > MAX_DEPENDENTS) return undefined;
         }

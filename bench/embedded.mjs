@@ -1,14 +1,15 @@
-import { launch } from '../../test/support/server.mjs';
-import { markdownTable } from '../report/table.mjs';
-import { Caller } from '../support/hallpass.mjs';
-import { peakMb } from '../support/processes.mjs';
-import { figure } from '../support/results.mjs';
-import { load, TENANT } from '../support/site.mjs';
-import { inTurns, median, p95, timed } from '../support/timing.mjs';
-import { Traffic } from '../university/traffic.mjs';
-import { University } from '../university/university.mjs';
-import { policy } from '#libs/policy';
+// npm run bench:embedded [-- --publish]. It has no targets: it shows where one process stops being enough.
 import { rm } from 'node:fs/promises';
+import { launch } from '../test/support/server.mjs';
+import { hardware, publish } from './report/publish.mjs';
+import { markdownTable } from './report/table.mjs';
+import { Caller } from './support/hallpass.mjs';
+import { peakMb } from './support/processes.mjs';
+import { figure } from './support/results.mjs';
+import { load, TENANT } from './support/site.mjs';
+import { inTurns, median, p95, timed } from './support/timing.mjs';
+import { Traffic } from './university/traffic.mjs';
+import { University } from './university/university.mjs';
 
 const DEPARTMENTS = [1, 2, 4, 8];
 
@@ -27,8 +28,7 @@ async function restarted(filled, tenant, nextCheck) {
   return [JSON.parse(stdout).relationships, ready / 1000, memory, median(times), p95(times)].map(figure);
 }
 
-/** Not a ratio and with no target: it shows where one process with nothing installed stops being enough. */
-export async function embedded() {
+async function measure() {
   let visitor = 0;
   const onDemo = () => ({ subject: `user:visitor${visitor++}`, permission: 'view', resource: 'course:algebra' });
   const rows = [['The demo', ...(await restarted(await launch({ args: ['--demo'] }), 'demo', onDemo))]];
@@ -38,10 +38,17 @@ export async function embedded() {
     const server = await launch();
     const caller = new Caller(server, TENANT);
     await load(caller, university.commands).finally(() => caller.close());
-    rows.push([`${figure(university.concerns.size)} users`, ...(await restarted(server, TENANT, () => traffic.check()))]);
+    rows.push([
+      `${figure(university.concerns.size)} users`,
+      ...(await restarted(server, TENANT, () => traffic.check())),
+    ]);
   }
   return markdownTable(
     ['Data', 'Relationships', 'Restart (s)', 'Peak memory (MB)', 'Uncached check, median (ms)', 'p95 (ms)'],
     rows,
   );
 }
+
+const report = `${await measure()}\n\n${hardware()}`;
+console.log(report);
+if (process.argv.includes('--publish')) await publish('embedded', report);
