@@ -2,7 +2,7 @@ import type { AddressInfo } from 'node:net';
 import { createSecureContext } from 'node:tls';
 import { type INestApplicationContext, Module, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { collectDefaultMetrics } from 'prom-client';
 import { MAX_BODY_BYTES } from '#libs/contract';
 import { invalid, messageOf, refused } from '#libs/kernel';
@@ -56,6 +56,8 @@ export async function startServer(
   const log = new Log(settings);
   const tls = readTls(settings);
   const limits = { bodyLimit: MAX_BODY_BYTES, requestTimeout: REQUEST_MS, return503OnClosing: false };
+  // Loaded here, so that a library which only declares a method does not bring in a web server.
+  const { FastifyAdapter } = await import('@nestjs/platform-fastify');
   const adapter = tls ? new FastifyAdapter({ ...limits, https: tls }) : new FastifyAdapter(limits);
   const app = await NestFactory.create<NestFastifyApplication>(
     { module: ServerModule, imports: [RuntimeModule.forRoot(settings, log), TransportModule, ...modules] },
