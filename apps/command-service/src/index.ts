@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { AuditModule } from '#libs/audit';
 import { BackupModule } from '#libs/backup';
+import { AuthZenModule } from '#libs/authzen';
 import { ChecksModule } from '#libs/checks';
 import { ExplainModule } from '#libs/explain';
 import { HistoryModule } from '#libs/history';
@@ -16,6 +17,7 @@ import { RepublishModule } from '#libs/relay';
     KeyManagementModule,
     PipelineModule,
     ChecksModule,
+    AuthZenModule,
     ExplainModule,
     RepublishModule,
     OperationsModule,

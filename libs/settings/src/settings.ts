@@ -72,6 +72,13 @@ export class Settings {
   @Setting('GRPC_PORT', port, 'The gRPC port; 0 takes a free one.')
   grpcPort: number = 50070;
 
+  @Setting(
+    'PUBLIC_URL',
+    matching(/^https?:\/\/[^\s/?#@]+\/?$/, 'must be an http:// or https:// URL without a path'),
+    "This server as callers reach it through a proxy, for AuthZEN's discovery. Unset: taken from each request.",
+  )
+  publicUrl?: string;
+
   @Setting('API_KEY', token, 'A platform-wide `admin` key. Unset: made at first start and kept in the data folder.')
   apiKey?: string;
 

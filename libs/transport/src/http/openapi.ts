@@ -1,3 +1,4 @@
+import { Injectable } from '@nestjs/common';
 import type protobuf from 'protobufjs';
 import { messageTypeOf } from '#libs/contract';
 import type { CommandType, FieldType } from '#libs/domain';
@@ -6,6 +7,15 @@ import { policy } from '#libs/policy';
 import type { Endpoint } from '../dispatcher.js';
 
 type Schema = Record<string, unknown>;
+
+export interface OpenApiPart {
+  readonly paths: Schema;
+  readonly schemas: Schema;
+}
+
+/** Descriptions of the routes that are not methods of a .proto. */
+@Injectable()
+export class OpenApiParts extends Set<OpenApiPart> {}
 
 const pointer = (name: string): string => `#/components/schemas/${name}`;
 const json = (name: string, type = 'application/json'): Schema => ({ [type]: { schema: { $ref: pointer(name) } } });
@@ -69,7 +79,7 @@ function addMessage(type: protobuf.Type, schemas: Record<string, Schema>): void 
 }
 
 /** The OpenAPI document of some methods, made from their .proto and the command classes. */
-export function openApiDocument(endpoints: Iterable<Endpoint>): Schema {
+export function openApiDocument(endpoints: Iterable<Endpoint>, parts: Iterable<OpenApiPart>): Schema {
   const schemas: Record<string, Schema> = { Error: ERROR };
   const paths: Record<string, Schema> = {};
   for (const { path, method, request, response, scopes } of endpoints) {
@@ -91,6 +101,10 @@ export function openApiDocument(endpoints: Iterable<Endpoint>): Schema {
         responses: { 200: answer, default: { description: 'An error.', content: json('Error') } },
       },
     };
+  }
+  for (const part of parts) {
+    Object.assign(paths, part.paths);
+    Object.assign(schemas, part.schemas);
   }
   return {
     openapi: '3.1.0',

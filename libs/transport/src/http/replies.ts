@@ -18,22 +18,28 @@ export function sendError(
 }
 
 /** Gives the errors of Nest and Fastify the same shape as ours. */
+export function httpFailure(
+  thrown: unknown,
+  { method, url }: FastifyRequest,
+  dispatcher: Dispatcher,
+): { error: HallpassError; status: number } {
+  const status = thrown instanceof HttpException ? thrown.getStatus() : (thrown as { statusCode?: number }).statusCode;
+  if (status === 413)
+    return { error: exhausted(`the body is over ${MAX_BODY_BYTES / 2 ** 20} MiB; send smaller batches`), status };
+  if (status === 404)
+    return { error: notFound(`this server has no ${method} ${quote(url)}; /openapi.json lists its routes`), status };
+  if (status !== undefined && status < 500) return { error: invalid(messageOf(thrown)), status: 400 };
+  const error = thrown instanceof HallpassError ? thrown : dispatcher.failure('http', thrown);
+  return { error, status: HTTP_STATUS[error.code] };
+}
+
 @Catch()
 export class ErrorFilter implements ExceptionFilter {
   constructor(private readonly dispatcher: Dispatcher) {}
 
-  catch(error: unknown, host: ArgumentsHost): void {
-    const reply = host.switchToHttp().getResponse<FastifyReply>();
-    const { method, url } = host.switchToHttp().getRequest<FastifyRequest>();
-    const status = error instanceof HttpException ? error.getStatus() : (error as { statusCode?: number }).statusCode;
-    if (status === 413) {
-      sendError(reply, exhausted(`the body is over ${MAX_BODY_BYTES / 2 ** 20} MiB; send smaller batches`), 413);
-    } else if (status === 404) {
-      sendError(reply, notFound(`this server has no ${method} ${quote(url)}; /openapi.json lists its routes`));
-    } else if (status !== undefined && status < 500) {
-      sendError(reply, invalid(messageOf(error)));
-    } else {
-      sendError(reply, error instanceof HallpassError ? error : this.dispatcher.failure('http', error));
-    }
+  catch(thrown: unknown, host: ArgumentsHost): void {
+    const http = host.switchToHttp();
+    const { error, status } = httpFailure(thrown, http.getRequest<FastifyRequest>(), this.dispatcher);
+    sendError(http.getResponse<FastifyReply>(), error, status);
   }
 }

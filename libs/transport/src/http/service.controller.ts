@@ -3,7 +3,7 @@ import type { FastifyReply } from 'fastify';
 import { Metrics, Readiness, type ReadinessReport } from '#libs/runtime';
 import { Authenticator, requireUnbound } from '../caller.js';
 import { Dispatcher } from '../dispatcher.js';
-import { openApiDocument } from './openapi.js';
+import { openApiDocument, OpenApiParts } from './openapi.js';
 
 /** What a process says about itself. */
 @Controller()
@@ -15,6 +15,7 @@ export class ServiceController {
     private readonly metrics: Metrics,
     private readonly dispatcher: Dispatcher,
     private readonly authenticator: Authenticator,
+    private readonly openApiParts: OpenApiParts,
   ) {}
 
   @Get('healthz')
@@ -41,6 +42,6 @@ export class ServiceController {
 
   @Get('openapi.json')
   openApi(): object {
-    return (this.document ??= openApiDocument(this.dispatcher.endpoints.values()));
+    return (this.document ??= openApiDocument(this.dispatcher.endpoints.values(), this.openApiParts));
   }
 }

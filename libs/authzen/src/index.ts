@@ -1,0 +1,1 @@
+export * from './authzen.module.js';
