@@ -1,0 +1,52 @@
+import type { DynamicModule, FactoryProvider, ModuleMetadata } from '@nestjs/common';
+import { type ClientOptions, HallpassClient } from '../../client/src/index.cjs';
+import { HallpassPublisher, type InboxOptions } from './publisher.cjs';
+import { type GuardOptions, HallpassGuardContext } from './require-permission.cjs';
+
+export interface HallpassModuleOptions extends ClientOptions, GuardOptions {
+  /** Needed by `HallpassPublisher`. */
+  inbox?: InboxOptions;
+}
+
+const OPTIONS = Symbol('HallpassModuleOptions');
+
+/** Provides `HallpassClient` and `HallpassPublisher` to the whole application, and backs `@RequirePermission`. */
+export class HallpassModule {
+  static forRoot(options: HallpassModuleOptions): DynamicModule {
+    return HallpassModule.forRootAsync({ useFactory: () => options });
+  }
+
+  static forRootAsync(options: {
+    imports?: ModuleMetadata['imports'];
+    inject?: FactoryProvider['inject'];
+    useFactory: (...injected: never[]) => HallpassModuleOptions | Promise<HallpassModuleOptions>;
+  }): DynamicModule {
+    const providers: FactoryProvider[] = [
+      {
+        provide: HallpassClient,
+        inject: [OPTIONS],
+        useFactory: (all: HallpassModuleOptions) => {
+          const client = new HallpassClient(all);
+          return Object.assign(client, { onApplicationShutdown: () => client.close() });
+        },
+      },
+      {
+        provide: HallpassPublisher,
+        inject: [OPTIONS],
+        useFactory: ({ inbox, tenant }: HallpassModuleOptions) => new HallpassPublisher(inbox, tenant),
+      },
+      {
+        provide: HallpassGuardContext,
+        inject: [HallpassClient, OPTIONS],
+        useFactory: (client: HallpassClient, all: HallpassModuleOptions) => new HallpassGuardContext(client, all),
+      },
+    ];
+    return {
+      module: HallpassModule,
+      global: true,
+      imports: options.imports ?? [],
+      providers: [{ provide: OPTIONS, inject: options.inject ?? [], useFactory: options.useFactory }, ...providers],
+      exports: providers.map(({ provide }) => provide),
+    };
+  }
+}

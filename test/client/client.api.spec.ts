@@ -1,0 +1,151 @@
+import { HallpassClient, HallpassError } from 'hallpass/client';
+import { eventually } from '../support/eventually.js';
+import type { TestTenant } from '../support/tenant.js';
+import { optionsFor, startRelay, tenantWithCourses } from './support.js';
+
+const ASK = { subject: 'user:ada', permission: 'view', resource: 'course:a' } as const;
+
+let t: TestTenant;
+let client: HallpassClient;
+
+beforeAll(async () => {
+  t = await tenantWithCourses();
+  client = new HallpassClient(optionsFor(t));
+});
+afterAll(async () => {
+  client.close();
+  await t.delete();
+});
+
+async function all(items: AsyncIterable<string>) {
+  const found = [];
+  for await (const item of items) found.push(item);
+  return found;
+}
+
+test('reads give what the HTTP API gives', async () => {
+  expect(await client.check(ASK)).toEqual({ allowed: true, warnings: [] });
+  expect([await client.can(ASK), await client.can({ ...ASK, permission: 'edit' })]).toEqual([true, false]);
+  expect(await client.can({ ...ASK, tenant: 'no-such-tenant' })).toBe(false);
+  const checks = [ASK, { ...ASK, subject: 'user:ben' }, { ...ASK, permission: 'nope' }] as any;
+  expect(await client.batchCheck({ checks })).toEqual((await t.call('/v1/check/batch', { checks })).results);
+  const permissions = await client.listPermissions({ subject: 'user:olga', resource: 'course:a' });
+  expect(permissions).toContain('edit');
+  expect(permissions).toEqual(await t.permissions('user:olga', 'course:a'));
+});
+
+test('lookups run through all their pages', async () => {
+  const { subject, permission, resource } = ASK;
+  expect(await all(client.lookupResources({ subject, permission, type: 'course', pageSize: 2 }))).toEqual([
+    'course:a',
+    'course:b',
+    'course:c',
+  ]);
+  const subjects = await all(client.lookupSubjects({ resource, permission, pageSize: 1 }));
+  expect(subjects).toEqual(expect.arrayContaining(['user:ada', 'user:olga']));
+  expect(subjects).toEqual(await t.subjects(resource, permission));
+});
+
+test('commands run as their actor, and their token can be waited for', async () => {
+  const commands = [{ type: 'AssignCourseRole', course: 'b', role: 'coach', to: 'user:ben' }] as const;
+  const refusal = await client.execute({ actor: 'user:ada', commands }).catch((error) => error);
+  expect(refusal).toBeInstanceOf(HallpassError);
+  expect(refusal).toMatchObject({ code: 'PERMISSION_DENIED', message: expect.stringMatching(/^commands\[0\]/) });
+  const answer = await client.execute({ actor: 'user:olga', commands });
+  expect(answer).toEqual({ token: expect.any(String), visible: true, events: 1 });
+  expect(await client.can({ ...ASK, subject: 'user:ben', resource: 'course:b', atLeast: answer.token })).toBe(true);
+});
+
+const ACCESS = { type: 'SetCourseAccess', course: 'c', open: false, guests: false, clearances: [] };
+const ROLE = { type: 'AssignOrganizationRole', user: 'ben', role: 'principal' };
+
+test.each<[object, RegExp]>([
+  [{ actor: undefined, commands: [ROLE] }, /actor is empty/],
+  [{ actor: null, commands: [ROLE] }, /actor is empty/],
+  [{ acter: 'user:ben', commands: [ROLE] }, /acter is an unknown field/],
+  [{ commands: [{ ...ROLE, unitId: 'maths' }] }, /unitId is an unknown field; valid: user, role, unit/],
+  [{ commands: [{ ...ACCESS, guests: 'false' }] }, /guests 'false' must be true or false/],
+  [{ commands: [{ ...ACCESS, open: undefined }] }, /open is missing/],
+  [{ commands: [{ ...ACCESS, clearances: 'copy' }] }, /must be a list/],
+  [{ commands: [{ type: 'RegisterUser', user: 'a\ud800' }] }, /lone surrogates/],
+  [{ commands: [ROLE, { type: 'Nope' }] }, /commands\[1\]: unknown type 'Nope'/],
+])('a batch that protobuf would change is refused: case %#', async (batch, message) => {
+  await expect(client.execute(batch as any)).rejects.toMatchObject({
+    code: 'INVALID_ARGUMENT',
+    message: expect.stringMatching(message),
+  });
+});
+
+test.each<[object, RegExp]>([
+  [{ address: 'http://127.0.0.1:8080' }, /must be the gRPC host:port/],
+  [{ apiKey: undefined }, /apiKey must be/],
+  [{ tls: { ca: 'ca.pem' } }, /not its path/],
+  [{ retries: -1 }, /retries must be/],
+])('the options %j are refused at once', (change, message) => {
+  expect(() => new HallpassClient({ ...optionsFor(t), ...change })).toThrow(message);
+});
+
+describe('over a bad connection', () => {
+  let relay: Awaited<ReturnType<typeof startRelay>>;
+  let relayed: HallpassClient;
+
+  beforeEach(async () => {
+    relay = await startRelay(t.target.grpcAddress);
+    relayed = new HallpassClient({ ...optionsFor(t), address: relay.address });
+    await relayed.check(ASK);
+  });
+  afterEach(() => {
+    relayed.close();
+    relay.close();
+  });
+
+  const create = (course: string) => ({
+    commands: [
+      { type: 'CreateCourse', course },
+      { type: 'AssignCourseRole', course, role: 'owner', to: 'user:ben' },
+    ] as const,
+  });
+  const recorded = (course: string) =>
+    eventually(async () => expect(await t.allowed('user:ben', 'edit', `course:${course}`)).toBe(true));
+
+  test('a batch whose answer is lost is sent again, and recorded once', async () => {
+    relay.mode = 'silent';
+    const answer = relayed.execute(create('lost'));
+    await recorded('lost');
+    relay.mode = 'up';
+    relay.cut();
+    expect(await answer).toMatchObject({ events: 2, visible: true });
+    await expect(relayed.execute(create('lost'))).rejects.toMatchObject({ code: 'ALREADY_EXISTS' });
+  });
+
+  test('an aborted batch gives the key under which it can be sent again', async () => {
+    relay.mode = 'silent';
+    const abort = new AbortController();
+    const failure = relayed.execute(create('aborted'), { signal: abort.signal }).catch((error) => error);
+    await recorded('aborted');
+    abort.abort();
+    const { code, idempotencyKey } = await failure;
+    expect(code).toBe('CANCELLED');
+    expect(await client.execute({ ...create('aborted'), idempotencyKey })).toMatchObject({ events: 2 });
+  });
+
+  test('silence ends at the deadline, and an outage as UNAVAILABLE', async () => {
+    relay.mode = 'silent';
+    await expect(relayed.can(ASK, { timeoutMs: 100 })).rejects.toMatchObject({ code: 'DEADLINE_EXCEEDED' });
+    relay.mode = 'down';
+    relay.cut();
+    await expect(relayed.can(ASK, { timeoutMs: 60_000 })).rejects.toMatchObject({
+      code: 'UNAVAILABLE',
+      message: expect.stringContaining(relay.address),
+    });
+  });
+
+  test('reads go to checkAddress, and commands do not', async () => {
+    const split = new HallpassClient({ ...optionsFor(t), checkAddress: relay.address, retries: 0 });
+    relay.mode = 'down';
+    relay.cut();
+    await expect(split.can(ASK)).rejects.toMatchObject({ code: 'UNAVAILABLE' });
+    expect(await split.execute(create('split'))).toMatchObject({ events: 2 });
+    split.close();
+  });
+});
