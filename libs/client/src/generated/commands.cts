@@ -135,7 +135,7 @@ export interface CommandFields {
     user: string;
     role: 'owner' | 'coach' | 'participant' | 'class_teacher';
   };
-  /** Records StudioRoleAssigned. An actor needs `may_assign_studio_roles` on what `on` names. */
+  /** Records StudioRoleAssigned. An actor needs `may_assign_studio_roles` on what `on` names, or `administer` on the tenant. */
   AssignStudioRole: {
     role: 'auditor' | 'editor' | 'staff' | 'admin';
     to: `user:${string}` | `group:${string}` | `team:${string}`;
@@ -145,7 +145,7 @@ export interface CommandFields {
   CreateStudioCourse: { course: string; unit?: string };
   /** Records StudioCourseDeleted. An actor needs no actor (only a system of record may). */
   DeleteStudioCourse: { course: string };
-  /** Records StudioRoleUnassigned. An actor needs `may_assign_studio_roles` on what `on` names. */
+  /** Records StudioRoleUnassigned. An actor needs `may_assign_studio_roles` on what `on` names, or `administer` on the tenant. */
   UnassignStudioRole: {
     role: 'auditor' | 'editor' | 'staff' | 'admin';
     to: `user:${string}` | `group:${string}` | `team:${string}`;
