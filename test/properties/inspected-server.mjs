@@ -1,0 +1,22 @@
+// A server that also tells its parent process what its log and its SpiceDB hold. No API shows the latter unfiltered.
+import { Database } from '#libs/database';
+import { pagesOfEvents } from '#libs/event-log';
+import { loadServerSettings } from '#libs/settings';
+import { filtersOf, SpiceDb } from '#libs/spicedb';
+import { runServer } from '#libs/transport';
+import { MODULES } from '../../dist/apps/cli/src/serve/modules.js';
+
+// On the stack a projector is running already.
+const role = process.env.HALLPASS_DATABASE_URL ? 'command' : 'all';
+const { app, httpUrl, grpcAddress } = await runServer(loadServerSettings(process.env, role), MODULES[role]);
+
+process.on('message', async (tenant) => {
+  const [events, tuples] = [[], []];
+  for await (const page of pagesOfEvents(app.get(Database), tenant, 0)) events.push(...page);
+  for (const filter of filtersOf(tenant)) {
+    for await (const page of app.get(SpiceDb).read(filter)) tuples.push(...page.tuples);
+  }
+  process.send({ events, tuples });
+});
+process.on('disconnect', () => process.kill(process.pid, 'SIGTERM'));
+process.send({ url: httpUrl, grpcAddress });
