@@ -3,6 +3,8 @@ import type {
   ApiKey,
   CreateKeyRequest,
   CreateKeyResponse,
+  GetCallerRequest,
+  GetCallerResponse,
   ListKeysRequest,
   ListKeysResponse,
   RevokeKeyRequest,
@@ -60,5 +62,10 @@ export class KeysRpc {
     if (!key) throw notFound('id names no key; `hallpass keys list` shows the ids');
     this.log.info('key revoked', { id: key.id, by: caller.keyId });
     return { key: toMessage(key) };
+  }
+
+  @Rpc('KeyService.GetCaller', { path: '/v1/keys/caller', scopes: SCOPES })
+  caller(_: GetCallerRequest, { caller }: Call): GetCallerResponse {
+    return { keyId: caller.keyId, scopes: [...caller.scopes], tenant: caller.tenant ?? '' };
   }
 }

@@ -1,4 +1,5 @@
 export type * from './backup_service.js';
+export type * from './catalog_service.js';
 export type * from './check_service.js';
 export type * from './command_service.js';
 export type * from './commands.js';

@@ -44,3 +44,16 @@ export interface RevokeKeyRequest {
 export interface RevokeKeyResponse {
   key?: ApiKey | undefined;
 }
+
+export interface GetCallerRequest {
+  /** Changes nothing in the answer; a key that is bound to a tenant may name only its own. */
+  tenant: string;
+}
+
+export interface GetCallerResponse {
+  /** What events name the key by; `platform` for the key of `HALLPASS_API_KEY` or the data folder. */
+  keyId: string;
+  scopes: string[];
+  /** Empty for a platform-wide key. */
+  tenant: string;
+}

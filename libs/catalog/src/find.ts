@@ -1,0 +1,38 @@
+import type { Sql } from '#libs/database';
+import { PLATFORM_STREAM } from '#libs/kernel';
+
+/** A person has no fact of its own: it exists while its user does. */
+const STORED_AS = new Map([['person', 'user']]);
+
+/** Sorts after every character, which turns a prefix into a range of the index. */
+const LAST_CHARACTER = '\u{10FFFF}';
+
+/** The first `limit` things of these types whose id starts with `prefix`. A thing's fact has its `type:id` as key. */
+export async function findReferences(
+  sql: Sql,
+  tenant: string,
+  types: readonly string[],
+  prefix: string,
+  limit: number,
+): Promise<string[]> {
+  const rows = await sql.query<{ reference: string }>(
+    `SELECT (t.name || substr(f.key, length(t.stored) + 1)) COLLATE "C" AS reference
+     FROM unnest($2::text[], $3::text[]) AS t(name, stored), LATERAL (
+       SELECT key FROM facts
+       WHERE tenant = $1 AND key >= t.stored || ':' || $4 AND key <= t.stored || ':' || $5
+       ORDER BY key LIMIT $6) f
+     ORDER BY 1 LIMIT $6`,
+    [tenant, types, types.map((type) => STORED_AS.get(type) ?? type), prefix, prefix + LAST_CHARACTER, limit],
+  );
+  return rows.map(({ reference }) => reference);
+}
+
+export async function findTenants(sql: Sql, prefix: string, limit: number): Promise<string[]> {
+  const rows = await sql.query<{ tenant: string }>(
+    `SELECT tenant FROM heads
+     WHERE tenant >= $1 AND tenant <= $2 AND tenant <> $3 AND position > 0 AND NOT deleted
+     ORDER BY tenant LIMIT $4`,
+    [prefix, prefix + LAST_CHARACTER, PLATFORM_STREAM, limit],
+  );
+  return rows.map(({ tenant }) => tenant);
+}
