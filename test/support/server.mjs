@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { cpSync, mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 const BIN = fileURLToPath(new URL('../../bin/hallpass.js', import.meta.url));
@@ -77,4 +78,14 @@ export async function launch({ args = [], env = {} } = {}) {
     restart: (changes = {}) => launch({ args, env: { ...settings, ...ports, ...changes } }),
     cli: (words, options = {}) => cli(words, { ...options, env: { ...settings, HALLPASS_URL: url, ...options.env } }),
   };
+}
+
+/** The sign-in link that `serve --demo` prints once it is ready. */
+export async function signInLinkOf({ output }) {
+  for (let tries = 0; tries < 200; tries++) {
+    const link = /(http\S+\/console\/\S+)\n/.exec(output.stdout)?.[1];
+    if (link) return link;
+    await sleep(25);
+  }
+  throw new Error(`the server printed no sign-in link:\n${output.stdout}`);
 }

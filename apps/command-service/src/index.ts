@@ -1,7 +1,9 @@
 import { Module } from '@nestjs/common';
+import { ConsoleModule } from '#apps/console';
 import { AuditModule } from '#libs/audit';
 import { BackupModule } from '#libs/backup';
 import { AuthZenModule } from '#libs/authzen';
+import { CatalogModule } from '#libs/catalog';
 import { ChecksModule } from '#libs/checks';
 import { ExplainModule } from '#libs/explain';
 import { HistoryModule } from '#libs/history';
@@ -23,6 +25,8 @@ import { RepublishModule } from '#libs/relay';
     OperationsModule,
     AuditModule,
     BackupModule,
+    CatalogModule,
+    ConsoleModule,
     HistoryModule,
   ],
 })

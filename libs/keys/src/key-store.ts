@@ -33,7 +33,8 @@ const unauthenticated = (message: string): HallpassError => new HallpassError('U
 
 @Injectable()
 export class KeyStore extends Authenticator implements OnModuleInit {
-  private platformDigest?: string;
+  /** The keys that are in no database, by their digest. */
+  private readonly local = new Map<string, Caller>();
   private readonly known = new LRUCache<string, Promise<Caller>>({ max: 10_000, ttl: REMEMBER_MS });
 
   constructor(
@@ -45,15 +46,14 @@ export class KeyStore extends Authenticator implements OnModuleInit {
   }
 
   onModuleInit(): void {
-    this.platformDigest = digest(this.settings.apiKey ?? this.keyInDataFolder());
+    this.local.set(digest(this.settings.apiKey ?? this.keyInDataFolder()), PLATFORM_KEY);
   }
 
   authenticate(authorization: string | undefined): Caller | Promise<Caller> {
     const secret = /^bearer +(\S+) *$/i.exec(authorization ?? '')?.[1];
     if (!secret) throw unauthenticated('send an API key as "authorization: Bearer <key>"');
     const digested = digest(secret);
-    if (digested === this.platformDigest) return PLATFORM_KEY;
-    let caller = this.known.get(digested);
+    let caller = this.local.get(digested) ?? this.known.get(digested);
     if (!caller) this.known.set(digested, (caller = this.lookUp(secret, digested)));
     return caller;
   }
@@ -62,6 +62,13 @@ export class KeyStore extends Authenticator implements OnModuleInit {
   async assertNotRevoked({ keyId }: Caller): Promise<void> {
     const revoked = await this.database.query('SELECT FROM api_keys WHERE id = $1 AND revoked_at IS NOT NULL', [keyId]);
     if (revoked.length > 0) throw unauthenticated('the API key has been revoked');
+  }
+
+  /** Makes a key that only this process accepts, and that ends with it. Returns its secret. */
+  createTemporary(caller: Caller): string {
+    const secret = newSecret();
+    this.local.set(digest(secret), caller);
+    return secret;
   }
 
   async create(name: string, scopes: Scope[], tenant: string | undefined): Promise<{ key: StoredKey; secret: string }> {

@@ -2,7 +2,9 @@ import type { INestApplicationContext } from '@nestjs/common';
 import { Database } from '#libs/database';
 import { readHead } from '#libs/event-log';
 import { packageFile } from '#libs/kernel';
+import { KeyStore } from '#libs/keys';
 import { parseBatch, Pipeline } from '#libs/pipeline';
+import type { RunningServer } from '#libs/transport';
 import { readCommandFile } from '../command-file.js';
 import { table } from '../output.js';
 
@@ -27,4 +29,15 @@ const HINTS = [
 export function demoHints(): string {
   const lines = HINTS.map(([command, comment]) => [`  npx hallpass ${command} -t ${TENANT}`, `# ${comment}`]);
   return `\nThe tenant "${TENANT}" is an invented university. In another terminal, try:\n\n${table(lines)}\n`;
+}
+
+/**
+ * A link that signs in to the console. Standard output may end up in a log, so it never shows the platform's key:
+ * this one reaches only the demo, and ends with the process. It is in the fragment, which browsers do not send.
+ */
+export function demoLink({ app, httpUrl }: RunningServer): string {
+  const key = app.get(KeyStore).createTemporary({ keyId: 'demo', scopes: ['admin'], tenant: TENANT });
+  const address = httpUrl.replace(/\/\/(0\.0\.0\.0|\[::\]):/, '//localhost:');
+  const question = 'subject=user:ada&permission=view&resource=course:topology';
+  return `Or ask in the console. This link signs in to the demo until the server stops:\n\n  ${address}/console/#/ask?${question}&key=${key}\n`;
 }

@@ -1,0 +1,117 @@
+import type { JSX } from 'preact';
+import { useId } from 'preact/hooks';
+import type { GetSchemaResponse } from '#libs/contract';
+import { type Session, useSession } from '../session/session.js';
+import { typeAndId } from '../words.js';
+import { Combobox, type FieldProps, type Suggestions } from './combobox.js';
+
+export interface Question {
+  readonly subject: string;
+  readonly permission: string;
+  readonly resource: string;
+}
+
+/** The types whose one object is stored in no tenant. */
+const SINGLETONS = [
+  { value: 'guest:*', note: 'any visitor' },
+  { value: 'platform:main', note: 'the installation' },
+];
+export const PLATFORM_TYPES = ['platform', 'system_admin'];
+
+/** Pasted text often comes with spaces around it, and a bare id is a user's. */
+export function asReference(typed: string): string {
+  const text = typed.trim();
+  return text === '' || text.includes(':') ? text : `user:${text}`;
+}
+
+export function asQuestion({ subject, permission, resource }: Question): Question {
+  return { subject: asReference(subject), permission: permission.trim(), resource: resource.trim() };
+}
+
+export const resourceTypes = (schema: GetSchemaResponse): string[] => schema.resourceTypes.map(({ name }) => name);
+
+export function permissionsOf(schema: GetSchemaResponse, type: string): string[] {
+  return schema.resourceTypes.find(({ name }) => name === type)?.permissions.map(({ name }) => name) ?? [];
+}
+
+/** Before a colon, what is typed may start a type or an id of any type. After it, only an id of that type. */
+async function suggestReferences(
+  { client, caller, tenant }: Session,
+  offered: readonly string[],
+  typed: string,
+  signal: AbortSignal,
+): Promise<Suggestions> {
+  const types = offered.filter((type) => !caller.tenant || !PLATFORM_TYPES.includes(type));
+  const [type, id] = typeAndId(typed);
+  const search = types.includes(type) ? { types: [type], prefix: id } : { types, prefix: typed };
+  const starts = types
+    .map((name) => SINGLETONS.find(({ value }) => value.startsWith(`${name}:`)) ?? { value: `${name}:`, partial: true })
+    .filter(({ value }) => value.startsWith(typed) && value !== typed);
+  if (typed === '' || tenant === '') return { options: starts };
+  const { references, truncated } = await client.call('catalog/references', { tenant, ...search }, signal);
+  return { options: [...starts, ...references.map((value) => ({ value }))], truncated };
+}
+
+export function ReferenceField({ types, ...field }: FieldProps & { types: readonly string[] }): JSX.Element {
+  const session = useSession();
+  return <Combobox required {...field} suggest={(typed, signal) => suggestReferences(session, types, typed, signal)} />;
+}
+
+/** The permissions of the resource's type or, until there is a resource, of any type. */
+function suggestPermissions(schema: GetSchemaResponse, resource: string, typed: string): Suggestions {
+  const own = permissionsOf(schema, typeAndId(resource)[0]);
+  const names = own.length > 0 ? own : resourceTypes(schema).flatMap((type) => permissionsOf(schema, type));
+  const matching = [...new Set(names)].filter((name) => own.includes(typed) || name.includes(typed));
+  const rank = (name: string): number => Number(!name.startsWith(typed));
+  return { options: matching.sort((a, b) => rank(a) - rank(b) || (a < b ? -1 : 1)).map((value) => ({ value })) };
+}
+
+export function QuestionFields(props: { draft: Question; edit: (changes: Partial<Question>) => void }): JSX.Element {
+  const { draft, edit } = props;
+  const { schema } = useSession();
+  // Once a permission is chosen, only the types that have it are worth suggesting.
+  const fitting = resourceTypes(schema).filter((type) => permissionsOf(schema, type).includes(draft.permission));
+  const hasType = resourceTypes(schema).includes(typeAndId(draft.resource)[0]);
+  return (
+    <>
+      <ReferenceField
+        label="Subject"
+        placeholder="user:ada"
+        types={schema.subjectTypes}
+        value={draft.subject}
+        onChange={(subject) => edit({ subject })}
+      />
+      <Combobox
+        label="Permission"
+        placeholder="view"
+        required
+        value={draft.permission}
+        onChange={(permission) => edit({ permission })}
+        suggest={(typed) => suggestPermissions(schema, draft.resource, typed)}
+      />
+      <ReferenceField
+        label="Resource"
+        placeholder="course:algebra"
+        types={fitting.length > 0 && !hasType ? fitting : resourceTypes(schema)}
+        value={draft.resource}
+        onChange={(resource) => edit({ resource })}
+      />
+    </>
+  );
+}
+
+export function MomentField({ label, value, placeholder, required, onChange }: FieldProps): JSX.Element {
+  const id = useId();
+  return (
+    <div class="field moment">
+      <label for={id}>{label}</label>
+      <input
+        {...{ id, value, placeholder, required }}
+        type="text"
+        autocomplete="off"
+        title="A day such as 2027-03-09 (its end, in UTC), a time such as 2027-03-09T14:30Z, or an event's number"
+        onInput={(event) => onChange(event.currentTarget.value)}
+      />
+    </div>
+  );
+}

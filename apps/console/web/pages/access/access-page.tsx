@@ -1,0 +1,104 @@
+import type { JSX } from 'preact';
+import { usePages } from '../../api/use-pages.js';
+import { asReference, MomentField, permissionsOf, ReferenceField, resourceTypes } from '../../components/fields.js';
+import { Form, useDraft } from '../../components/form.js';
+import { Empty, ListEnd, NeedsAdmin, Notice } from '../../components/states.js';
+import { CopyLink, Heading, Reference } from '../../components/text.js';
+import { useSession } from '../../session/session.js';
+import { go, linkTo, type Route } from '../../shell/route.js';
+import { typeAndId } from '../../words.js';
+import { ExportButton } from './export-button.js';
+import type { Holding } from './holdings.js';
+import { holdersOf, reachOf, type Review } from './review.js';
+import { Matrix, Reach } from './tables.js';
+
+const ROWS_PER_PAGE = 100;
+
+export function AccessPage({ parameters: { about, at }, visit }: Route): JSX.Element {
+  const { tenant, schema, isAdmin } = useSession();
+  const [draft, edit] = useDraft({ about, at });
+  const types = [...schema.subjectTypes, ...resourceTypes(schema)];
+  const submit = (): void =>
+    go(linkTo('access', { tenant, about: asReference(draft.about), at: isAdmin ? draft.at.trim() : '' }));
+
+  const result = (): JSX.Element => {
+    if (!about) {
+      return (
+        <Empty title="Choose a resource or a user">
+          A resource shows who holds which permission on it. A user shows everything they can reach. Both export as CSV.
+        </Empty>
+      );
+    }
+    if (!types.includes(typeAndId(about)[0])) {
+      return <Notice title={`Nothing is granted on “${about}”`}>Its type must be one of {types.join(', ')}.</Notice>;
+    }
+    if (at && !isAdmin) return <NeedsAdmin>This link is about an earlier time.</NeedsAdmin>;
+    return <Result key={visit} about={about} at={at} />;
+  };
+
+  return (
+    <>
+      <Heading title="Access">Who can reach a resource, and what a person can reach.</Heading>
+      <Form class="card form-row" onSubmit={submit}>
+        <ReferenceField
+          label="Resource or user"
+          placeholder="course:algebra or user:ada"
+          types={types}
+          value={draft.about}
+          onChange={(about) => edit({ about })}
+        />
+        {isAdmin && (
+          <MomentField
+            label="As of (optional)"
+            placeholder="YYYY-MM-DD or event number"
+            value={draft.at}
+            onChange={(at) => edit({ at })}
+          />
+        )}
+        <button class="primary">Show access</button>
+      </Form>
+      {result()}
+    </>
+  );
+}
+
+function Result(review: Review): JSX.Element {
+  const session = useSession();
+  const { about, at } = review;
+  const { schema, tenant } = session;
+  const [type] = typeAndId(about);
+  const isSubject = schema.subjectTypes.includes(type);
+  const permissions = permissionsOf(schema, type);
+  const open = (signal: AbortSignal): AsyncGenerator<Holding> =>
+    isSubject ? reachOf(session, review, signal) : holdersOf(session, review, permissions, signal);
+  const pages = usePages(ROWS_PER_PAGE, open);
+  const table = {
+    holdings: pages.items,
+    linkFor: ({ subject, resource }: Holding, permission: string): string =>
+      linkTo(at ? 'history' : 'ask', { tenant, subject, permission, resource, ...(at && { about, at }) }),
+  };
+
+  return (
+    <section class="card" aria-labelledby="result-title">
+      <div class="section spread">
+        <h2 id="result-title" class="large">
+          {isSubject ? 'Everything open to' : 'Everyone with access to'} <Reference to={about} />{' '}
+          {at && <span class="badge warn">as of {/^\d+$/.test(at) ? `event ${at}` : at}</span>}
+        </h2>
+        <CopyLink />
+        <ExportButton review={review} open={open} />
+      </div>
+      {pages.items.length > 0 && (
+        <p class="hint">Open a {isSubject ? 'permission' : 'cell'} to see why. The arrow keys move between them.</p>
+      )}
+      {pages.items.length > 0 && (isSubject ? <Reach {...table} /> : <Matrix {...table} permissions={permissions} />)}
+      {pages.status === 'complete' && pages.items.length === 0 ? (
+        <Empty title={isSubject ? 'Nothing' : 'Nobody'}>
+          No permission is held. Check the spelling and the tenant: what does not exist has no access either.
+        </Empty>
+      ) : (
+        <ListEnd pages={pages} noun={isSubject ? 'resource' : 'subject'} rest="There are more; the CSV has them all." />
+      )}
+    </section>
+  );
+}

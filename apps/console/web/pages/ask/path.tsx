@@ -1,0 +1,86 @@
+import type { ComponentChildren, JSX } from 'preact';
+import type { ExplainEvent } from '#libs/contract';
+import { Icon, type IconName } from '../../components/icon.js';
+import { Reference, Time } from '../../components/text.js';
+import { useSession } from '../../session/session.js';
+import { linkTo } from '../../shell/route.js';
+import { eventName, typeAndId } from '../../words.js';
+import { blocks, type Stop } from './stops.js';
+
+/** A longer path is drawn downwards, as every path is on a narrow screen. */
+const MOST_STOPS_ACROSS = 5;
+
+export function Path({ stops, label }: { stops: readonly Stop[]; label: string }): JSX.Element {
+  const blocked = stops.findIndex(blocks);
+  const progress = (index: number): string => {
+    if (blocked < 0 || index < blocked) return 'passed';
+    return index === blocked ? 'halted' : 'beyond';
+  };
+  return (
+    <ol class={`path ${stops.length <= MOST_STOPS_ACROSS ? 'across' : ''}`} aria-label={label}>
+      {stops.map((stop, index) => (
+        <li key={index} class={`stop ${stop.kind} ${progress(index)} ${blocks(stop) ? 'shut' : ''}`}>
+          <StopContent stop={stop} isSubject={index === 0} />
+        </li>
+      ))}
+    </ol>
+  );
+}
+
+function StopContent({ stop, isSubject }: { stop: Stop; isSubject: boolean }): JSX.Element {
+  const { tenant, isAdmin } = useSession();
+  switch (stop.kind) {
+    case 'object': {
+      const hasHistory = isAdmin && typeAndId(stop.reference)[0] !== 'guest';
+      const href = hasHistory ? linkTo('history', { tenant, about: stop.reference }) : undefined;
+      return (
+        <Marked icon={isSubject ? 'person' : 'thing'}>
+          <Reference to={stop.reference} href={href} />
+        </Marked>
+      );
+    }
+    case 'step':
+      return (
+        <Marked event={stop.step.event}>
+          <p>{stop.step.words}</p>
+        </Marked>
+      );
+    case 'gate': {
+      const { open, words, needs, event } = stop.gate;
+      return (
+        <Marked icon={open ? 'unlocked' : 'locked'} event={event}>
+          <p class="kind">{open ? 'Open gate' : 'Shut gate'}</p>
+          <p>{words}</p>
+          {needs.length > 0 && <p class="small">It opens with: {needs.join(' or ')}</p>}
+        </Marked>
+      );
+    }
+    case 'gap':
+      return (
+        <Marked icon="no">
+          <p class="kind">No path</p>
+          <p>No role or membership leads to this permission</p>
+        </Marked>
+      );
+  }
+}
+
+function Marked(props: { icon?: IconName; event?: ExplainEvent; children: ComponentChildren }): JSX.Element {
+  const { icon, event, children } = props;
+  return (
+    <>
+      <span class="marker">{icon && <Icon name={icon} />}</span>
+      <div class="stop-text">
+        {children}
+        {event && (
+          <p class="cause">
+            <span>
+              {eventName(event.type)} {event.actor && <>by {<Reference to={event.actor} />}</>}
+            </span>{' '}
+            <Time iso={event.time} />
+          </p>
+        )}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,96 @@
+import type { JSX } from 'preact';
+import type { Event } from '#libs/contract';
+import { paged } from '../../api/paged.js';
+import { usePages } from '../../api/use-pages.js';
+import { PLATFORM_TYPES, resourceTypes } from '../../components/fields.js';
+import { Empty, ListEnd } from '../../components/states.js';
+import { Reference, Time } from '../../components/text.js';
+import { useSession } from '../../session/session.js';
+import { linkTo, type Parameters } from '../../shell/route.js';
+import { eventName, typeAndId } from '../../words.js';
+
+const EVENTS_PER_PAGE = 50;
+
+interface TimelineProps {
+  readonly about: string;
+  readonly at: string;
+  /** There is a question on the page, which can be asked again at any event. */
+  readonly isAsked: boolean;
+  readonly link: (changes: Partial<Parameters>) => string;
+  readonly retry: () => void;
+}
+
+export function Timeline({ about, at, isAsked, link, retry }: TimelineProps): JSX.Element {
+  const { client, tenant, schema } = useSession();
+  const pages = usePages(EVENTS_PER_PAGE, (signal) => {
+    const filter = { resource: about, subject: '', actor: '', types: [], since: '', until: '' };
+    const log = PLATFORM_TYPES.includes(typeAndId(about)[0]) ? '_platform' : tenant;
+    return paged(
+      (pageToken) => client.call('events', { tenant: log, filter, newestFirst: true, pageToken }, signal),
+      ({ events }) => events,
+    );
+  });
+  const hasAccess = [...schema.subjectTypes, ...resourceTypes(schema)].includes(typeAndId(about)[0]);
+
+  if (pages.status === 'complete' && pages.items.length === 0) {
+    return <Empty title="No events">Nothing was ever recorded about this. Check the spelling and the tenant.</Empty>;
+  }
+  return (
+    <>
+      <ol class="timeline" aria-label="Events, newest first">
+        {pages.items.map((event) => {
+          // Positions in the platform's log mean nothing in a tenant's.
+          const then = event.tenant === tenant ? String(event.position) : event.time;
+          return (
+            <li key={event.position} aria-current={then === at}>
+              <EventSummary event={event} link={link} />
+              <p class="actions small">
+                {isAsked && <a href={link({ at: then })}>Ask then</a>}
+                {hasAccess && <a href={linkTo('access', { tenant, about, at: then })}>Access then</a>}
+              </p>
+            </li>
+          );
+        })}
+      </ol>
+      <ListEnd pages={pages} noun="event" rest="There are older ones." retry={retry} />
+    </>
+  );
+}
+
+function EventSummary({ event, link }: { event: Event } & Pick<TimelineProps, 'link'>): JSX.Element {
+  const { position, type, time, actor, key, source, data, previous, about } = event;
+  const isChange = Object.keys(previous).length > 0;
+  const referenceFor = (name: string, value: string): string | undefined =>
+    [`${name}:${value}`, value].find((reference) => about.includes(reference));
+  return (
+    <>
+      <span class="position">#{position}</span>
+      <div class="event">
+        <h3 title={type}>{eventName(type)}</h3>
+        <dl class="facts">
+          {Object.keys({ ...data, ...previous }).map((name) => {
+            const [before = '', after = ''] = [previous[name], data[name]];
+            const reference = referenceFor(name, after);
+            const changed = isChange && before !== after;
+            const value = reference ? <a href={link({ about: reference })}>{after}</a> : after || 'none';
+            return (
+              (changed || after) && (
+                <div key={name}>
+                  <dt>{name}</dt>
+                  <dd>
+                    {changed && <>{<del>{before || 'none'}</del>} → </>}
+                    {changed ? <ins>{value}</ins> : <bdi>{value}</bdi>}
+                  </dd>
+                </div>
+              )
+            );
+          })}
+        </dl>
+        <p class="muted small">
+          <Time iso={time} /> · by {actor ? <Reference to={actor} /> : 'a system of record'}
+          {source && <> · from {<bdi>{source}</bdi>}</>} · key {key}
+        </p>
+      </div>
+    </>
+  );
+}
