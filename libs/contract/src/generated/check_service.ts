@@ -166,11 +166,11 @@ export interface ExplainGate {
   kind: string;
   /** Where the gate is, which need not be one of the steps' resources. */
   resource: string;
-  /** The relation that decides, such as `draft` or `deactivated`. Empty for the unknown. */
+  /** The relation or helper permission that decides, such as `draft` or `is_tutor`. Empty for the unknown. */
   relation: string;
   /** Such as "folder:onboarding is a draft". */
   words: string;
-  /** If shut for lack of something: the relations of `resource`, any of which would open it, such as `approved`. */
+  /** If shut for lack of something: what `resource` lacks, any one of which would open it, such as `approved`. */
   needs: string[];
   /** What made it so. Not set for something that is absent. */
   event?: ExplainEvent | undefined;
@@ -179,6 +179,7 @@ export interface ExplainGate {
 /** A relation that would grant the permission if the subject held it. */
 export interface ExplainRole {
   resource: string;
+  /** Or a helper permission, such as `is_tutor`, where that stands for many relations or for none so far. */
   relation: string;
   /** Such as "an owner of course:topology". */
   words: string;

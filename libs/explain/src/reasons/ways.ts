@@ -5,9 +5,8 @@ import type { Conditions } from './conditions.js';
 import { type Evidence, typeOf } from './evidence.js';
 import { allOf, type Gate, keyOf, shutOf } from './gates.js';
 import { type Arrow, asksAll, type Binary } from './shape.js';
+import { Walk } from './walk.js';
 
-/** How many branches a search follows. A fork shares them out, so a wide tree costs no more than a narrow one. */
-export const BREADTH = 32;
 const MAX_WAYS = 5;
 
 /** Relationships that lead from the subject toward an object, and the conditions on them. */
@@ -40,41 +39,41 @@ export class Ways {
     private readonly comments: Comments,
   ) {}
 
-  async to(object: string, part: Expression | string, breadth = BREADTH): Promise<Way[]> {
+  async to(object: string, part: Expression | string, walk = new Walk()): Promise<Way[]> {
     const { evidence } = this;
     const type = typeOf(object);
     const { narrowed, members } = evidence.shape.traits(type, part);
     const held = await evidence.holds(object, part);
     if (!held && !narrowed && !this.comments.wordsAnAbsence(members)) return [];
-    const found = await this.search(object, part, held, breadth);
+    const found = await this.search(object, part, held, walk);
     const fitting = found.filter(({ gates }) => (shutOf(gates).length === 0) === held).sort(byNearness);
     const best = fitting.filter((way, index) => !fitting.slice(0, index).some((it) => outdoes(it, way)));
     return evidence.some(best, MAX_WAYS);
   }
 
-  private async search(object: string, part: Expression | string, held: boolean, breadth: number): Promise<Way[]> {
-    if (typeof part === 'string') return this.named(object, part, held, breadth);
+  private async search(object: string, part: Expression | string, held: boolean, walk: Walk): Promise<Way[]> {
+    if (typeof part === 'string') return this.named(object, part, held, walk);
     if (part.kind === 'nil') return [];
-    if (part.kind === 'relationref') return this.to(object, part.relationName, breadth);
-    if (part.kind !== 'binary') return this.through(object, part, held, breadth);
-    if (part.operator !== 'union') return this.narrowed(object, part, breadth);
+    if (part.kind === 'relationref') return this.to(object, part.relationName, walk);
+    if (part.kind !== 'binary') return this.through(object, part, held, walk);
+    if (part.operator !== 'union') return this.narrowed(object, part, walk);
     const sides = [part.left, part.right].map(async (side) =>
-      held && !(await this.evidence.holds(object, side)) ? [] : this.to(object, side, breadth),
+      held && !(await this.evidence.holds(object, side)) ? [] : this.to(object, side, walk),
     );
     return (await Promise.all(sides)).flat();
   }
 
-  private async named(object: string, name: string, held: boolean, breadth: number): Promise<Way[]> {
+  private async named(object: string, name: string, held: boolean, walk: Walk): Promise<Way[]> {
     const { evidence } = this;
     const expression = evidence.shape.expression(typeOf(object), name);
     if (!held) {
-      const shut = expression ? await this.to(object, expression, breadth) : [];
+      const shut = expression ? await this.to(object, expression, walk) : [];
       const worded = this.comments.of(typeOf(object), name).absence;
       return shut.length === 0 && worded ? this.nearMiss(object, name, expression) : shut;
     }
-    if (expression) return this.to(object, expression, breadth);
+    if (expression) return this.to(object, expression, walk);
     const [direct, sets] = await Promise.all([evidence.direct(object, name), evidence.holdersOfSubject(object, name)]);
-    const indirect = await this.along(sets, (it) => it.subjectRelation, breadth);
+    const indirect = await this.along(sets, walk);
     return direct ? [{ steps: [direct], gates: [] }, ...indirect] : indirect;
   }
 
@@ -96,39 +95,37 @@ export class Ways {
     return [];
   }
 
-  private async through(object: string, arrow: Arrow, holds: boolean, breadth: number): Promise<Way[]> {
+  private async through(object: string, arrow: Arrow, holds: boolean, walk: Walk): Promise<Way[]> {
     const { held, unheld } = await this.evidence.behind(object, arrow);
     if (!holds && asksAll(arrow)) return [];
-    return this.along(holds ? held : unheld, () => arrow.targetRelationOrPermission, breadth);
+    return this.along(holds ? held : unheld, walk, arrow.targetRelationOrPermission);
   }
 
-  private async along<L extends Relationship>(links: L[], name: (link: L) => string, breadth: number): Promise<Way[]> {
-    const followed = this.evidence.some(links, breadth);
-    const ways = followed.map(async (link) =>
-      (await this.to(link.subject, name(link), Math.floor(breadth / followed.length))).map((way) =>
-        way.astray ? way : { ...way, steps: [...way.steps, link] },
-      ),
-    );
-    return (await Promise.all(ways)).flat();
+  private async along(links: readonly Relationship[], from: Walk, target?: string): Promise<Way[]> {
+    const branches = from.fork(this.evidence, links, target).map(async ({ link, name, walk }) => {
+      const ways = await this.to(link.subject, name, walk);
+      return ways.map((way) => (way.astray ? way : { ...way, steps: [...way.steps, link] }));
+    });
+    return (await Promise.all(branches)).flat();
   }
 
   /** One side carries the way, and the other is a condition on it. */
-  private async narrowed(object: string, { operator, left, right }: Binary, breadth: number): Promise<Way[]> {
+  private async narrowed(object: string, { operator, left, right }: Binary, walk: Walk): Promise<Way[]> {
     const swapped = operator === 'intersection' && this.evidence.shape.isState(typeOf(object), left);
     const [carrier, condition] = swapped ? [right, left] : [left, right];
-    const ways = await this.to(object, carrier, breadth);
+    const ways = await this.to(object, carrier, walk);
     if (ways.length === 0) return [];
     const gates = await (operator === 'exclusion'
       ? this.conditions.forbidden(object, condition)
-      : this.required(object, condition, breadth));
+      : this.required(object, condition, walk));
     return ways.map((way) => ({ ...way, gates: allOf([...way.gates, ...gates]) }));
   }
 
   /** "The folder is still a draft" says more than "she may not view it", if that is all that is in her way. */
-  private async required(object: string, condition: Expression, breadth: number): Promise<readonly Gate[]> {
+  private async required(object: string, condition: Expression, walk: Walk): Promise<readonly Gate[]> {
     const { evidence } = this;
     const plain = evidence.shape.isState(typeOf(object), condition) || (await evidence.holds(object, condition));
-    const [nearest] = plain ? [] : await this.to(object, condition, breadth);
+    const [nearest] = plain ? [] : await this.to(object, condition, walk);
     return nearest ? shutOf(nearest.gates) : this.conditions.required(object, condition);
   }
 }

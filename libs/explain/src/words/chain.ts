@@ -29,7 +29,7 @@ export function chain(wording: Wording, steps: readonly Relationship[]): string 
     }
     const from = rest[index - passed]?.subject ?? subject;
     const joint = subjectRelation ? 'and so' : text.endsWith(from) ? 'which is' : `and ${from} is`;
-    text += `, ${joint} ${wording.phrase(resource, relation)}${passed > 0 ? ` (by way of ${passed} more)` : ''}`;
+    text += `, ${joint} ${passed > 0 ? `(through ${passed} more) ` : ''}${wording.phrase(resource, relation)}`;
     [last, passed] = [step, 0];
   }
   return text;
