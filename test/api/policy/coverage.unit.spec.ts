@@ -1,4 +1,5 @@
-// A permission or a command that is added without a test fails here.
+// A permission or a command that is added without a test, or a permission without docs, fails here.
+import { readFileSync } from 'node:fs';
 import { splitRef } from '#libs/kernel';
 import { policy } from '#libs/policy';
 import { STAGES } from './actors/index.js';
@@ -25,4 +26,13 @@ describe('the policy tests', () => {
     const tested = new Set(steps.flatMap(({ send, by }) => (by ? send[0]!.type : [])));
     expect([...policy.commands.keys()].filter((name) => !tested.has(name))).toEqual([]);
   });
+});
+
+it('the pages in docs/areas name every permission of the schema', () => {
+  const sections = policy.areas.map(
+    ({ name }) => /## Permissions[^]*?## Commands/.exec(readFileSync(`docs/areas/${name}.md`, 'utf8'))![0],
+  );
+  const documented = (type: string, name: string) =>
+    sections.some((text) => text.includes(`\`${type}`) && text.includes(`\`${name}\``));
+  expect([...API].flatMap(([type, names]) => names.filter((name) => !documented(type, name)))).toEqual([]);
 });

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { Policy } from '#libs/domain';
 import { policy } from '#libs/policy';
 import { code, GENERATED, table } from '../markdown.mjs';
@@ -21,6 +22,23 @@ function commandsOf(area) {
     code(event),
   ]);
   return `## ${titled(area.name)}\n\n${table(['Command', 'Fields', 'An actor needs', 'Records'], rows)}`;
+}
+
+const COMMANDS_SECTION = /(?<=<!-- commands: .*-->\n)[^]*(?=<!-- end of commands -->)/;
+
+/** An area's page is written by hand, but for its table of commands. Those alike in fields and actor share a row. */
+function pageOf(area) {
+  const path = `docs/areas/${area.name}.md`;
+  const page = readFileSync(path, 'utf8');
+  if (!COMMANDS_SECTION.test(page)) throw new Error(`${path} needs the two comments that mark its commands`);
+  const rows = new Map();
+  for (const { name, fields, by } of Policy.commandsOf(area)) {
+    const rest = [describeFields(fields), by.text];
+    const names = rows.get(rest.join())?.[0];
+    rows.set(rest.join(), [names ? `${names}, ${code(name)}` : code(name), ...rest]);
+  }
+  const commands = table(['Command', 'Fields', 'An actor needs'], [...rows.values()]);
+  return [path, page.replace(COMMANDS_SECTION, () => `\n${commands}\n\n`)];
 }
 
 function eventsOf(area) {
@@ -52,8 +70,5 @@ event. The rows with a \`count\` are derived: they travel in the \`derived\` lis
 version 1.
 
 ${policy.areas.map(eventsOf).join('\n\n')}`;
-  return [
-    ['docs/reference/commands.md', commands],
-    ['docs/reference/events.md', events],
-  ];
+  return [['docs/reference/commands.md', commands], ['docs/reference/events.md', events], ...policy.areas.map(pageOf)];
 }
