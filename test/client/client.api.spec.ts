@@ -34,6 +34,12 @@ test('reads give what the HTTP API gives', async () => {
   expect(permissions).toEqual(await t.permissions('user:olga', 'course:a'));
 });
 
+test.each(['user:ada', 'user:ben', 'user:nobody'] as const)('explain for %s is as over HTTP', async (subject) => {
+  const explanation = await client.explain({ ...ASK, subject });
+  expect(explanation.allowed).toBe(subject === 'user:ada');
+  expect(explanation).toEqual(await t.call('/v1/explain', { ...ASK, subject }));
+});
+
 test('lookups run through all their pages', async () => {
   const { subject, permission, resource } = ASK;
   expect(await all(client.lookupResources({ subject, permission, type: 'course', pageSize: 2 }))).toEqual([
