@@ -32,8 +32,6 @@ export interface TuplePage {
   readonly revision: Revision;
 }
 
-export type CheckTrace = NonNullable<NonNullable<v1.CheckPermissionResponse['debugTrace']>['check']>;
-
 /** Without a revision: the newest state. */
 function at(revision: Revision | undefined): v1.Consistency {
   return {
@@ -122,15 +120,6 @@ export class SpiceDb {
       }
     }
     return answers;
-  }
-
-  async trace(check: Check, revision: Revision): Promise<{ allowed: boolean; trace?: CheckTrace }> {
-    const response = await this.call('checkPermission', {
-      ...toItem(check),
-      consistency: at(revision),
-      withTracing: true,
-    });
-    return { allowed: response.permissionship === HAS, trace: response.debugTrace?.check };
   }
 
   /** May yield a resource more than once. */
