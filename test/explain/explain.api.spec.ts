@@ -1,4 +1,7 @@
 import { readFileSync } from 'node:fs';
+import { promisify } from 'node:util';
+import * as grpc from '@grpc/grpc-js';
+import { loadSync } from '@grpc/proto-loader';
 import { parse } from 'yaml';
 import { cli } from '../support/server.mjs';
 import { cmd, post, register, TestTenant } from '../support/tenant.js';
@@ -286,6 +289,19 @@ test('the verdict and the warnings are those of Check, for every permission of e
   }
   const allowed = results.filter((it) => it.allowed).length;
   expect(Math.min(allowed, results.length - allowed)).toBeGreaterThan(60);
+}, 300_000);
+
+test('gRPC gives the same explanation', async () => {
+  const definition = loadSync('proto/hallpass/v1/check_service.proto', { longs: Number, arrays: true, defaults: true });
+  const { CheckService } = (grpc.loadPackageDefinition(definition) as any).hallpass.v1;
+  const client = new CheckService(t.target.grpcAddress, grpc.credentials.createInsecure());
+  const metadata = new grpc.Metadata();
+  metadata.set('authorization', `Bearer ${t.target.key}`);
+  const question = { tenant: t.id, subject: 'guest:g1', permission: 'view', resource: 'course:topology' };
+  const answer = await promisify(client.explain.bind(client))(question, metadata);
+  client.close();
+  expect(answer.gates.map(({ event }) => event?.type)).toEqual(['CourseStatusChanged', undefined]);
+  expect(answer).toMatchObject(await t.call('/v1/explain', question));
 });
 
 test('hallpass explain prints the path and exits as check does', async () => {

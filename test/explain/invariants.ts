@@ -17,7 +17,7 @@ export function flawsOf({ subject, resource }: Asked, answer: ExplainResponse): 
   const listed = ({ resource: where }) => gates.some((gate) => gate.resource === where);
   const promises = {
     'the summary starts with the verdict': summary.startsWith(allowed ? 'Allowed: ' : 'Denied: '),
-    'the summary is all words': !/undefined|\bis_|\bmay_|  |status:|If not/.test(summary),
+    'the summary is all words': !/undefined|\bis_|\bmay_| {2}|status:|If not/.test(summary),
     'each path leads from the subject to the resource': linked,
     'a yes has a path': !allowed || paths.length > 0,
     'a yes has no shut gate and no roles': !allowed || shutOnPaths.length + gates.length + roles.length === 0,
