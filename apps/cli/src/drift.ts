@@ -3,6 +3,8 @@ import { Api } from './api.js';
 import { plural, print } from './output.js';
 import { showingProgress } from './progress-line.js';
 
+const COUNTS = ['relationships', 'missing', 'foreign', 'rows'] as const;
+
 /** What was wrong, in words; empty if nothing was. */
 export function describeDrift({ missing, foreign, rows, lost, schema }: Drift): string {
   return [
@@ -43,6 +45,7 @@ export async function reconcile(path: string, request: object, options: { json?:
     listed = 0;
   }
   const left = results.some((drift) => describeDrift(drift) !== '' && !drift.repaired);
-  print(options, { drift: results, findings: all }, () => '');
+  const totals = Object.fromEntries(COUNTS.map((name) => [name, results.reduce((sum, drift) => sum + drift[name], 0)]));
+  print(options, { ...totals, drift: results, findings: all }, () => '');
   return left;
 }

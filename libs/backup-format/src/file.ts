@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { createReadStream, createWriteStream, existsSync, rmSync } from 'node:fs';
+import { createReadStream, existsSync, rmSync } from 'node:fs';
 import { open, rename, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -43,7 +43,8 @@ export async function writeBackupFile(
   const discard = (): void => rmSync(partial, { force: true });
   process.once('exit', discard);
   try {
-    await pipeline(text, createGzip(), createWriteStream(partial, { flags: 'wx', mode: 0o600 }));
+    const handle = await open(partial, 'wx', 0o600);
+    await pipeline(text, createGzip(), handle.createWriteStream());
     await sync(partial, 'r+');
     const summary = await checkBackup(readBackupFile(partial));
     await rename(partial, path);

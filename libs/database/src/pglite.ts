@@ -1,7 +1,26 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { PGlite, Transaction as PgliteTransaction } from '@electric-sql/pglite';
+import { refused } from '#libs/kernel';
 import { Database, type Transaction } from './database.js';
+
+/**
+ * The major version of the Postgres in PGlite, which is pinned in package.json. Postgres cannot open the files of
+ * another, so changing this needs a way to convert every data folder.
+ */
+export const DATA_FOLDER_POSTGRES = '19';
+
+function assertReadable(folder: string): void {
+  const file = join(folder, 'PG_VERSION');
+  // PGlite would take it for empty, and make a new database over what is left.
+  if (!existsSync(file)) throw refused(`${folder} is damaged: it has no PG_VERSION; move it away and restore a backup`);
+  const version = readFileSync(file, 'utf8').trim();
+  if (version === DATA_FOLDER_POSTGRES) return;
+  throw refused(
+    `${folder} holds Postgres ${version} files from another release, and this one reads ${DATA_FOLDER_POSTGRES}; run the release that wrote it`,
+  );
+}
 
 async function run<Row>(on: PGlite | PgliteTransaction, text: string, values: readonly unknown[] = []): Promise<Row[]> {
   return (await on.query<Row>(text, [...values])).rows;
@@ -25,6 +44,7 @@ export class PgliteDatabase extends Database {
       await (await PGlite.create(unfinished)).close();
       await rename(unfinished, folder);
     }
+    if (folder) assertReadable(folder);
     return new PgliteDatabase(await PGlite.create(folder));
   }
 

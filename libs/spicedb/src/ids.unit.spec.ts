@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { idProblem, pairId, parsePairId } from '#libs/kernel';
-import { decodeRef, encodeRef } from './ids.js';
+import { decodeRef, encodeRef, ownerOf } from './ids.js';
 
 const LONGEST_TENANT = 't'.repeat(63);
 const SPICEDB_OBJECT = /^\w+:[a-zA-Z0-9/_|\-=+]{1,1024}$/;
@@ -46,3 +46,15 @@ test.each([
 ])('%s is %s', (reference, encoded) => {
   expect(encodeRef('demo', reference)).toBe(encoded);
 });
+
+test.each([
+  ['course:demo/a/b#owner@user:other/ada', 'demo'],
+  ['tenant:demo#registered@user:demo/ada', 'demo'],
+  ['projection:demo#cursor@log_position:0/start/settled', 'demo'],
+  ['projection:_platform#cursor@log_position:0/start/settled', '_platform'],
+  ['platform:main#system_admin@system_admin:root', '_platform'],
+  ['course:demo#owner@user:demo/ada', undefined],
+  ['course:_platform/a#owner@user:demo/ada', undefined],
+  ['tenant:_platform#registered@user:demo/ada', undefined],
+  ['course:Demo/a#owner@user:demo/ada', undefined],
+])('%s belongs to %s', (tuple, owner) => expect(ownerOf(tuple)).toBe(owner));
