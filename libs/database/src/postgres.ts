@@ -1,5 +1,6 @@
 import pg from 'pg';
 import { entry, messageOf, refused, unavailable } from '#libs/kernel';
+import { traced } from '#libs/runtime';
 import { Database, statementNameOf, type Transaction } from './database.js';
 
 const CONNECT_MS = 5000;
@@ -27,7 +28,8 @@ function translate(error: unknown): unknown {
 
 async function run<Row>(on: pg.Pool | pg.PoolClient, text: string, values?: readonly unknown[]): Promise<Row[]> {
   try {
-    return (await on.query({ text, values: values && [...values], name: statementNameOf(text) })).rows as Row[];
+    const query = { text, values: values && [...values], name: statementNameOf(text) };
+    return (await traced('postgres', { kind: 'client' }, () => on.query(query))).rows as Row[];
   } catch (error) {
     throw translate(error);
   }

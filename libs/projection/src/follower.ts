@@ -3,7 +3,7 @@ import { heldCursors, isRepairing, SUSPECTED } from '#libs/checkpoints';
 import { Database } from '#libs/database';
 import { listHeads, type LogPosition } from '#libs/event-log';
 import { Repeater } from '#libs/kernel';
-import { Log, Metrics } from '#libs/runtime';
+import { Log, Metrics, traced } from '#libs/runtime';
 import { SchemaStore } from '#libs/schema';
 import { SpiceDb } from '#libs/spicedb';
 import { Horizon } from './horizon.js';
@@ -87,7 +87,10 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
       while (work.again && !signal.aborted) {
         const { verify } = work;
         work.again = work.verify = false;
-        await this.projector.project(tenant, await this.horizon.of(tenant), { verify, signal });
+        const upTo = await this.horizon.of(tenant);
+        await traced('project', { kind: 'consumer', tenant }, () =>
+          this.projector.project(tenant, upTo, { verify, signal }),
+        );
       }
     } catch (error) {
       if (!signal.aborted) this.log.trouble('projection failed, and will be tried again', error, { tenant });

@@ -2,7 +2,7 @@ import type { Database } from '#libs/database';
 import { readEvents } from '#libs/event-log';
 import type { Kafka } from '#libs/kafka';
 import { hasCode } from '#libs/kernel';
-import type { Log } from '#libs/runtime';
+import { type Log, traced } from '#libs/runtime';
 import { EVENTS_PER_SEND, toRecord } from './cloud-events.js';
 import type { PartitionProgress, Progress } from './progress.js';
 
@@ -91,7 +91,9 @@ export class PartitionRelay {
     const events = await readEvents(this.database, tenant, after, after + EVENTS_PER_SEND);
     if (events.length === 0) return;
     const records = events.map((event) => ({ ...toRecord(event), partition }));
-    const offset = await this.kafka.send(this.kafka.topics.events, records);
+    const offset = await traced('publish', { kind: 'producer', tenant }, () =>
+      this.kafka.send(this.kafka.topics.events, records),
+    );
     if (offset < progress.nextOffset) return this.startAgain(progress);
     progress.nextOffset = offset + events.length;
     progress.positions.set(tenant, after + events.length);

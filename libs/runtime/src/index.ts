@@ -2,3 +2,4 @@ export * from './logger.js';
 export * from './metrics.js';
 export * from './readiness.js';
 export * from './runtime.module.js';
+export * from './tracing/traced.js';

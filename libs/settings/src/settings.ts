@@ -162,6 +162,13 @@ export class Settings {
   @Setting('KAFKA_SASL_PASSWORD', secret, "The SASL user's password.")
   kafkaSaslPassword?: string;
 
+  @Setting(
+    'OTLP_ENDPOINT',
+    { ...httpUrl, secret: true },
+    'An OpenTelemetry collector that takes OTLP over HTTP, such as `http://collector:4318`. Unset: no traces.',
+  )
+  otlpEndpoint?: string;
+
   @Setting('URL', httpUrl, 'The server that the command line talks to. Unset: the local one.')
   url?: string;
 

@@ -1,6 +1,7 @@
 import { v1 } from '@authzed/authzed-node';
 import type { ClientReadableStream } from '@grpc/grpc-js';
 import { chunks, ref } from '#libs/kernel';
+import { traced } from '#libs/runtime';
 import type { Connection, UnaryCalls } from './connection.js';
 import { SpiceDbRefusal, translate } from './errors.js';
 import type { TupleFilter } from './ids.js';
@@ -217,7 +218,9 @@ export class SpiceDb {
 
   private async call<M extends keyof UnaryCalls>(method: M, request: UnaryCalls[M][0]): Promise<UnaryCalls[M][1]> {
     try {
-      const response = await this.connection.unary(method, request, CALL_MS);
+      const response = await traced(`spicedb ${method}`, { kind: 'client' }, () =>
+        this.connection.unary(method, request, CALL_MS),
+      );
       this.lastHeard = performance.now();
       return response;
     } catch (error) {

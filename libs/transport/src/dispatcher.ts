@@ -3,7 +3,7 @@ import { DiscoveryService } from '@nestjs/core';
 import type { Counter, Histogram } from 'prom-client';
 import { describeMethod } from '#libs/contract';
 import { exhausted, HallpassError, quote, unavailable } from '#libs/kernel';
-import { Log, Metrics } from '#libs/runtime';
+import { Log, Metrics, traced } from '#libs/runtime';
 import { Settings } from '#libs/settings';
 import { type Caller, requireScope, requireUnbound } from './caller.js';
 import { type Call, type RpcDeclaration, rpcsOf } from './rpc.js';
@@ -48,12 +48,15 @@ export class Dispatcher implements OnModuleInit {
   }
 
   /** Rejects only with a `HallpassError`. */
-  async call(endpoint: Endpoint, request: object, caller: Caller): Promise<unknown> {
+  async call(endpoint: Endpoint, request: object, caller: Caller, traceparent?: string): Promise<unknown> {
     const started = performance.now();
     this.inFlight++;
     try {
       this.admit(endpoint, request, caller);
-      return await endpoint.handle(request, { caller });
+      const { tenant } = request as { tenant?: string };
+      return await traced(endpoint.name, { kind: 'server', tenant, traceparent }, () =>
+        endpoint.handle(request, { caller }),
+      );
     } catch (error) {
       throw this.failure(endpoint.name, error);
     } finally {

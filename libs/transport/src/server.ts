@@ -6,7 +6,7 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { collectDefaultMetrics } from 'prom-client';
 import { MAX_BODY_BYTES } from '#libs/contract';
 import { invalid, messageOf, refused } from '#libs/kernel';
-import { Log, Metrics, Readiness, RuntimeModule } from '#libs/runtime';
+import { Log, Metrics, Readiness, RuntimeModule, startTracing } from '#libs/runtime';
 import { readSettingFile, type Settings } from '#libs/settings';
 import { Authenticator } from './caller.js';
 import { Dispatcher } from './dispatcher.js';
@@ -101,6 +101,7 @@ export async function startServer(
 
 /** Like `startServer`, for a process that is nothing else: SIGINT and SIGTERM stop it gracefully. */
 export async function runServer(settings: Settings, modules: Type[], options?: ServerOptions): Promise<RunningServer> {
+  const flushTraces = await startTracing(settings);
   const server = await startServer(settings, modules, options);
   const log = server.app.get(Log);
   collectDefaultMetrics({ register: server.app.get(Metrics).registry, eventLoopMonitoringPrecision: 100 });
@@ -111,13 +112,16 @@ export async function runServer(settings: Settings, modules: Type[], options?: S
     stopping = true;
     log.info('stopping', { signal });
     setTimeout(() => process.exit(1), 3 * GRACE_MS).unref();
-    server.close().then(
-      () => process.exit(0),
-      (error: unknown) => {
-        log.error('stopping failed', error);
-        process.exit(1);
-      },
-    );
+    server
+      .close()
+      .then(flushTraces)
+      .then(
+        () => process.exit(0),
+        (error: unknown) => {
+          log.error('stopping failed', error);
+          process.exit(1);
+        },
+      );
   };
   process.on('SIGINT', stop).on('SIGTERM', stop);
   return server;

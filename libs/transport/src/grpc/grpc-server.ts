@@ -120,7 +120,8 @@ export class GrpcServer {
     done: sendUnaryData<unknown>,
   ): Promise<void> {
     try {
-      done(null, await this.dispatcher.call(endpoint, ...(await this.accept(endpoint, method, call))));
+      const traceparent = call.metadata.get('traceparent')[0]?.toString();
+      done(null, await this.dispatcher.call(endpoint, ...(await this.accept(endpoint, method, call)), traceparent));
     } catch (error) {
       done(toStatus(error as HallpassError));
     }

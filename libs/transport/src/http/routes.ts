@@ -48,7 +48,8 @@ export function addRoutes(fastify: FastifyInstance, dispatcher: Dispatcher, auth
         const message = await counted(endpoint, () =>
           readMessage(endpoint.request, body?.length ? parseJson(body) : {}),
         );
-        if (!endpoint.method.responseStream) return dispatcher.call(endpoint, message, caller);
+        const traceparent = request.headers.traceparent?.toString();
+        if (!endpoint.method.responseStream) return dispatcher.call(endpoint, message, caller, traceparent);
         const connection = new AbortController();
         reply.raw.on('close', () => connection.abort());
         return sendLines(reply, dispatcher.stream(endpoint, message, caller, connection), connection.signal);
