@@ -6,6 +6,7 @@ import { addCheck } from './commands/check.js';
 import { addExplain } from './commands/explain.js';
 import { addImport } from './commands/import.js';
 import { addEvents } from './commands/events.js';
+import { addDlq } from './commands/dlq.js';
 import { addKeys } from './commands/keys.js';
 import { addLookup } from './commands/lookup.js';
 import { addReplay } from './commands/replay.js';
@@ -34,6 +35,7 @@ addVerify(program);
 addReplay(program);
 addBackup(program);
 addRestore(program);
+addDlq(program);
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : EXIT_ERROR));

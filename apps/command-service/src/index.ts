@@ -7,6 +7,7 @@ import { CatalogModule } from '#libs/catalog';
 import { ChecksModule } from '#libs/checks';
 import { ExplainModule } from '#libs/explain';
 import { HistoryModule } from '#libs/history';
+import { InboxModule } from '#libs/inbox';
 import { KeyManagementModule, KeysModule } from '#libs/keys';
 import { OperationsModule } from '#libs/operations';
 import { PipelineModule } from '#libs/pipeline';
@@ -21,6 +22,7 @@ import { RepublishModule } from '#libs/relay';
     ChecksModule,
     AuthZenModule,
     ExplainModule,
+    InboxModule,
     RepublishModule,
     OperationsModule,
     AuditModule,

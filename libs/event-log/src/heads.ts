@@ -9,12 +9,17 @@ export interface Head {
   readonly deleted: boolean;
 }
 
+export interface LockedHead extends Head {
+  /** Something outside the log needs to hear of each batch: see `Pipeline.watch`. */
+  readonly watched: boolean;
+}
+
 /** Keeps everyone else from appending to this tenant until the transaction ends. A new tenant is at 0. */
-export async function lockHead(sql: Sql, tenant: string): Promise<Head> {
-  const [head] = await sql.query<Head>(
+export async function lockHead(sql: Sql, tenant: string): Promise<LockedHead> {
+  const [head] = await sql.query<LockedHead>(
     `INSERT INTO heads (tenant) VALUES ($1)
      ON CONFLICT (tenant) DO UPDATE SET position = heads.position
-     RETURNING tenant, position, time, deleted`,
+     RETURNING tenant, position, time, deleted, watched`,
     [tenant],
   );
   if (!head) throw new Error('locking a head returned no row');

@@ -3,12 +3,12 @@ import { CommandBus } from '@nestjs/cqrs';
 import { Checkpoints } from '#libs/checkpoints';
 import type { ExecuteResponse } from '#libs/contract';
 import { Database, type Sql } from '#libs/database';
-import { Draft } from '#libs/domain';
+import { type DomainEvent, Draft } from '#libs/domain';
 import {
   appendBatch,
   encodeToken,
   findReceipt,
-  type Head,
+  type LockedHead,
   importedFacts,
   lockHead,
   type LogPosition,
@@ -21,18 +21,22 @@ import { Authorizer } from './authorizer.js';
 import { type Batch, fingerprintOf, labelOf } from './batch.js';
 import { inDraft } from './handlers.js';
 
-const VISIBLE_WITHIN_MS = 5000;
+export const VISIBLE_WITHIN_MS = 5000;
 const WAITING_PER_TENANT = 500;
 
 export interface Recorded extends LogPosition {
   readonly events: number;
 }
 
+/** Runs in the batch's transaction. A command that changed nothing is in the batch, though it has no event. */
+export type Watcher = (sql: Sql, batch: Batch, events: readonly DomainEvent[]) => Promise<void>;
+
 /** The one way into the log: lock the tenant, authorize, decide, append. */
 @Injectable()
 export class Pipeline {
   // Batches of one tenant would only wait for each other in Postgres, each holding a connection.
   private readonly queue = new KeyedQueue(WAITING_PER_TENANT, 'batches for this tenant');
+  private readonly watchers: Watcher[] = [];
 
   constructor(
     private readonly database: Database,
@@ -40,6 +44,11 @@ export class Pipeline {
     private readonly authorizer: Authorizer,
     private readonly checkpoints: Checkpoints,
   ) {}
+
+  /** Hears of the batches of every tenant whose head is `watched`. */
+  watch(watcher: Watcher): void {
+    this.watchers.push(watcher);
+  }
 
   /** Records a batch and waits for it to become visible. */
   async execute(batch: Batch): Promise<ExecuteResponse> {
@@ -66,7 +75,8 @@ export class Pipeline {
     return recorded;
   }
 
-  private async decideAndAppend(sql: Sql, head: Head, { tenant, origin, commands }: Batch): Promise<Recorded> {
+  private async decideAndAppend(sql: Sql, head: LockedHead, batch: Batch): Promise<Recorded> {
+    const { tenant, origin, commands } = batch;
     const takesOver = isImportSource(origin.source) ? undefined : importedFacts(sql, tenant);
     const draft = new Draft(policy, new SqlFactSource(sql, head), tenant, origin.actor, takesOver);
     await this.authorizer.authorize(sql, head, commands, draft.context);
@@ -79,6 +89,7 @@ export class Pipeline {
       }
     }
     await appendBatch(sql, policy, head, draft.events, origin);
+    if (head.watched) for (const watcher of this.watchers) await watcher(sql, batch, draft.events);
     return { tenant, position: head.position + draft.events.length, events: draft.events.length };
   }
 }

@@ -1,0 +1,125 @@
+import { hash } from 'node:crypto';
+import type { Sql } from '#libs/database';
+import type { InboundRecord } from '#libs/kafka';
+import type { HallpassError } from '#libs/kernel';
+import type { Envelope, RawMessage } from './message.js';
+import type { Stance } from './precedence.js';
+
+/** More than any valid message, and little enough to fit the dead-letter topic together with its reason. */
+const KEPT_BYTES = 256 * 1024;
+
+export interface StoredLetter extends Stance {
+  readonly id: number;
+  readonly origin: string;
+  readonly tenant: string;
+  readonly type: string;
+  readonly source: string;
+  readonly event_id: string;
+  /** JSON. */
+  readonly headers: string;
+  readonly value: Uint8Array;
+  readonly code: string;
+  readonly reason: string;
+  readonly received_at: Date;
+  readonly superseded_by: string | null;
+}
+
+/** The columns of a `StoredLetter`, with no more than the start of its value. */
+export const letterColumns = (valueBytes = KEPT_BYTES): string =>
+  `id, origin, tenant, type, source, event_id, headers, substr(value, 1, ${valueBytes}) AS value, code, reason,
+   received_at, concerns, settles, superseded_by`;
+
+export function storedMessageOf({ headers, value }: StoredLetter): RawMessage {
+  return { headers: JSON.parse(headers) as Record<string, string>, value };
+}
+
+/** A reason may quote bytes of the message, and Postgres takes no NUL. */
+const storable = (text: string): string => text.replace(/[\p{Cc}\p{Cs}]/gu, '\uFFFD');
+
+/** The tenant's head must be locked, if there is a tenant. False if this very record is there already. */
+export async function addLetter(
+  sql: Sql,
+  { partition, offset, timestamp }: InboundRecord,
+  { headers, value }: RawMessage,
+  { tenant, type, source, eventId, stance }: Envelope,
+  { code, message }: HallpassError,
+): Promise<boolean> {
+  const origin = `${partition}:${offset}`;
+  // Offsets start again in a topic that was made anew, so the place alone does not identify a record.
+  const delivery = `${origin} ${timestamp} ${hash('sha256', value, 'base64url')}`;
+  const added = await sql.query(
+    `WITH watch AS (UPDATE heads SET watched = true WHERE tenant = $3)
+     INSERT INTO dead_letters
+       (delivery, origin, tenant, type, source, event_id, headers, value, code, reason, concerns, settles)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) ON CONFLICT (delivery) DO NOTHING RETURNING id`,
+    [
+      ...[delivery, origin, tenant, type, source, eventId, JSON.stringify(headers), value.subarray(0, KEPT_BYTES)],
+      ...[code, storable(message), stance.concerns, stance.settles],
+    ],
+  );
+  return added.length > 0;
+}
+
+/** Groups ids by tenant, leaving out those that are not there or, if `tenant` is given, are another's. */
+export async function idsByTenant(sql: Sql, ids: readonly number[], tenant: string): Promise<Map<string, number[]>> {
+  const rows = await sql.query<{ tenant: string; ids: number[] }>(
+    `SELECT tenant, json_agg(id) AS ids FROM dead_letters
+     WHERE id = ANY ($1::bigint[]) AND $2 IN ('', tenant) GROUP BY tenant ORDER BY tenant`,
+    [ids, tenant],
+  );
+  return new Map(rows.map((row) => [row.tenant, row.ids]));
+}
+
+/** Removes letters of one tenant, whose head must be locked, and returns the ids that were there. */
+export async function removeLetters(sql: Sql, tenant: string, ids: readonly number[]): Promise<number[]> {
+  const gone = await sql.query<{ id: number }>('DELETE FROM dead_letters WHERE id = ANY ($1::bigint[]) RETURNING id', [
+    ids,
+  ]);
+  await sql.query('UPDATE heads SET watched = EXISTS (SELECT FROM dead_letters WHERE tenant = $1) WHERE tenant = $1', [
+    tenant,
+  ]);
+  return gone.map(({ id }) => id);
+}
+
+export async function setReasons(
+  sql: Sql,
+  reasons: readonly { id: number; code: string; reason: string }[],
+): Promise<void> {
+  await sql.query(
+    `UPDATE dead_letters d SET code = r.code, reason = r.reason
+     FROM jsonb_to_recordset($1::text::jsonb) AS r(id bigint, code text, reason text) WHERE d.id = r.id`,
+    [JSON.stringify(reasons.map((it) => ({ ...it, reason: storable(it.reason) })))],
+  );
+}
+
+/** Something that was said about a matter. */
+export interface Word {
+  readonly matter: string;
+  /** Completes "it is followed by…". */
+  readonly what: string;
+  /** Only letters with a lower id came before it. Unset: all did. */
+  readonly before?: number;
+}
+
+/** Marks, for good, the tenant's letters that these words supersede. */
+export async function supersede(sql: Sql, tenant: string, words: readonly Word[]): Promise<void> {
+  await sql.query(
+    `UPDATE dead_letters d SET superseded_by = w.what
+     FROM jsonb_to_recordset($2::text::jsonb) AS w(matter text, what text, before bigint)
+     WHERE d.concerns @> ARRAY[w.matter] AND d.tenant = $1 AND d.superseded_by IS NULL
+       AND (w.before IS NULL OR d.id < w.before)`,
+    [tenant, JSON.stringify(words)],
+  );
+}
+
+/** For each of these letters that has one: a later letter, not among them, that supersedes it. */
+export async function supersedingLetters(sql: Sql, ids: readonly number[]): Promise<Map<number, number>> {
+  const rows = await sql.query<{ id: number; later: number }>(
+    `SELECT e.id, x.id AS later FROM dead_letters e, LATERAL (
+       SELECT id FROM dead_letters x
+       WHERE x.settles && e.concerns AND x.tenant = e.tenant AND x.id > e.id AND x.id <> ALL ($1::bigint[]) LIMIT 1
+     ) x WHERE e.id = ANY ($1::bigint[])`,
+    [ids],
+  );
+  return new Map(rows.map(({ id, later }) => [id, later]));
+}

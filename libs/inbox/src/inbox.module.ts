@@ -1,0 +1,14 @@
+import { Module } from '@nestjs/common';
+import { KafkaModule } from '#libs/kafka';
+import { PipelineModule } from '#libs/pipeline';
+import { DeadLetterTopic } from './dead-letter-topic.js';
+import { DeadLetters } from './dead-letters.js';
+import { DeadLettersRpc } from './dead-letters.rpc.js';
+import { Inbox } from './inbox.js';
+import { Intake } from './intake.js';
+
+@Module({
+  imports: [PipelineModule, KafkaModule],
+  providers: [Inbox, Intake, DeadLetters, DeadLettersRpc, DeadLetterTopic],
+})
+export class InboxModule {}

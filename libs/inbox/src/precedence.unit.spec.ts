@@ -1,0 +1,52 @@
+import { policy } from '#libs/policy';
+import { settledBy, stanceOf } from './precedence.js';
+
+type Said = [command: string, fields: Record<string, unknown>];
+
+function supersedes([later, said]: Said, [earlier, fields]: Said): boolean {
+  const { concerns } = stanceOf(policy.commands.get(earlier), fields);
+  return settledBy(policy.commands.get(later).event, said).some((matter) => concerns.includes(matter));
+}
+
+const ada = { team: 'support', user: 'ada' };
+const role = { role: 'tutor', permissions: [] };
+
+test.each<[Said, boolean, Said]>([
+  [['RemoveTeamMember', ada], true, ['AddTeamMember', ada]],
+  [['AddTeamMember', ada], true, ['RemoveTeamMember', ada]],
+  [['DeleteTeam', { team: 'support' }], true, ['AddTeamMember', ada]],
+  [['DeleteTeam', { team: 'support' }], true, ['CreateTeam', { team: 'support' }]],
+  [['DeleteTeam', { team: 'support' }], true, ['AddFolderAdmin', { folder: 'f', to: 'team:support' }]],
+  [['DeactivateUser', { user: 'zoë' }], true, ['ReactivateUser', { user: 'zoë'.normalize('NFD') }]],
+  [['DefineTeacherRole', role], true, ['DefineTeacherRole', { ...role, permissions: ['edit_content'] }]],
+  [
+    ['UnassignTeacherRole', { module: 'm', user: 'u' }],
+    true,
+    ['AssignTeacherRole', { module: 'm', user: 'u', role: 'r' }],
+  ],
+  [['EnrollInTutorial', { tutorial: 't', user: 'u' }], true, ['UnenrollFromTutorial', { tutorial: 't', user: 'u' }]],
+  [['RemoveTeamMember', { ...ada, user: 'ben' }], false, ['AddTeamMember', ada]],
+  [['CreateTeam', { team: 'support' }], false, ['AddTeamMember', ada]],
+  [['MoveTeam', { team: 'support' }], false, ['AddTeamMember', ada]],
+  [['RegisterUser', { user: 'ada' }], false, ['DeactivateUser', { user: 'ada' }]],
+])('%j supersedes (%s) an earlier %j', (later, expected, earlier) => {
+  expect(supersedes(later, earlier)).toBe(expected);
+});
+
+test("every command has the fields that identify its event's fact, which is how the two are matched", () => {
+  const lacking = [...policy.commands.values()].filter(
+    ({ level, event, fields }) => !level && !policy.events.get(event).spec.key.every((name) => name in fields),
+  );
+  expect(lacking.map(({ name }) => name)).toEqual([]);
+});
+
+test('a message is about the same matter as the command that it is read into, with or without optional fields', () => {
+  for (const type of [...policy.commands.values()].filter(({ level }) => !level)) {
+    for (const pick of [0, -1]) {
+      const fields = Object.fromEntries(Object.entries(type.fields).map(([name, it]) => [name, it.samples.at(pick)]));
+      const { settles, concerns } = stanceOf(type, fields);
+      expect([type.name, settles]).toEqual([type.name, settledBy(type.event, type.parse(fields))]);
+      expect(concerns).toContain(settles[0]);
+    }
+  }
+});
