@@ -89,14 +89,15 @@ export class PartitionRelay {
     if (!progress) return void this.waiting.add(tenant);
     const after = progress.positions.get(tenant) ?? 0;
     const events = await readEvents(this.database, tenant, after, after + EVENTS_PER_SEND);
-    if (events.length === 0) return;
+    const last = events.at(-1);
+    if (!last) return;
     const records = events.map((event) => ({ ...toRecord(event), partition }));
     const offset = await traced('publish', { kind: 'producer', tenant }, () =>
       this.kafka.send(this.kafka.topics.events, records),
     );
     if (offset < progress.nextOffset) return this.startAgain(progress);
     progress.nextOffset = offset + events.length;
-    progress.positions.set(tenant, after + events.length);
+    progress.positions.set(tenant, last.position);
     this.unsaved.add(tenant);
     if (events.length === EVENTS_PER_SEND) this.waiting.add(tenant);
   }

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { RepublishRequest, RepublishResponse } from '#libs/contract';
 import { Database } from '#libs/database';
-import { type Head, listHeads, pagesOfEvents, readHead } from '#libs/event-log';
+import { type Head, listHeads, pagesOfEvents, requireLog } from '#libs/event-log';
 import { Kafka } from '#libs/kafka';
-import { invalid, notFound, parseTenant, PLATFORM_STREAM, quote } from '#libs/kernel';
+import { invalid } from '#libs/kernel';
 import { Rpc } from '#libs/transport';
 import { EVENTS_PER_SEND, toRecord } from './cloud-events.js';
 
@@ -37,8 +37,7 @@ export class RepublishRpc {
       if (from > 1) throw invalid(`from ${from} needs a tenant, since each tenant counts its own positions`);
       return listHeads(this.database);
     }
-    const head = await readHead(this.database, tenant === PLATFORM_STREAM ? tenant : parseTenant(tenant));
-    if (!head?.position) throw notFound(`tenant ${quote(tenant)} has no log; \`hallpass status\` lists the tenants`);
+    const head = await requireLog(this.database, tenant);
     if (from > head.position) throw invalid(`from ${from} is past the log's end; give 1 to ${head.position}`);
     return [head];
   }
