@@ -163,10 +163,12 @@ export class SpiceDb {
   /** The matching relationships, a page at a time and all from one revision: the one given, or the newest. */
   async *read(filter: TupleFilter, revision?: Revision, pageSize = MAX_UPDATES): AsyncGenerator<TuplePage> {
     const { streams, metadata } = this.connection;
+    // SpiceDB takes a cursor only with the arguments that made it. The cursor itself keeps to the first page's revision.
+    const consistency = at(revision);
     let after: v1.Cursor | undefined;
     for (;;) {
       const request = {
-        consistency: at(revision),
+        consistency,
         relationshipFilter: toFilter(filter),
         optionalLimit: pageSize,
         optionalCursor: after,
