@@ -1,14 +1,13 @@
 import { jest } from '@jest/globals';
 import { Checkpoints, heldCursors, isRepairing } from '#libs/checkpoints';
 import { Database } from '#libs/database';
-import { DERIVED_TABLES } from '#libs/event-log';
+import { DERIVED_TABLES, readEvents } from '#libs/event-log';
 import { unavailable } from '#libs/kernel';
 import { loadServerSettings } from '#libs/settings';
 import { SpiceDb } from '#libs/spicedb';
 import { type RunningServer, startServer } from '#libs/transport';
 import { MODULES } from '../../apps/cli/src/serve/modules.js';
 import { digestOfTables, LogDigest } from '../../libs/operations/src/tables/digest.js';
-import { readEvents } from '../../libs/event-log/src/events.js';
 import { eventually } from '../support/eventually.js';
 import { batchesOf, sampleHistory } from '../support/histories.js';
 import { cli, freshDataFolder } from '../support/server.mjs';

@@ -78,7 +78,7 @@ test.each([
   [{ filter: { types: ['TeamMemberAded'] } }, 'nearest valid: TeamMemberAdded'],
   [{ filter: { subject: 'ada' } }, 'subject "ada" must be type:id'],
   [{ filter: { resource: 'cours:c' } }, 'nearest valid: course'],
-  [{ filter: { since: '2027-03-09T14:30' } }, 'has no time zone'],
+  [{ filter: { since: '2027-03-09T14:30' } }, 'has no zone'],
   [{ filter: { since: '2027-03-09', until: '2027-03-08' } }, 'swap them'],
   [{ pageToken: 'abc' }, 'not from this search'],
   [{ tenant: 'never-made' }, 'has no log'],
