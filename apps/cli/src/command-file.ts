@@ -1,5 +1,5 @@
-import { parseAllDocuments, visit } from 'yaml';
 import { invalid, isRecord, messageOf, quote, readTextFile, suggest } from '#libs/kernel';
+import { parseYaml } from '#libs/yaml-file';
 
 const MAX_FILE_BYTES = 32 * 2 ** 20;
 const BATCH_FIELDS = ['tenant', 'actor', 'idempotencyKey', 'source', 'commands'];
@@ -22,30 +22,14 @@ function parseJsonLines(text: string, path: string): unknown[] {
   });
 }
 
-/** The documents of a YAML text. A number keeps its spelling, since ids such as 007 and 1e3 are text. */
-export function parseYaml(text: string, path: string): unknown[] {
-  try {
-    return [...parseAllDocuments(text)].map((document): unknown => {
-      const [error] = document.errors;
-      if (error) throw error;
-      visit(document, {
-        Scalar: (_, node) => {
-          if (typeof node.value === 'number') node.value = node.source;
-        },
-      });
-      return document.toJS();
-    });
-  } catch (error) {
-    throw invalid(`${path}: ${messageOf(error).split('\n')[0]?.replace(/:$/, '')}`);
-  }
-}
-
 /** Goes by the content: files get renamed, and standard input has no name. */
 function parseDocuments(text: string, path: string): unknown[] {
   try {
     return [JSON.parse(text)];
   } catch {
-    return /^\s*\{\s*".*\}\s*\n/.test(text) ? parseJsonLines(text, path) : parseYaml(text, path);
+    return /^\s*\{\s*".*\}\s*\n/.test(text)
+      ? parseJsonLines(text, path)
+      : parseYaml(text, path).map(({ value }) => value);
   }
 }
 

@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { ConsoleModule } from '#apps/console';
 import { AuditModule } from '#libs/audit';
+import { AuthoringModule } from '#libs/authoring';
 import { BackupModule } from '#libs/backup';
 import { AuthZenModule } from '#libs/authzen';
 import { CatalogModule } from '#libs/catalog';
@@ -30,6 +31,7 @@ import { RepublishModule } from '#libs/relay';
     CatalogModule,
     ConsoleModule,
     HistoryModule,
+    AuthoringModule,
   ],
 })
 export class CommandServiceModule {}

@@ -23,7 +23,8 @@ const READ_VIEW = prepared(`
   SELECT g.value AS generation, (SELECT max(version) FROM schemas) AS "schemaVersion",
     (SELECT cursor FROM checkpoints WHERE tenant = '${PLATFORM_STREAM}') AS "platformCursor",
     c.position, c.cursor, c.token AS revision,
-    c.generation = g.value AND c.taken_at > now() - interval '${SNAPSHOT_LIFE}' AS current
+    c.generation = g.value AND c.taken_at > now() - interval '${SNAPSHOT_LIFE}'
+      AND NOT EXISTS (SELECT FROM schema_changes) AS current
   FROM generation g LEFT JOIN checkpoints c ON c.tenant = $1`);
 
 const ANNOUNCE = prepared(`
@@ -42,7 +43,7 @@ export interface Checkpoint {
   readonly position: number;
   readonly cursor: string;
   readonly revision: Revision;
-  /** False once the revision predates the generation or is getting old: it needs taking again. */
+  /** False once the revision predates the generation or is getting old, and while the schema is changing. */
   readonly current: boolean;
 }
 

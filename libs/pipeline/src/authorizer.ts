@@ -10,6 +10,15 @@ import { labelOf } from './batch.js';
 
 const CATCH_UP_MS = 5000;
 
+/** PERMISSION_DENIED unless the actor meets the rule of every command. */
+export async function assertActorMay(commands: readonly DomainCommand[], judge: Judge): Promise<void> {
+  const lacks = await Promise.all(commands.map((command) => CommandType.of(command).by.lacking(command, judge)));
+  for (const [index, command] of commands.entries()) {
+    if (lacks[index] !== undefined)
+      throw denied(`${labelOf(command, index)}: actor ${quote(judge.actor)} needs ${lacks[index]}`);
+  }
+}
+
 /** Asks SpiceDB whether an actor may send a batch. */
 @Injectable()
 export class Authorizer {
@@ -34,11 +43,7 @@ export class Authorizer {
         (head.position > 0 || splitRef(resource).type === 'platform') &&
         answers.load({ subject, permission, resource: encodeRef(tenant, resource) }),
     };
-    const lacks = await Promise.all(commands.map((command) => CommandType.of(command).by.lacking(command, judge)));
-    for (const [index, command] of commands.entries()) {
-      if (lacks[index] !== undefined)
-        throw denied(`${labelOf(command, index)}: actor ${quote(actor)} needs ${lacks[index]}`);
-    }
+    await assertActorMay(commands, judge);
   }
 
   private async newestRevision(sql: Sql, head: Head, actor: string): Promise<Revision | undefined> {

@@ -57,7 +57,10 @@ export class SchemaGraph {
         for (const { through } of edges) if (through) this.walked.add(nodeOf(definition.name, through));
       }
     }
-    for (const { from, to } of [...this.edges.values()].flat()) entry(this.readers, to, () => []).push(from);
+    for (const { from, to, through } of [...this.edges.values()].flat()) {
+      entry(this.readers, to, () => []).push(from);
+      if (through) entry(this.readers, nodeOf(splitNode(from).type, through), () => []).push(from);
+    }
     this.gates = this.solve((definition, name, has) => {
       const expression = definition.permissions.get(name)?.expression;
       if (expression) return this.follows(definition, expression, has);
@@ -97,6 +100,13 @@ export class SchemaGraph {
         if (through) found.add(nodeOf(splitNode(node).type, through));
       }
     }
+    return found;
+  }
+
+  /** Some nodes and all that read them. */
+  above(nodes: Iterable<Node>): Set<Node> {
+    const found = new Set(nodes);
+    for (const node of found) for (const reader of this.readers.get(node) ?? []) found.add(reader);
     return found;
   }
 

@@ -1,4 +1,5 @@
 export * from './graph.js';
 export * from './model.js';
+export * from './needs.js';
 export * from './schema.module.js';
 export * from './schema-store.js';

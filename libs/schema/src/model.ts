@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as Parser from '@authzed/spicedb-parser-js';
-import { invalid } from '#libs/kernel';
+import { HallpassError } from '#libs/kernel';
 
 // The parser's ES module build does not load under Node.
 const { parse } = createRequire(import.meta.url)('@authzed/spicedb-parser-js') as typeof Parser;
@@ -8,12 +8,25 @@ const { parse } = createRequire(import.meta.url)('@authzed/spicedb-parser-js') a
 export type Expression = Parser.ParsedExpression;
 export type AllowedSubject = Parser.TypeRef;
 
-interface Declared {
+/** A place in the schema's text, counted from 1. */
+export interface Position {
+  readonly line: number;
+  readonly column: number;
+}
+
+interface Declared extends Position {
   readonly name: string;
   /** The text of the doc comment just above, if there is one. */
   readonly comment?: string;
-  readonly line: number;
-  readonly column: number;
+}
+
+export class SchemaSyntaxError extends HallpassError {
+  constructor(
+    readonly position: Position,
+    readonly reason: string,
+  ) {
+    super('INVALID_ARGUMENT', `line ${position.line}, column ${position.column}: ${reason}`);
+  }
 }
 
 export interface Relation extends Declared {
@@ -41,10 +54,15 @@ export const SUBJECT_TYPES = ['user', 'guest', 'system_admin'] as const;
 
 const HELPER = /^(is|may|warn)_/;
 
+/** The text with its comments made blank, so that every position stays. */
+export function withoutComments(text: string): string {
+  return text.replace(/\/\/[^\n]*|\/\*[^]*?(?:\*\/|$)/g, (comment) => comment.replace(/[^\n]/g, ' '));
+}
+
 function commentBefore(text: string, offset: number): string | undefined {
   const before = text.slice(0, offset).trimEnd();
-  const start = before.lastIndexOf('/*');
-  if (!before.endsWith('*/') || !before.startsWith('/**', start)) return undefined;
+  const start = before.endsWith('*/') ? before.lastIndexOf('/*') : -1;
+  if (start < 0 || !before.startsWith('/**', start)) return undefined;
   return before
     .slice(start + 3, -2)
     .replace(/\s*\n\s*\*?\s*/g, ' ')
@@ -76,10 +94,17 @@ export class SchemaModel {
   readonly resourceTypes: readonly string[];
 
   constructor(readonly text: string) {
-    const { schema, error } = parse(text);
+    // The parser takes comments in fewer places than SpiceDB does.
+    const { schema, error } = parse(withoutComments(text));
     if (!schema)
-      throw invalid(`line ${error?.index.line}, column ${error?.index.column}: expected ${error?.expected.join(', ')}`);
-    const objects = schema.definitions.filter((it) => it.kind === 'objectDef');
+      throw new SchemaSyntaxError(error?.index ?? { line: 1, column: 1 }, `expected ${error?.expected.join(', ')}`);
+    const objects = schema.definitions.map((it) => {
+      if (it.kind === 'objectDef') return it;
+      throw new SchemaSyntaxError(
+        it.range.startIndex,
+        'Hallpass takes only definitions: no caveat, partial, import or use',
+      );
+    });
     this.definitions = new Map(objects.map((it) => [it.name, toDefinition(text, it)]));
     this.resourceTypes = [...this.definitions.values()].filter(({ api }) => api.size > 0).map(({ name }) => name);
   }

@@ -1,12 +1,13 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Checkpoints } from '#libs/checkpoints';
 import { Database, lockNamed, type Sql } from '#libs/database';
-import { packageFile, refused, whileUnavailable } from '#libs/kernel';
+import { notFound, packageFile, refused, whileUnavailable } from '#libs/kernel';
 import { Log, STARTUP_PATIENCE_MS } from '#libs/runtime';
 import { SpiceDb, SpiceDbRefusal } from '#libs/spicedb';
 import { SchemaModel } from './model.js';
+import { lacksOf } from './needs.js';
 
 export const BUNDLED_SCHEMA_FILE = packageFile('spicedb', 'schema.zed');
 
@@ -24,7 +25,18 @@ export function bundledSchema(): string {
 
 const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex');
 
-/** The schema in force. Postgres has the original, and SpiceDB a copy. */
+const COLUMNS = 'version, text, origin, bundled_hash AS "bundledHash"';
+
+/** Whether a release has changed the bundled schema since an author's took its place. */
+export function isBehindBundled({ origin, bundledHash, text }: StoredSchema): boolean {
+  const bundled = bundledSchema();
+  return origin === 'applied' && bundledHash !== hashOf(bundled) && text !== bundled;
+}
+
+/**
+ * The schema in force. Postgres has the original, and SpiceDB a copy. No transaction spans the two, so a change is
+ * first announced in `schema_changes`, which holds readers back until it is complete or has been undone.
+ */
 @Injectable()
 export class SchemaStore implements OnModuleInit {
   private parsed?: { version: number; model: Promise<SchemaModel> };
@@ -39,15 +51,22 @@ export class SchemaStore implements OnModuleInit {
   async onModuleInit(): Promise<void> {
     await whileUnavailable(
       STARTUP_PATIENCE_MS,
-      () => this.database.transaction((sql) => this.adopt(sql)),
+      () => this.adopt(),
       (error) => this.log.trouble('waiting to write the schema', error),
     );
   }
 
   async current(sql: Sql = this.database): Promise<StoredSchema | undefined> {
-    const [stored] = await sql.query<StoredSchema>(
-      'SELECT version, text, origin, bundled_hash AS "bundledHash" FROM schemas ORDER BY version DESC LIMIT 1',
-    );
+    const [stored] = await sql.query<StoredSchema>(`SELECT ${COLUMNS} FROM schemas ORDER BY version DESC LIMIT 1`);
+    return stored;
+  }
+
+  async ofVersion(version: number): Promise<StoredSchema> {
+    const [stored] = await this.database.query<StoredSchema>(`SELECT ${COLUMNS} FROM schemas WHERE version = $1`, [
+      version,
+    ]);
+    if (!stored)
+      throw notFound(`there is no schema of version ${version}; the newest is ${(await this.current())?.version}`);
     return stored;
   }
 
@@ -66,6 +85,40 @@ export class SchemaStore implements OnModuleInit {
     return this.parsed.model;
   }
 
+  /** Puts a valid schema in force as a new version, unless it is in force already. Gives the one that it found. */
+  async apply(
+    text: string,
+    origin: StoredSchema['origin'],
+    ifVersion?: number,
+  ): Promise<{ before?: StoredSchema; version: number }> {
+    const stands = (stored?: StoredSchema): boolean => {
+      // Applying the same text again is how an author says that a release's changes have been looked at.
+      if (stored?.text === text && stored.origin === origin && !isBehindBundled(stored)) return true;
+      if (ifVersion === undefined || ifVersion === stored?.version) return false;
+      throw refused(`the schema in force is version ${stored?.version}, not ${ifVersion}; compare with it again first`);
+    };
+    for (;;) {
+      const before = await this.current();
+      if (before && stands(before)) return { before, version: before.version };
+      const version = await this.replace(before?.version ?? 0, text, origin);
+      if (version !== undefined) return { before, version };
+    }
+  }
+
+  /** Undoes a change whose process died or lost SpiceDB halfway. One that is under way holds the lock. */
+  async undoUnfinishedChange(): Promise<void> {
+    const unfinished = async (sql: Sql): Promise<boolean> =>
+      (await sql.query("SELECT FROM schema_changes WHERE begun_at < now() - interval '1 second'")).length > 0;
+    if (!(await unfinished(this.database))) return;
+    await this.database.transaction(async (sql) => {
+      await lockNamed(sql, 'schema');
+      const stored = await this.current(sql);
+      if (!stored || !(await unfinished(sql))) return;
+      await this.install(sql, stored.text);
+      this.log.warn('a change of the schema was interrupted, and has been undone', { version: stored.version });
+    });
+  }
+
   /** Writes the schema in force to a SpiceDB that has lost it. */
   async reinstall(): Promise<void> {
     await this.database.transaction(async (sql) => {
@@ -77,6 +130,8 @@ export class SchemaStore implements OnModuleInit {
 
   /** Puts a backup's applied schema in force. The caller's transaction holds the `schema` lock. */
   async restore(sql: Sql, { text, bundledHash }: Pick<StoredSchema, 'text' | 'bundledHash'>): Promise<void> {
+    // The announcement must outlive the transaction. A database in this process has no other to be read by.
+    if (this.database.shared) await this.announceChange();
     await sql.query(
       "INSERT INTO schemas (version, text, origin, bundled_hash) SELECT max(version) + 1, $1, 'applied', $2 FROM schemas",
       [text, bundledHash],
@@ -85,40 +140,64 @@ export class SchemaStore implements OnModuleInit {
   }
 
   private async parse(version: number): Promise<SchemaModel> {
-    const [stored] = await this.database.query<{ text: string }>('SELECT text FROM schemas WHERE version = $1', [
-      version,
-    ]);
-    if (!stored) throw new Error(`there is no schema of version ${version}`);
-    return new SchemaModel(stored.text);
+    return new SchemaModel((await this.ofVersion(version)).text);
   }
 
-  private async adopt(sql: Sql): Promise<void> {
-    await lockNamed(sql, 'schema');
+  private async adopt(): Promise<void> {
     const bundled = bundledSchema();
-    const stored = await this.current(sql);
-    if (stored?.origin === 'applied') {
-      if (stored.bundledHash !== hashOf(bundled) && stored.text !== bundled) {
-        this.log.warn('the bundled schema has changed, but an applied one stays in force; see `hallpass schema diff`');
-      }
-      return this.install(sql, stored.text);
-    }
-    if (stored?.text !== bundled) await this.record(sql, bundled, 'bundled');
-    return this.install(sql, bundled);
+    const stored = await this.current();
+    const outdated = stored?.origin !== 'applied' && stored?.text !== bundled;
+    if (!outdated) await this.reinstall();
+    else if ((await this.replace(stored?.version ?? 0, bundled, 'bundled')) === undefined) return this.adopt();
+    const inForce = await this.inForce();
+    if (isBehindBundled(inForce))
+      this.log.warn('the bundled schema has changed, but an applied one stays in force; see `hallpass schema diff`');
+    for (const { message } of lacksOf(inForce.model))
+      this.log.error('the schema in force lacks what this release needs; apply one that has it', message);
   }
 
-  private async record(sql: Sql, text: string, origin: StoredSchema['origin']): Promise<void> {
-    await sql.query(
-      'INSERT INTO schemas (version, text, origin, bundled_hash) SELECT coalesce(max(version), 0) + 1, $1, $2, $3 FROM schemas',
-      [text, origin, hashOf(bundledSchema())],
-    );
+  /** The new version; undefined if another change came first. */
+  private async replace(version: number, text: string, origin: StoredSchema['origin']): Promise<number | undefined> {
+    const change = await this.announceChange();
+    try {
+      return await this.database.transaction(async (sql) => {
+        await lockNamed(sql, 'schema');
+        const announced = await sql.query('DELETE FROM schema_changes WHERE id = $1 RETURNING id', [change]);
+        if (announced.length === 0 || ((await this.current(sql))?.version ?? 0) !== version) return undefined;
+        await sql.query('INSERT INTO schemas (version, text, origin, bundled_hash) VALUES ($1, $2, $3, $4)', [
+          version + 1,
+          text,
+          origin,
+          hashOf(bundledSchema()),
+        ]);
+        await this.install(sql, text);
+        return version + 1;
+      });
+    } catch (error) {
+      await this.reinstall().catch((cause: unknown) =>
+        this.log.trouble('a change of the schema is yet to be undone', cause),
+      );
+      throw error;
+    }
+  }
+
+  private async announceChange(): Promise<string> {
+    const id = randomUUID();
+    await this.database.query('INSERT INTO schema_changes (id) VALUES ($1)', [id]);
+    return id;
   }
 
   private async install(sql: Sql, text: string): Promise<void> {
     try {
       await this.spicedb.writeSchema(text);
     } catch (error) {
-      throw error instanceof SpiceDbRefusal ? refused(`SpiceDB refused the schema: ${error.message}`) : error;
+      if (!(error instanceof SpiceDbRefusal)) throw error;
+      const way = /relationship/.test(error.message)
+        ? '. That data would be stranded: keep the relation or, if no event wrote the data, run `hallpass verify --repair` first'
+        : '';
+      throw refused(`SpiceDB refused the schema: ${error.message}${way}`);
     }
+    await sql.query('DELETE FROM schema_changes');
     await this.checkpoints.outdateAll(sql);
   }
 }

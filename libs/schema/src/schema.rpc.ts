@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { GetSchemaResponse, ResourceType } from '#libs/contract';
+import type { GetSchemaRequest, GetSchemaResponse, ResourceType } from '#libs/contract';
 import { Rpc } from '#libs/transport';
-import { type Definition, SUBJECT_TYPES } from './model.js';
-import { SchemaStore } from './schema-store.js';
+import { type Definition, SchemaModel, SUBJECT_TYPES } from './model.js';
+import { isBehindBundled, SchemaStore } from './schema-store.js';
 
 function toResourceType({ name, comment = '', api, permissions }: Definition): ResourceType {
   return {
@@ -21,9 +21,19 @@ export class SchemaRpc {
   constructor(private readonly schemas: SchemaStore) {}
 
   @Rpc('SchemaService.GetSchema', { path: '/v1/schema', scopes: ['check'] })
-  async get(): Promise<GetSchemaResponse> {
-    const { version, origin, text, model } = await this.schemas.inForce();
+  async get(request: GetSchemaRequest): Promise<GetSchemaResponse> {
+    const inForce = await this.schemas.inForce();
+    const stored = request.version ? await this.schemas.ofVersion(request.version) : inForce;
+    const { version, origin, text } = stored;
+    const model = stored === inForce ? inForce.model : new SchemaModel(text);
     const resourceTypes = [...model.definitions.values()].filter(({ api }) => api.size > 0).map(toResourceType);
-    return { version, origin, text, resourceTypes, subjectTypes: [...SUBJECT_TYPES] };
+    return {
+      version,
+      origin,
+      text,
+      resourceTypes,
+      subjectTypes: [...SUBJECT_TYPES],
+      bundledChanged: isBehindBundled(stored),
+    };
   }
 }

@@ -1,0 +1,63 @@
+import { formatProblem, readScenarios, runScenario, type ScenarioResult, validateSchema } from '#libs/authoring';
+import { invalid } from '#libs/kernel';
+import { Scratches } from '#libs/scratch';
+import { EXIT_NO, plural, print } from '../output.js';
+import { filesAt, hereOrBundled, readSchemaFile, SCENARIO_FOLDER, SCHEMA_FILE } from './files.js';
+import { rerunOnChange } from './watch.js';
+
+const FAILURES_SHOWN = 20;
+
+export interface TestOptions {
+  readonly schema?: string;
+  readonly watch?: boolean;
+  readonly json?: boolean;
+}
+
+function describe({ file, name, checks, failures }: ScenarioResult): string {
+  if (failures.length === 0) return `ok    ${name} (${plural(checks, 'check')})`;
+  const shown = failures
+    .slice(0, FAILURES_SHOWN)
+    .map(({ line, step, message }) => `      ${file}:${line}: ${message}${step ? ` [${step}]` : ''}`);
+  const more = failures.length > shown.length ? [`      and ${failures.length - shown.length} more`] : [];
+  return [`FAIL  ${name}`, ...shown, ...more].join('\n');
+}
+
+async function passes(schema: string, paths: string[], scratches: Scratches, options: TestOptions): Promise<boolean> {
+  const { text, fileName } = await readSchemaFile(schema);
+  const scenarios = [];
+  for (const file of new Set((await Promise.all(paths.map(filesAt))).flat()))
+    scenarios.push(...(await readScenarios(file)));
+  const { model, problems } = await validateSchema(text, scratches);
+  const say = (line: string): void => {
+    if (!options.json) print({}, undefined, () => line);
+  };
+  for (const problem of problems) say(formatProblem(fileName, problem));
+  const results: ScenarioResult[] = [];
+  if (model) {
+    for (const scenario of scenarios) {
+      const result = await runScenario(scenario, model, scratches);
+      results.push(result);
+      say(describe(result));
+    }
+  }
+  const failed = results.filter(({ failures }) => failures.length > 0).length;
+  const passed = model !== undefined && failed === 0;
+  print(options, { schema: fileName, passed, problems, scenarios: results }, () =>
+    model ? `${results.length - failed} passed, ${failed} failed` : 'The schema has errors, so no scenario was run.',
+  );
+  return passed;
+}
+
+export async function test(named: string[], options: TestOptions): Promise<void> {
+  const schema = options.schema ?? hereOrBundled(SCHEMA_FILE);
+  const paths = named.length > 0 ? named : [hereOrBundled(SCENARIO_FOLDER)];
+  if (options.watch && schema === '-') throw invalid('--watch needs the schema in a file');
+  const scratches = new Scratches();
+  const run = (): Promise<boolean> => passes(schema, paths, scratches, options);
+  try {
+    if (options.watch) await rerunOnChange([schema, ...paths], run);
+    else if (!(await run())) process.exitCode = EXIT_NO;
+  } finally {
+    await scratches.close();
+  }
+}

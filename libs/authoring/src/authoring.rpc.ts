@@ -1,0 +1,138 @@
+import { Injectable } from '@nestjs/common';
+import type * as Api from '#libs/contract';
+import { Database } from '#libs/database';
+import { readHead } from '#libs/event-log';
+import { History } from '#libs/history';
+import {
+  chunks,
+  exhausted,
+  invalid,
+  notFound,
+  parseId,
+  parseTenant,
+  PLATFORM_STREAM,
+  quote,
+  refused,
+} from '#libs/kernel';
+import { Log } from '#libs/runtime';
+import { bundledSchema, SchemaModel, SchemaStore, type StoredSchema } from '#libs/schema';
+import { Scratches } from '#libs/scratch';
+import { type Call, type Caller, Rpc } from '#libs/transport';
+import { affectedPermissions, changedDefinitions } from './diff/definitions.js';
+import { changedHolders, sampleOf } from './diff/holders.js';
+import { blocking, formatProblem } from './validation/problem.js';
+import { validateSchema } from './validation/validate.js';
+
+const DEFAULT_SAMPLE = 500;
+/** Permissions times resources, compared on one load of the scratch SpiceDBs. */
+const TARGETS_PER_LOAD = 25;
+const MAX_DIFFS = 4;
+/** An error's message travels in a gRPC trailer, which is small. */
+const PROBLEMS_SHOWN = 10;
+
+interface Proposal {
+  readonly text: string;
+  readonly fileName: string;
+}
+
+@Injectable()
+export class AuthoringRpc {
+  private diffs = 0;
+
+  constructor(
+    private readonly database: Database,
+    private readonly schemas: SchemaStore,
+    private readonly scratches: Scratches,
+    private readonly history: History,
+    private readonly log: Log,
+  ) {}
+
+  @Rpc('SchemaService.DiffSchema', { path: '/v1/schema/diff', scopes: ['admin'] })
+  async *diff(request: Api.DiffSchemaRequest, { caller }: Call): AsyncGenerator<Api.DiffSchemaResponse> {
+    if (request.sample < 0) throw invalid(`sample ${request.sample} must not be negative`);
+    if (this.diffs >= MAX_DIFFS) throw exhausted(`${MAX_DIFFS} schemas are being compared already; try again shortly`);
+    this.diffs++;
+    try {
+      yield* this.compare(request, caller.tenant === undefined);
+    } finally {
+      this.diffs--;
+    }
+  }
+
+  @Rpc('SchemaService.ApplySchema', { path: '/v1/schema/apply', scopes: ['admin'] })
+  async apply(request: Api.ApplySchemaRequest, { caller }: Call): Promise<Api.ApplySchemaResponse> {
+    const { model } = await this.validated(request, request.acceptWarnings);
+    return this.putInForce(model, 'applied', request.ifVersion, caller);
+  }
+
+  @Rpc('SchemaService.ResetSchema', { path: '/v1/schema/reset', scopes: ['admin'] })
+  async reset(request: Api.ResetSchemaRequest, { caller }: Call): Promise<Api.ResetSchemaResponse> {
+    const { model } = await this.validated({ text: bundledSchema(), fileName: 'spicedb/schema.zed' }, true);
+    return this.putInForce(model, 'bundled', request.ifVersion, caller);
+  }
+
+  private async *compare(request: Api.DiffSchemaRequest, unbound: boolean): AsyncGenerator<Api.DiffSchemaResponse> {
+    const { model: proposed, warnings } = await this.validated(request, true);
+    const { model: inForce, version } = await this.schemas.inForce();
+    const { past, position } = await this.history.freeze(await this.logOf(request.tenant));
+    const models = [inForce, proposed] as const;
+    const definitions = changedDefinitions(...models);
+    const size = request.all ? Infinity : request.sample || DEFAULT_SAMPLE;
+    const work = [];
+    for (const [type, permissions] of affectedPermissions(models, definitions)) {
+      if (type === 'platform' ? !unbound : !request.tenant) continue;
+      const resources = await past.allOf(type);
+      const sample = sampleOf(resources, size);
+      work.push({ sample, scope: { type, permissions, resources: resources.length, compared: sample.length } });
+    }
+    const scopes = work.map(({ scope }) => scope);
+    yield { plan: { version, position, definitions, scopes, warnings } };
+
+    for (const { sample, scope } of work) {
+      let done = 0;
+      for (const resources of chunks(sample, Math.ceil(TARGETS_PER_LOAD / scope.permissions.length))) {
+        const targets = resources.flatMap((resource) =>
+          scope.permissions.map((permission) => ({ resource, permission })),
+        );
+        for (const change of await changedHolders(past, models, targets, unbound)) yield { change };
+        done += resources.length;
+        yield { progress: { tenant: request.tenant, phase: `comparing ${scope.type}`, done, total: sample.length } };
+      }
+    }
+  }
+
+  /** A mistyped tenant must not pass for one in which nothing would change. */
+  private async logOf(tenant: string): Promise<string> {
+    if (tenant === '') return PLATFORM_STREAM;
+    const head = await readHead(this.database, parseTenant(tenant));
+    if (!head?.position || head.deleted)
+      throw notFound(`tenant ${quote(tenant)} does not exist; \`hallpass status\` lists them`);
+    return tenant;
+  }
+
+  private async validated(
+    { text, fileName }: Proposal,
+    acceptWarnings: boolean,
+  ): Promise<{ model: SchemaModel; warnings: string[] }> {
+    const file = fileName ? parseId('fileName', fileName) : 'text';
+    const { model, problems } = await validateSchema(text, this.scratches);
+    const lines = blocking(problems, acceptWarnings || !model).map((problem) => formatProblem(file, problem));
+    if (model && lines.length === 0)
+      return { model, warnings: problems.map((problem) => formatProblem(file, problem)) };
+    const more = lines.length > PROBLEMS_SHOWN ? ` \`hallpass schema validate\` lists all ${lines.length}.` : '';
+    const way = model ? 'The schema has warnings; mend them, or add --accept-warnings.' : 'The schema has errors.';
+    throw refused([...lines.slice(0, PROBLEMS_SHOWN), `${way}${more} Nothing was changed.`].join('\n'));
+  }
+
+  private async putInForce(
+    model: SchemaModel,
+    origin: StoredSchema['origin'],
+    ifVersion: number,
+    { keyId }: Caller,
+  ): Promise<Api.ApplySchemaResponse> {
+    const { before, version } = await this.schemas.apply(model.text, origin, ifVersion || undefined);
+    const previousVersion = before?.version ?? 0;
+    if (version !== previousVersion) this.log.info('the schema has changed', { version, origin, key: keyId });
+    return { version, previousVersion, definitions: changedDefinitions(new SchemaModel(before?.text ?? ''), model) };
+  }
+}

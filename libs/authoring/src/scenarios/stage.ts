@@ -1,0 +1,74 @@
+import type { Snapshot } from '#libs/checks';
+import { ANY_GUEST, type Context, Draft, type Judge } from '#libs/domain';
+import { HallpassError, located, PLATFORM_STREAM, splitRef } from '#libs/kernel';
+import { assertActorMay, type Batch, labelOf, parseBatch } from '#libs/pipeline';
+import { policy } from '#libs/policy';
+import { type SchemaModel, SUBJECT_TYPES } from '#libs/schema';
+import type { Scratches } from '#libs/scratch';
+import { MemoryFacts } from './memory-facts.js';
+
+export const SCENARIO_TENANT = 'test';
+
+/** Stands for everyone whom no command named. */
+const STRANGER = 'user:<unregistered>';
+
+export function batchOf(commands: readonly unknown[], actor?: string): Batch {
+  return parseBatch(
+    { tenant: SCENARIO_TENANT, actor, commands: [...commands], idempotencyKey: '', source: '' },
+    'test',
+  );
+}
+
+/** A platform with one tenant and no server. Commands are decided as a server decides them, and SpiceDB answers. */
+export class Stage {
+  /** Everyone who has ever appeared. */
+  readonly subjects = new Set([ANY_GUEST, STRANGER]);
+  /** Everything that has ever existed. */
+  readonly resources = new Set<string>();
+  private readonly platform = new MemoryFacts(PLATFORM_STREAM);
+  private readonly tenant = new MemoryFacts(SCENARIO_TENANT);
+
+  private constructor(
+    readonly model: SchemaModel,
+    private readonly scratches: Scratches,
+  ) {}
+
+  /** Like a new server, it has one system admin: `root`. */
+  static async open(model: SchemaModel, scratches: Scratches): Promise<Stage> {
+    const stage = new Stage(model, scratches);
+    await stage.execute(batchOf([{ type: 'AppointSystemAdmin', systemAdmin: 'root' }]));
+    return stage;
+  }
+
+  read<T>(work: (snapshot: Snapshot) => Promise<T>): Promise<T> {
+    return this.scratches.read(this.model, SCENARIO_TENANT, [...this.platform.tuples, ...this.tenant.tuples], work);
+  }
+
+  /** All or nothing. */
+  async execute({ tenant, commands, origin: { actor } }: Batch): Promise<void> {
+    const log = tenant === PLATFORM_STREAM ? this.platform : this.tenant;
+    const draft = new Draft(policy, log, tenant, actor);
+    if (actor) await this.read((snapshot) => assertActorMay(commands, judgeOf(draft.context, actor, snapshot)));
+    for (const [index, command] of commands.entries()) {
+      await draft.run(command).catch((error: unknown) => {
+        throw located(labelOf(command, index), error);
+      });
+    }
+    for (const event of draft.events) {
+      log.apply(event);
+      for (const { resource, subject, wildcard } of policy.relationshipsOf(event, tenant).after) {
+        this.resources.add(resource);
+        if (!wildcard && SUBJECT_TYPES.some((type) => type === splitRef(subject).type)) this.subjects.add(subject);
+      }
+    }
+  }
+}
+
+function judgeOf(context: Context, subject: string, snapshot: Snapshot): Judge {
+  const holds = async (permission: string, resource: string): Promise<boolean> => {
+    const [answer = false] = await snapshot.holds([{ subject, permission, resource }]);
+    if (answer instanceof HallpassError) throw answer;
+    return answer;
+  };
+  return { ...context, holds };
+}

@@ -1,0 +1,87 @@
+import { hasCode } from '#libs/kernel';
+import { lacksOf, type Position, SchemaGraph, SchemaModel, SchemaSyntaxError, withoutComments } from '#libs/schema';
+import type { Scratches } from '#libs/scratch';
+import { SpiceDbRefusal } from '#libs/spicedb';
+import { leakProblems } from './leaks.js';
+import { nameProblems } from './names.js';
+import { operatorProblems } from './operators.js';
+import { blocking, errorAt, type Problem, TOP } from './problem.js';
+
+export const MAX_SCHEMA_BYTES = 256 * 1024;
+
+export interface Validation {
+  /** In the order of the text. */
+  readonly problems: Problem[];
+  /** Undefined if any problem is an error. */
+  readonly model?: SchemaModel;
+}
+
+/** SpiceDB's own verdict: undefined if it takes the schema. */
+async function objectionTo(text: string, scratches: Scratches): Promise<string | undefined> {
+  try {
+    await scratches.compile(text);
+    return undefined;
+  } catch (error) {
+    if (error instanceof SpiceDbRefusal) return error.message;
+    // A cycle among permissions comes without a status, which from a server would mean a passing fault.
+    if (hasCode(error, 'UNAVAILABLE') && typeof error.cause === 'string') return error.cause;
+    throw error;
+  }
+}
+
+function syntaxProblem(objection: string): Problem | undefined {
+  const [, line, column, reason] = /^parse error in `schema`, line (\d+), column (\d+): (.*)$/s.exec(objection) ?? [];
+  if (!reason) return undefined;
+  const hint = /end of statement.*found: TokenType(Plus|Minus|And)$/.test(reason)
+    ? '; break a line after an operator, not before it'
+    : reason.includes('does not match regex')
+      ? '; a name has 3 to 64 of a-z, 0-9 and _, starts with a letter and does not end with _'
+      : '';
+  return errorAt({ line: Number(line), column: Number(column) }, reason + hint);
+}
+
+/** An objection to the meaning has no position, but it quotes the names concerned. */
+function positionOfObjection(objection: string, { definitions }: SchemaModel): Position {
+  const type = /definition `(\w+)`/.exec(objection)?.[1] ?? /`(\w+)#/.exec(objection)?.[1];
+  const definition = definitions.get(type ?? '');
+  if (!definition) return TOP;
+  const named = [...objection.matchAll(/`(\w+)`|permissions: (\w+)/g)].map((match) => match[1] ?? match[2] ?? '');
+  const members = named.map((name) => definition.permissions.get(name) ?? definition.relations.get(name));
+  return members.find((member) => member !== undefined) ?? definition;
+}
+
+function meaningProblems(model: SchemaModel, objection: string | undefined): Problem[] {
+  const graph = SchemaGraph.of(model);
+  const names = nameProblems(graph);
+  const lacks = lacksOf(model).map(({ position = TOP, message }) => errorAt(position, message));
+  // What is wrong with a schema that does not compile says little about the one that will.
+  if (blocking(names, true).length > 0) return [...names, ...lacks];
+  if (objection !== undefined) return [errorAt(positionOfObjection(objection, model), objection), ...names, ...lacks];
+  return [...names, ...lacks, ...leakProblems(graph)];
+}
+
+async function examine(text: string, scratches: Scratches): Promise<Validation> {
+  if (Buffer.byteLength(text) > MAX_SCHEMA_BYTES)
+    return { problems: [errorAt(TOP, `the schema is over ${MAX_SCHEMA_BYTES / 1024} KiB; shorten it`)] };
+  const code = withoutComments(text);
+  if (code.trim() === '') return { problems: [errorAt(TOP, 'the schema is empty; start from `hallpass schema show`')] };
+  const operators = operatorProblems(code);
+  if (blocking(operators, true).length > 0) return { problems: operators };
+  const objection = await objectionTo(text, scratches);
+  const syntax = objection && syntaxProblem(objection);
+  if (syntax) return { problems: [syntax] };
+  try {
+    const model = new SchemaModel(text);
+    return { model, problems: [...operators, ...meaningProblems(model, objection)] };
+  } catch (error) {
+    if (error instanceof SchemaSyntaxError) return { problems: [errorAt(error.position, error.reason)] };
+    throw error;
+  }
+}
+
+/** Everything that can be said against a schema without a tenant's data. */
+export async function validateSchema(text: string, scratches: Scratches): Promise<Validation> {
+  const { model, problems } = await examine(text, scratches);
+  problems.sort((a, b) => a.line - b.line || a.column - b.column);
+  return { problems, model: blocking(problems, true).length > 0 ? undefined : model };
+}

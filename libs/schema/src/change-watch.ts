@@ -1,0 +1,29 @@
+import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { Repeater } from '#libs/kernel';
+import { Log } from '#libs/runtime';
+import { SchemaStore } from './schema-store.js';
+
+const PAUSE_MS = 500;
+
+/** Runs in every process, so that readers are not left waiting for an author's process that has died. */
+@Injectable()
+export class ChangeWatch implements OnApplicationBootstrap, OnModuleDestroy {
+  private repeater?: Repeater;
+
+  constructor(
+    private readonly schemas: SchemaStore,
+    private readonly log: Log,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    this.repeater = new Repeater(
+      PAUSE_MS,
+      () => this.schemas.undoUnfinishedChange(),
+      (error) => this.log.trouble('looking for an unfinished change of the schema failed', error),
+    );
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await this.repeater?.stop();
+  }
+}

@@ -1,0 +1,93 @@
+import { cursorCheck } from '#libs/checkpoints';
+import type { Relationship } from '#libs/domain';
+import { entry, splitRef } from '#libs/kernel';
+import { policy } from '#libs/policy';
+import { type Node, nodeOf, splitNode } from './graph.js';
+import type { AllowedSubject, Position, SchemaModel } from './model.js';
+
+/** What this release asks of any schema. */
+export interface Needs {
+  /** The relations that are written: for each subject type, as a schema spells it, the event that writes it. */
+  readonly written: ReadonlyMap<Node, ReadonlyMap<string, string>>;
+  /** The permissions that commands ask of their actors, each with one such command. */
+  readonly asked: ReadonlyMap<Node, string>;
+}
+
+/** Something that a schema must have and lacks. */
+export interface Lack {
+  /** Undefined if its whole definition is missing. */
+  readonly position?: Position;
+  readonly message: string;
+}
+
+const PROJECTOR = 'the projector';
+
+export function spellSubject({ path, relationName, wildcard, withCaveat, withExpiration }: AllowedSubject): string {
+  const trait = withCaveat?.path ?? (withExpiration && 'expiration');
+  return `${path}${wildcard ? ':*' : ''}${relationName ? `#${relationName}` : ''}${trait ? ` with ${trait}` : ''}`;
+}
+
+function findNeeds(): Needs {
+  const written = new Map<Node, Map<string, string>>();
+  const write = ({ resource, relation, subject, subjectRelation, wildcard }: Relationship, writer: string): void => {
+    const spelt = wildcard ? subject : splitRef(subject).type + (subjectRelation ? `#${subjectRelation}` : '');
+    const subjects = entry(written, nodeOf(splitRef(resource).type, relation), () => new Map());
+    entry(subjects, spelt, () => writer);
+  };
+  for (const fact of policy.facts.values()) {
+    for (const relationship of fact.samples().flatMap((data) => fact.spec.relationships(data, 'sample')))
+      write(relationship, fact.spec.events.began);
+  }
+  const cursor = cursorCheck('sample', 'sample');
+  write({ ...cursor, relation: cursor.permission }, PROJECTOR);
+  const asked = [...policy.commands.values()].flatMap(({ name, by }) =>
+    by.needs.map(({ type, permission }) => [nodeOf(type, permission), name] as const),
+  );
+  return { written, asked: new Map(asked.reverse()) };
+}
+
+let needs: Needs | undefined;
+
+export const policyNeeds = (): Needs => (needs ??= findNeeds());
+
+const wayOut = (writer: string, what: string): string =>
+  writer === PROJECTOR
+    ? `without it no event can be applied, so put ${what} back`
+    : `its data would be stranded, so keep ${what} and take it out of the permissions instead`;
+
+/** What events write and commands ask, and a schema does not declare. */
+export function lacksOf({ definitions }: SchemaModel): Lack[] {
+  const { written, asked } = policyNeeds();
+  const lacks: Lack[] = [];
+  const missing = new Map<string, string>();
+  for (const [node, subjects] of written) {
+    const { type, name } = splitNode(node);
+    const [first = ''] = subjects.values();
+    const definition = definitions.get(type);
+    const relation = definition?.relations.get(name);
+    if (!definition) {
+      entry(
+        missing,
+        type,
+        () => `there is no definition ${type}, which ${first} writes to; ${wayOut(first, 'the definition')}`,
+      );
+    } else if (!relation) {
+      const message = `${type} has no relation ${name}, which ${first} writes; ${wayOut(first, 'the relation')}`;
+      lacks.push({ position: definition.permissions.get(name) ?? definition, message });
+    }
+    const allowed = relation?.subjects.map(spellSubject);
+    for (const [subject, writer] of subjects) {
+      if (!allowed || allowed.includes(subject)) continue;
+      const message = `${node} does not allow ${subject}, which ${writer} writes; the data would be stranded, so add it`;
+      lacks.push({ position: relation, message });
+    }
+  }
+  for (const [node, command] of asked) {
+    const { type, name } = splitNode(node);
+    const definition = definitions.get(type);
+    if (definition?.permissions.has(name) || missing.has(type)) continue;
+    const message = `${type} has no permission ${name}, which ${command} asks of its actor; to let nobody, make it nil`;
+    lacks.push({ position: definition, message });
+  }
+  return [...[...missing.values()].map((message) => ({ message })), ...lacks];
+}

@@ -1,0 +1,101 @@
+import { randomBytes } from 'node:crypto';
+import pg from 'pg';
+import { loadSettings } from '#libs/settings';
+import { connectSpiceDb, type SpiceDb } from '#libs/spicedb';
+import { type Stack, startStack } from '../../tools/stack/index.mjs';
+import { eventually } from '../support/eventually.js';
+import { adding, BUNDLED, COACHES_VIEW_REVIEW } from '../support/schema-edits.js';
+import { launch } from '../support/server.mjs';
+import { cmd, post, register, TestTenant } from '../support/tenant.js';
+
+// Servers of its own, since a schema is shared by every tenant.
+let stack: Stack<'spicedb'>;
+let apps: Awaited<ReturnType<typeof launch>>[];
+let spicedb: SpiceDb;
+let tenant: TestTenant;
+
+const schema = async (path: string, body: object = {}) => (await post(apps[0]!, `/v1/schema${path}`, body)).body;
+
+/** What each of the two check services says: true, false or an error's code. */
+const answers = (permission = 'view') =>
+  Promise.all(
+    apps.slice(1).map(async (app) => {
+      const question = { subject: 'user:coach', permission, resource: 'course:c' };
+      const { allowed, error } = await new TestTenant(tenant.id, app).send('/v1/check', question);
+      return error?.code ?? allowed;
+    }),
+  );
+
+beforeAll(async () => {
+  stack = await startStack({ servers: ['spicedb'] });
+  const env = { ...stack.env, HALLPASS_API_KEY: randomBytes(16).toString('hex') };
+  apps = await Promise.all(['all', 'check', 'check'].map((role) => launch({ args: ['--role', role], env })));
+  spicedb = await connectSpiceDb(loadSettings(stack.env));
+  tenant = await TestTenant.create(apps[0]);
+  await tenant.given(
+    register('coach'),
+    cmd('CreateCourse', { course: 'c' }),
+    cmd('AssignCourseRole', { course: 'c', role: 'coach', to: 'user:coach' }),
+    cmd('ChangeCourseStatus', { course: 'c', status: 'review' }),
+  );
+});
+
+afterAll(async () => {
+  await Promise.all([spicedb?.close(), ...(apps ?? []).map((app) => app.stop())]);
+  await stack?.stop();
+});
+
+test('the first read after an apply follows it, on both check services and past their caches', async () => {
+  for (let round = 0; round < 2; round++) {
+    expect([...(await answers()), ...(await answers())]).toEqual([false, false, false, false]);
+    expect(await answers('extra')).toEqual(['INVALID_ARGUMENT', 'INVALID_ARGUMENT']);
+    await schema('/apply', { text: adding(COACHES_VIEW_REVIEW, 'course', 'permission extra = view') });
+    expect([...(await answers()), ...(await answers('extra'))]).toEqual([true, true, true, true]);
+    await schema('/reset');
+  }
+  expect(await answers()).toEqual([false, false]);
+});
+
+test('data that only SpiceDB holds is not stranded either, and the way out works', async () => {
+  const text = adding(BUNDLED, 'course', 'relation visitor: user');
+  const { version } = await schema('/apply', { text, acceptWarnings: true });
+  await spicedb.write([{ tuple: `course:${tenant.id}/c#visitor@user:${tenant.id}/coach`, present: true }]);
+
+  expect((await schema('/reset')).error).toEqual({
+    code: 'FAILED_PRECONDITION',
+    message: expect.stringMatching(/visitor.*would be stranded.*`hallpass verify --repair`/),
+  });
+  expect(await schema('')).toMatchObject({ version, origin: 'applied' });
+  expect(await answers()).toEqual([false, false]);
+
+  await apps[0]!.cli(['verify', '--repair']);
+  expect((await schema('/reset')).version).toBe(version + 1);
+});
+
+test('an apply that dies between SpiceDB and Postgres allows nothing, and the survivors undo it', async () => {
+  const { version } = await schema('');
+  const database = new pg.Client(stack.env.HALLPASS_DATABASE_URL);
+  await database.connect();
+  try {
+    // An apply moves the generation last, so holding that row stops it just after it has written to SpiceDB.
+    await database.query('BEGIN; SELECT FROM generation FOR UPDATE');
+    const applying = schema('/apply', { text: COACHES_VIEW_REVIEW }).catch(() => 'lost');
+    await eventually(async () => expect(await spicedb.readSchema()).toContain('is_former_view'));
+    // This gives the tenant a revision of SpiceDB that has the uncommitted schema, and outdates the cached answer.
+    await tenant.given(cmd('AssignCourseRole', { course: 'c', role: 'participant', to: 'user:coach' }));
+    expect(await answers()).toEqual(['UNAVAILABLE', 'UNAVAILABLE']);
+    await apps[0]!.kill();
+    expect(await applying).toBe('lost');
+  } finally {
+    await database.end();
+  }
+
+  const seen: unknown[] = [];
+  await eventually(async () => {
+    seen.push(...(await answers()));
+    expect(seen.slice(-2)).toEqual([false, false]);
+  });
+  expect(seen).not.toContain(true);
+  expect(await spicedb.readSchema()).not.toContain('is_former_view');
+  expect((await post(apps[1]!, '/v1/schema', {})).body.version).toBe(version);
+});
