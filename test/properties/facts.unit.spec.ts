@@ -41,7 +41,7 @@ describe.each(
           }
           expect([...replayed('t', log.events)].sort()).toEqual(tuplesOf(log).sort());
         }),
-        inMemory(8),
+        inMemory(15),
       ),
     PATIENCE_MS,
   );

@@ -52,8 +52,7 @@ const ends = (type: CommandType) => factOf(type).spec.events.ended === type.even
 
 /** More is built than torn down, or little would be left to ask about. */
 function weightOf(type: CommandType): number {
-  if (type.name === 'DeactivateUser') return 1;
-  if (ends(type)) return 1;
+  if (ends(type) || type.name === 'DeactivateUser') return 1;
   return Object.values(type.fields).some(({ choices }) => choices) ? 5 : 3;
 }
 
@@ -65,11 +64,13 @@ export interface PlanOptions {
 }
 
 export function plans({ length = 150, areas }: PlanOptions = {}): fc.Arbitrary<Plan> {
-  const types = policy.areas
-    .filter(({ name }) => !areas || name === 'directory' || areas.includes(name))
-    .flatMap((area) => Policy.commandsOf(area))
-    .filter(({ level }) => !level);
-  const names = types.flatMap((type) => Array<string>(weightOf(type)).fill(type.name));
+  // Beside chosen areas the directory, which has the most commands, stays in the background.
+  const shareOf = (area: string) => (!areas ? 1 : areas.includes(area) ? 5 : area === 'directory' ? 1 : 0);
+  const names = policy.areas.flatMap((area) =>
+    Policy.commandsOf(area)
+      .filter(({ level }) => !level)
+      .flatMap((type) => Array<string>(shareOf(area.name) * weightOf(type)).fill(type.name)),
+  );
   const step = fc.record({ type: fc.constantFrom(...names), dice: fc.integer() });
   return fc.noBias(fc.array(fc.noShrink(step), { maxLength: length, size: 'max' }));
 }
