@@ -29,8 +29,10 @@ export const words = (text: string) => text.split(/\s+/).filter(Boolean);
 /** A name without a type is a user's. */
 export const subjectOf = (name: string) => (name.includes(':') ? name : `user:${name}`);
 
+export const GUEST = 'guest:admin';
+
 /** Subjects that no world mentions, among them two who share an id with the tenant's admin. */
-export const OUTSIDERS = ['unregistered', 'guest:admin', 'system_admin:admin', 'system_admin:root'];
+export const OUTSIDERS = ['unregistered', GUEST, 'system_admin:admin', 'system_admin:root'];
 
 /** Cells for all of `people` and the outsiders, from `{ 'names who': 'permissions held' }`. Entries add up. */
 export function cellsOn(resource: string, people: string[], grants: Record<string, string>): Cell[] {
