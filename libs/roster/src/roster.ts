@@ -51,7 +51,7 @@ export interface Class extends Entry {
   readonly homeroom?: boolean;
 }
 
-/** A user's role in a class or an org. */
+/** A user's role in a class or an org. Its `id` is kept only if the row has a status. */
 export interface Placement extends Entry {
   readonly user: string;
   readonly place: string;

@@ -1,4 +1,5 @@
 import { writeFile } from 'node:fs/promises';
+import { setFlagsFromString } from 'node:v8';
 import { MAX_BATCH } from '#libs/contract';
 import { importSource, invalid, messageOf, parseId, parseTenant, quote, refused } from '#libs/kernel';
 import {
@@ -100,6 +101,8 @@ async function run(path: string, options: ImportOptions, progress: Progress): Pr
 }
 
 export async function importRoster(path: string, options: ImportOptions): Promise<void> {
+  // By default V8 lets garbage grow to several times the live heap, which for a district is hundreds of megabytes.
+  setFlagsFromString('--heap-growing-percent=30');
   const progress = new Progress();
   const summary = await run(path, options, progress).finally(() => progress.clear());
   print(options, summary, () => summaryText(summary));

@@ -1,3 +1,4 @@
+import { entry } from '#libs/kernel';
 import type { Class, Org, Placement, User } from '../roster.js';
 import { choice, FLAGS, id, isExtension, optional, roleOf, skip, vocabulary } from './cells.js';
 import type { Calendar, Readings } from './dates.js';
@@ -71,6 +72,9 @@ export function placements(
   calendar: Calendar,
 ): Layout<PlaceColumn | 'userSourcedId' | 'role' | 'beginDate' | 'endDate', Placement> {
   const place = table === 'roles' ? 'orgSourcedId' : 'classSourcedId';
+  // These files are by far the longest, and name each user and place many times.
+  const ids = new Map<string, string>();
+  const shared = (text: string): string => entry(ids, text, () => text);
   return {
     table,
     required: ['sourcedId', place, 'userSourcedId', 'role'],
@@ -85,10 +89,10 @@ export function placements(
       };
       const placement: Placement = {
         line: row.line,
-        id: row.get('sourcedId'),
+        id: row.get('status') === '' ? '' : row.get('sourcedId'),
         deleted,
-        user: id(row, 'userSourcedId'),
-        place: id(row, place),
+        user: shared(id(row, 'userSourcedId')),
+        place: shared(id(row, place)),
         role: roleOf(row.get('role')) ?? (deleted ? 'other' : skip("role is none of OneRoster's")),
         timing: 'current',
       };
