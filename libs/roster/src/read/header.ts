@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { distance } from 'fastest-levenshtein';
 import { invalid } from '#libs/kernel';
-import { refuseByColumns, refuseByStart } from './other-formats.js';
+import { otherFormat, refuseByColumns, refuseByStart } from './other-formats.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const MAX_TITLE_LINES = 50;
@@ -21,6 +21,8 @@ export interface Header<C extends string> {
   readonly delimiter: string;
   readonly names: readonly string[];
   readonly indexes: ReadonlyMap<C, number>;
+  /** The columns that were found under a name that is a letter or two off. */
+  readonly misspelt: readonly C[];
 }
 
 /** Makes `Sourced ID`, `sourced_id` and `sourcedId` the same. */
@@ -36,27 +38,31 @@ function split(line: string, delimiter: string): string[] {
   }
 }
 
-function locate<C extends string>(file: string, names: readonly string[], columns: Columns<C>): Map<C, number> {
-  const { required, optional = [], aliases = {} } = columns;
+function locate<C extends string>(
+  file: string,
+  names: readonly string[],
+  { required, optional = [], aliases = {} }: Columns<C>,
+): Pick<Header<C>, 'indexes' | 'misspelt'> {
   const all = [...required, ...optional];
   const indexes = new Map<C, number>();
-  for (const column of all) {
-    const spellings = [fold(column), ...Object.keys(aliases).filter((alias) => aliases[alias] === column)];
-    const name = spellings.find((it) => names.includes(it));
-    if (name === undefined) continue;
-    if (names.indexOf(name) !== names.lastIndexOf(name)) throw invalid(`${file} has two ${column} columns; remove one`);
-    indexes.set(column, names.indexOf(name));
-  }
-  const taken = new Set(indexes.values());
-  for (const column of all.filter((it) => !indexes.has(it))) {
-    if (required.includes(column)) refuseByColumns(file, names);
-    // Taken as absent, a misspelt endDate or enabledUser would grant what the file denies.
-    const typos = column.length > 6 ? 2 : 1;
-    const near = names.findIndex((name, index) => !taken.has(index) && distance(name, fold(column)) <= typos);
-    if (near >= 0) throw invalid(`${file} has no column ${column}; if column ${near + 1} is that, correct its name`);
-    if (required.includes(column)) throw invalid(`${file} has no column ${column}, which OneRoster requires; add it`);
-  }
-  return indexes;
+  const take = (column: C, matches: (name: string) => boolean): boolean => {
+    const taken = new Set(indexes.values());
+    const [index, twin] = [...names.keys()].filter((it) => !taken.has(it) && matches(names[it] ?? ''));
+    if (twin !== undefined) throw invalid(`${file} has two ${column} columns; remove one`);
+    if (index !== undefined) indexes.set(column, index);
+    return index !== undefined;
+  };
+  const missing = all
+    .filter((column) => !take(column, (name) => name === fold(column)))
+    .filter((column) => !take(column, (name) => aliases[name] === column));
+  if (missing.some((column) => required.includes(column))) refuseByColumns(file, names);
+  // Taken as absent, a misspelt endDate or enabledUser would grant what the file denies.
+  const misspelt = missing.filter((column) =>
+    take(column, (name) => distance(name, fold(column)) <= (column.length > 6 ? 2 : 1)),
+  );
+  const lacking = required.find((column) => !indexes.has(column));
+  if (lacking) throw invalid(`${file} has no column ${lacking}, which OneRoster requires; add it`);
+  return { indexes, misspelt };
 }
 
 /** Finds the header under any title lines, and with it the delimiter. Undefined for an empty file. */
@@ -64,7 +70,7 @@ export function findHeader<C extends string>(file: string, head: string, columns
   if (head.trim() === '') return undefined;
   refuseByStart(file, head.slice(0, 1000));
   const wanted = new Set([...columns.required, ...(columns.optional ?? [])].map(fold));
-  let best: (Omit<Header<C>, 'indexes'> & { score: number }) | undefined;
+  let best: (Omit<Header<C>, 'indexes' | 'misspelt'> & { score: number }) | undefined;
   let line = 0;
   for (const { 1: text = '', index: offset } of head.matchAll(/([^\r\n]*)(?:\r\n|\r|\n|$)/g)) {
     if (++line > MAX_TITLE_LINES) break;
@@ -75,6 +81,7 @@ export function findHeader<C extends string>(file: string, head: string, columns
       if (score > (best?.score ?? 0)) best = { line, offset, delimiter, names, score };
     }
   }
+  if (!best && head.includes('\0')) throw otherFormat(file, 'a binary file');
   if (!best) throw invalid(`${file} has no header row with ${columns.required.join(', ')}; add one`);
-  return { ...best, indexes: locate(file, best.names, columns) };
+  return { ...best, ...locate(file, best.names, columns) };
 }

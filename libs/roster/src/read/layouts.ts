@@ -11,8 +11,8 @@ const HOMEROOM = vocabulary([
   [false, 'scheduled'],
 ]);
 
-/** An overlong row whose last cell is empty shows its shift only in a cell that has few valid values. */
-const SHIFTED = 'its cells have shifted; put quotes around cells that hold the delimiter';
+/** A ragged row shows that it has shifted only in a cell that has few valid values. */
+const SHIFTED = 'its cells do not line up with the header; put quotes around cells that hold a delimiter or a line break';
 
 export const ORGS: Layout<'type' | 'parentSourcedId', Org> = {
   table: 'orgs',
@@ -20,7 +20,7 @@ export const ORGS: Layout<'type' | 'parentSourcedId', Org> = {
   optional: ['type', 'parentSourcedId'],
   read(row, deleted) {
     const type = row.get('type');
-    if (row.overlong && row.has('type') && !ORG_TYPES.has(fold(type)) && !isExtension(type)) skip(SHIFTED);
+    if (row.ragged && row.has('type') && !ORG_TYPES.has(fold(type)) && !isExtension(type)) skip(SHIFTED);
     const parent = row.has('parentSourcedId') ? optional(row, 'parentSourcedId') : undefined;
     const org = id(row, 'sourcedId');
     // Some systems mark the top of the tree by making it its own parent.
@@ -28,20 +28,23 @@ export const ORGS: Layout<'type' | 'parentSourcedId', Org> = {
   },
 };
 
-/** In 1.2, roles.csv has taken over `role` and `orgSourcedIds`. */
-export function users(withRoles: boolean): Layout<'enabledUser' | 'role' | 'orgSourcedIds', User> {
+/** In 1.2, roles.csv has taken over `role` and `orgSourcedIds`, so `roleColumns` says whether to look for them. */
+export function users(roleColumns: 'required' | 'optional' | 'ignored'): Layout<'enabledUser' | 'role' | 'orgSourcedIds', User> {
+  const columnsIf = (use: typeof roleColumns): ('role' | 'orgSourcedIds')[] => use === roleColumns ? ['role', 'orgSourcedIds'] : [];
   return {
     table: 'users',
-    required: withRoles ? ['sourcedId', 'role', 'orgSourcedIds'] : ['sourcedId'],
-    optional: ['enabledUser'],
+    required: ['sourcedId', ...columnsIf('required')],
+    optional: ['enabledUser', ...columnsIf('optional')],
     aliases: { orgsourcedid: 'orgSourcedIds', enabled: 'enabledUser' },
     read(row, deleted, warn) {
       const user = { line: row.line, id: id(row, 'sourcedId'), deleted };
       if (deleted) return user;
       const enabled = choice(row, 'enabledUser', FLAGS, 'true or false');
-      if (!withRoles) return { ...user, enabled };
+      if (!row.has('role') || !row.has('orgSourcedIds')) {
+        return enabled === undefined && row.ragged && row.has('enabledUser') ? skip(SHIFTED) : { ...user, enabled };
+      }
       const role = roleOf(row.get('role'));
-      if (!role && row.overlong) skip(SHIFTED);
+      if (!role && (row.ragged || (enabled === undefined && row.get('role') === ''))) skip(SHIFTED);
       if (!role) warn("role is none of OneRoster's, so the base role stays as it is");
       const orgs = optional(row, 'orgSourcedIds').split(/[,;]/);
       return { ...user, enabled, role, orgs: orgs.map((org) => org.trim()).filter(Boolean) };
@@ -57,7 +60,7 @@ export const CLASSES: Layout<'schoolSourcedId' | 'classType', Class> = {
     const type = optional(row, 'classType');
     const homeroom = isExtension(type) ? false : HOMEROOM.get(fold(type));
     if (homeroom === undefined && !deleted) {
-      if (row.overlong && row.has('classType')) skip(SHIFTED);
+      if (row.ragged && (row.has('classType') || row.get('schoolSourcedId') === '')) skip(SHIFTED);
       if (type !== '') warn('classType is not homeroom or scheduled, so no tag is made or removed');
     }
     return { line: row.line, id: id(row, 'sourcedId'), deleted, school: optional(row, 'schoolSourcedId'), homeroom };

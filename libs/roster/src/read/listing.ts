@@ -70,7 +70,7 @@ export async function readListing<C extends string, R extends Entry>(
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;
       findings.skipped.add(file, row.line, error.reason);
-      // A row that has swallowed others stands for all of them.
+      // A faulty row may have swallowed others, or be all that is left of them.
       const about = row.fault
         ? {}
         : { id: isMangled(row.get('sourcedId')) ? undefined : row.get('sourcedId'), ...layout.about?.(row) };
@@ -88,7 +88,10 @@ export async function readListing<C extends string, R extends Entry>(
     else if (declared && declared !== 'absent') warn('in the manifest but missing, so it changes nothing');
     return { file, mode: 'absent', rows, skipped };
   }
-  const seeming = modeOf(declared, marks, found.has('status'));
+  for (const column of found.misspelt) {
+    warn(`column ${(found.indexes.get(column) ?? 0) + 1} is misspelt, and read as ${column}`);
+  }
+  const seeming = modeOf(declared, marks, found.indexes.has('status'));
   const mode = seeming === 'absent' ? seeming : (reading.mode ?? seeming);
   if (!reading.mode && declared && declared !== mode) {
     warn(`the manifest says ${declared}, but the rows are those of a ${mode} file, and it is read so; --mode decides`);

@@ -44,7 +44,6 @@ export function refuseByColumns(file: string, columns: readonly string[]): void 
 
 export function refuseByStart(file: string, text: string): void {
   if (text.startsWith('PK\x03\x04')) throw otherFormat(file, 'a zip file or an Excel workbook');
-  if (text.includes('\0')) throw otherFormat(file, 'a binary file');
   if (/^\s*[[{]\s*["{]/.test(text)) throw otherFormat(file, 'JSON');
   if (/^\s*<[?!a-z]/i.test(text)) throw otherFormat(file, 'XML or HTML');
 }

@@ -69,15 +69,15 @@ export async function readRoster(path: string, options: ReadOptions, findings: F
     const manifest = await readManifest(opened, findings, options.encoding);
     const reading = { ...options, package: opened, manifest, findings };
     const roles = await readPlacements('roles', reading);
-    const rolesInUsers = roles.mode === 'absent' && manifest.version !== '1.2';
+    const roleColumns = roles.mode !== 'absent' ? 'ignored' : manifest.version === '1.2' ? 'optional' : 'required';
     const roster = {
       roles,
       orgs: distinct(await readListing(ORGS, reading), findings),
       classes: distinct(await readListing(CLASSES, reading), findings),
-      users: distinct(await readListing(users(rolesInUsers), reading), findings, shareOrgs),
+      users: distinct(await readListing(users(roleColumns), reading), findings, shareOrgs),
       enrollments: await readPlacements('enrollments', reading),
     };
-    if (!rolesInUsers && roles.mode === 'absent' && roster.users.mode === 'bulk') {
+    if (roleColumns === 'optional' && roster.users.mode === 'bulk' && !roster.users.rows.some(({ orgs }) => orgs)) {
       findings.warnings.add(roles.file, undefined, 'missing from a 1.2 package, so base roles and units do not change');
     }
     return roster;

@@ -8,6 +8,8 @@ import { textOf } from './text.js';
 const MAX_ROW_BYTES = 256 * 1024;
 const LINE_BREAK = /\r\n|\r|\n/g;
 const INVISIBLE = /[\u200B\u200E\u200F\u2060\uFEFF]/g;
+/** What empty rows, rules and fences are made of. */
+const FILLER = /^[\s\p{Cc}\p{Cf}`~=_-]*$/u;
 /** How spreadsheets are told that 007 is text. */
 const FORMULA_TEXT = /^="(.*)"$/;
 
@@ -19,13 +21,9 @@ export class Row<C extends string> {
     private readonly cells: readonly string[],
   ) {}
 
+  /** An unquoted delimiter or line break may have shifted its cells. */
   get ragged(): boolean {
     return this.cells.length !== this.header.names.length || this.fault !== undefined;
-  }
-
-  /** An unquoted delimiter may have pushed its cells to the right. */
-  get overlong(): boolean {
-    return this.cells.length > this.header.names.length;
   }
 
   /** Why its cells cannot be trusted at all. */
@@ -33,6 +31,9 @@ export class Row<C extends string> {
     const { names, delimiter } = this.header;
     if (this.cells.slice(names.length).some((cell) => cell.trim() !== '')) {
       return 'more cells than the header; put quotes around cells that hold the delimiter';
+    }
+    if (names.length > 2 && this.cells.filter((cell) => cell !== '').length === 1) {
+      return 'only one cell is filled, as in a footer or a file that is cut short; remove or complete the row';
     }
     const swallows = (cell: string): boolean => /[\r\n]/.test(cell) && cell.split(delimiter).length > names.length / 2;
     return this.cells.some(swallows) ? 'a stray quote runs on into the rows below; remove or double it' : undefined;
@@ -60,13 +61,13 @@ function repeatsHeader({ names, indexes }: Header<string>, cells: readonly strin
   return true;
 }
 
-/** Streams the rows of a CSV file that hold anything. Returns the columns that it has, or nothing if it is empty. */
+/** Streams the rows of a CSV file that hold anything. Returns its header, or nothing if it is empty. */
 export async function readTable<C extends string>(
   file: PackedFile,
   columns: Columns<C>,
   encoding: string | undefined,
   onRow: (row: Row<C>) => void,
-): Promise<ReadonlySet<C> | undefined> {
+): Promise<Header<C> | undefined> {
   const text = textOf(file, encoding);
   let next = 0;
   try {
@@ -84,8 +85,7 @@ export async function readTable<C extends string>(
       on_record: (cells: string[]) => {
         const line = next;
         next += cells.reduce((sum, cell) => sum + (cell.match(LINE_BREAK)?.length ?? 0), 1);
-        // \x1a ends a file from DOS.
-        const empty = cells.every((cell) => cell.trim() === '' || cell === '\x1a');
+        const empty = cells.every((cell) => FILLER.test(cell));
         if (!empty && !repeatsHeader(header, cells)) onRow(new Row(file.name, header, line, cells));
         return null;
       },
@@ -94,7 +94,7 @@ export async function readTable<C extends string>(
       yield head.slice(header.offset);
       yield* text;
     }, parser.resume());
-    return new Set(header.indexes.keys());
+    return header;
   } catch (error) {
     // The parser's own messages quote the cell.
     if (!(error instanceof CsvError)) throw error;
