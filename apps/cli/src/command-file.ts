@@ -12,10 +12,18 @@ export interface CommandFile {
   readonly commands: unknown[];
 }
 
+/** Blanks a Markdown fence around the text and, in JSON, lines of `//` comments. Line numbers stay. */
+function withoutWrapping(text: string): string {
+  const fenced = text.trimStart().startsWith('```') && text.trimEnd().endsWith('\n```');
+  const bare = fenced ? text.trimEnd().slice(0, -'```'.length).replace(/```.*/, '') : text;
+  const uncommented = bare.replace(/^[ \t]*\/\/.*/gm, '');
+  return /^\s*[[{]/.test(uncommented) ? uncommented : bare;
+}
+
 function parseJsonLines(text: string, path: string): unknown[] {
   return text.split('\n').flatMap((line, index): unknown[] => {
     try {
-      return line.trim() === '' ? [] : [JSON.parse(line)];
+      return line.trim() === '' ? [] : [JSON.parse(line.trim().replace(/,$/, ''))];
     } catch (error) {
       throw invalid(`${path}, line ${index + 1}: not JSON (${messageOf(error)})`);
     }
@@ -27,15 +35,18 @@ function parseDocuments(text: string, path: string): unknown[] {
   try {
     return [JSON.parse(text)];
   } catch {
-    return /^\s*\{\s*".*\}\s*\n/.test(text)
+    // Taken as left out, a YAML `unit: #12` would grant a role on the whole tenant.
+    return /^\s*\{\s*".*\},?\s*\n/.test(text)
       ? parseJsonLines(text, path)
-      : parseYaml(text, path).map(({ value }) => value);
+      : parseYaml(text, path, { requireValues: true }).map(({ value }) => value);
   }
 }
 
 /** Reads JSON, JSON Lines or YAML that holds commands, lists of commands, or one Execute request. */
 export async function readCommandFile(path: string): Promise<CommandFile> {
-  const documents = parseDocuments(await readTextFile(path, MAX_FILE_BYTES), path).filter((it) => it !== null);
+  const documents = parseDocuments(withoutWrapping(await readTextFile(path, MAX_FILE_BYTES)), path).filter(
+    (it) => it !== null,
+  );
   const [first] = documents;
   const file =
     documents.length === 1 && isRecord(first) && 'commands' in first ? first : { commands: documents.flat() };

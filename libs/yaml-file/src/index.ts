@@ -1,5 +1,5 @@
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments, visit } from 'yaml';
-import { invalid, messageOf } from '#libs/kernel';
+import { invalid, messageOf, quote } from '#libs/kernel';
 
 /** The way to a value: keys of maps and indexes of lists. */
 export type YamlPath = readonly (string | number)[];
@@ -23,14 +23,33 @@ function offsetOf(root: unknown, path: YamlPath): number {
   return offset;
 }
 
-/** The documents of a YAML text. A number keeps its spelling, since ids such as 007 and 1e3 are text. */
-export function parseYaml(text: string, name: string): YamlDocument[] {
+/** Text from a web page or a word processor has characters that only look like those of the syntax. */
+function lookalikeIn(text: string, line: number): Error | undefined {
+  const found = /[\u00A0\u201C\u201D]/.exec(text.split('\n')[line - 1] ?? '')?.[0];
+  if (!found) return undefined;
+  return new Error(`line ${line} has a ${found === '\u00A0' ? 'no-break space' : 'curly quote'}; type a plain one`);
+}
+
+function isBlank(node: unknown): boolean {
+  return node === null || (isScalar(node) && node.value === null && node.source === '');
+}
+
+/**
+ * The documents of a YAML text. A number keeps its spelling, since ids such as 007 and 1e3 are text.
+ * `requireValues` refuses a key with nothing after it.
+ */
+export function parseYaml(text: string, name: string, { requireValues = false } = {}): YamlDocument[] {
   const lineCounter = new LineCounter();
   try {
     return [...parseAllDocuments(text, { lineCounter })].map((document) => {
       const [error] = document.errors;
-      if (error) throw error;
+      if (error) throw lookalikeIn(text, error.linePos?.[0].line ?? 0) ?? error;
       visit(document, {
+        Pair: (_, { key, value }) => {
+          if (!requireValues || !isScalar(key) || !isBlank(value)) return;
+          const { line } = lineCounter.linePos(key.range?.[0] ?? 0);
+          throw new Error(`${quote(key.value)} has no value at line ${line}; give it one, quoted if it begins with #`);
+        },
         Scalar: (_, node) => {
           if (typeof node.value === 'number') node.value = node.source;
         },
