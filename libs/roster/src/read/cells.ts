@@ -61,7 +61,8 @@ export function choice<C extends string, T>(
   return (value.startsWith('-') ? undefined : words.get(fold(value))) ?? skip(`${column} is not ${expected}`);
 }
 
-const ROUNDED = /^\d[.,]\d+E\+\d+$/i;
+/** What spreadsheets and data frames make of an id that looks like a number. */
+const ROUNDED = /^(\d[.,]\d+E\+\d+|\d{4,}\.0)$/i;
 
 /** No id, though it may have been one. */
 export function isMangled(value: string): boolean {
@@ -72,6 +73,6 @@ export function id<C extends string>(row: Row<C>, column: C): string {
   const value = row.get(column);
   const problem = idProblem(value);
   if (problem) skip(`${column} ${problem}`);
-  if (ROUNDED.test(value)) skip(`${column} was rounded by a spreadsheet; export the file again`);
+  if (ROUNDED.test(value)) skip(`${column} was rewritten as a decimal number; export the file again, with ids as text`);
   return value;
 }

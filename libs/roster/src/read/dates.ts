@@ -12,6 +12,9 @@ const TIME = /(?:T|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s+/;
 const LONGEST_DATE = 64;
 
+/** What a spreadsheet saves for a date in a cell that is formatted as a number. */
+export const DAY_NUMBER = /^[3-7]\d{4}$/;
+
 function day(year: string, month: string, date: string): string | undefined {
   const named = month.length >= 3 ? MONTHS.findIndex((name) => name.startsWith(month)) + 1 : 0;
   if (!/^(\d\d){1,2}$/.test(year) || !/^\d\d?$/.test(date)) return undefined;
@@ -23,6 +26,7 @@ function day(year: string, month: string, date: string): string | undefined {
 /** A time of day is dropped: the date is the one written. */
 export function readDate(text: string): Readings | undefined {
   if (text.length > LONGEST_DATE) return undefined;
+  if (DAY_NUMBER.test(text)) return readDate(new Date(Date.UTC(1899, 11, 30 + Number(text))).toISOString());
   const bare = text.replace(TIME, '').toLowerCase().replace(WEEKDAY, '');
   const parts = (/^(\d{4})(\d\d)(\d\d)$/.exec(bare)?.slice(1) ?? bare.split(/[\s,./年月日-]+/)).filter(Boolean);
   if (parts.length !== 3) return undefined;

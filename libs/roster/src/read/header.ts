@@ -27,7 +27,10 @@ export interface Header<C extends string> {
 
 /** Makes `Sourced ID`, `sourced_id` and `sourcedId` the same. */
 export function fold(word: string): string {
-  return word.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  return word
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
 function split(line: string, delimiter: string): string[] {

@@ -1,7 +1,7 @@
 import { entry } from '#libs/kernel';
 import type { Class, Org, Placement, User } from '../roster.js';
 import { choice, FLAGS, id, isExtension, optional, roleOf, skip, vocabulary } from './cells.js';
-import type { Calendar, Readings } from './dates.js';
+import { type Calendar, DAY_NUMBER, type Readings } from './dates.js';
 import { fold } from './header.js';
 import type { Layout } from './listing.js';
 
@@ -12,7 +12,8 @@ const HOMEROOM = vocabulary([
 ]);
 
 /** A ragged row shows that it has shifted only in a cell that has few valid values. */
-const SHIFTED = 'its cells do not line up with the header; put quotes around cells that hold a delimiter or a line break';
+const SHIFTED =
+  'its cells do not line up with the header; put quotes around cells that hold a delimiter or a line break';
 
 export const ORGS: Layout<'type' | 'parentSourcedId', Org> = {
   table: 'orgs',
@@ -29,8 +30,11 @@ export const ORGS: Layout<'type' | 'parentSourcedId', Org> = {
 };
 
 /** In 1.2, roles.csv has taken over `role` and `orgSourcedIds`, so `roleColumns` says whether to look for them. */
-export function users(roleColumns: 'required' | 'optional' | 'ignored'): Layout<'enabledUser' | 'role' | 'orgSourcedIds', User> {
-  const columnsIf = (use: typeof roleColumns): ('role' | 'orgSourcedIds')[] => use === roleColumns ? ['role', 'orgSourcedIds'] : [];
+export function users(
+  roleColumns: 'required' | 'optional' | 'ignored',
+): Layout<'enabledUser' | 'role' | 'orgSourcedIds', User> {
+  const columnsIf = (use: typeof roleColumns): ('role' | 'orgSourcedIds')[] =>
+    use === roleColumns ? ['role', 'orgSourcedIds'] : [];
   return {
     table: 'users',
     required: ['sourcedId', ...columnsIf('required')],
@@ -84,10 +88,11 @@ export function placements(
     optional: ['beginDate', 'endDate'],
     aliases: { startdate: 'beginDate' },
     about: (row) => ({ user: row.get('userSourcedId'), place: row.get(place) }),
-    read(row, deleted) {
+    read(row, deleted, warn) {
       const dateIn = (column: 'beginDate' | 'endDate'): Readings | undefined => {
         const text = optional(row, column);
         if (text === '' || deleted) return undefined;
+        if (DAY_NUMBER.test(text)) warn(`${column} is a number, and read as a spreadsheet's count of days from 1900`);
         return calendar.read(text) ?? skip(`${column} is not a date; write it as YYYY-MM-DD`);
       };
       const placement: Placement = {

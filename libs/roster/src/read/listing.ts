@@ -1,3 +1,4 @@
+import { exhausted } from '#libs/kernel';
 import type { Findings } from '../findings.js';
 import type { Entry, Listing, Mode, SkippedRow } from '../roster.js';
 import { choice, DELETED, isMangled, optional, skip, Unreadable } from './cells.js';
@@ -6,6 +7,7 @@ import type { Manifest } from './manifest.js';
 import type { Package, TableName } from './package.js';
 import { readTable, type Row } from './table.js';
 
+const MAX_ROWS = 3_000_000;
 const ROWS_PER_REPORT = 10_000;
 
 type Common = 'sourcedId' | 'status' | 'dateLastModified';
@@ -77,6 +79,11 @@ export async function readListing<C extends string, R extends Entry>(
       skipped.push({ ...about, ragged: row.ragged });
     }
     const count = rows.length + skipped.length;
+    if (count > MAX_ROWS) {
+      throw exhausted(
+        `${file} has over ${MAX_ROWS.toLocaleString('en')} rows; export it in parts, each with a --source`,
+      );
+    }
     if (count % ROWS_PER_REPORT === 0) reading.onProgress?.(file, count);
   };
   const columns = { ...layout, optional: [...(layout.optional ?? []), 'status', 'dateLastModified'] as const };
