@@ -6,7 +6,7 @@ import { ServerConnection, SpiceDb } from '#libs/spicedb';
 import { startStack } from '../../tools/stack/index.mjs';
 import { eventually } from '../support/eventually.js';
 import { launch, scratchFolder } from '../support/server.mjs';
-import { cmd, register, TestTenant } from '../support/tenant.js';
+import { cmd, register, type Target, TestTenant } from '../support/tenant.js';
 import { answersOf, expectTokensReceiptsAndKeys, useDemo } from './backups.js';
 import {
   givenCreators,
@@ -22,20 +22,22 @@ import {
 import { Watcher } from './watcher.js';
 
 const EXPECTED = { ada: true, bo: false, dora: false };
-let stack, spicedb: SpiceDb, main, checker, target, t: TestTenant, watcher: Watcher | undefined;
+let stack, env, spicedb: SpiceDb, main, checker, t: TestTenant, watcher: Watcher | undefined;
+/** Commands and replays go to `main`, which gets killed; checks go to a check service without a cache. */
+const target = { key: randomBytes(16).toString('hex') } as Target;
 
-// The server that replays is also the only projector, so killing it leaves the work half done. Checks go to another.
+async function startMain(role: string, more = {}): Promise<void> {
+  main = await launch({ args: ['--role', role], env: { ...env, ...more } });
+  target.url = main.url;
+}
+
 beforeAll(async () => {
   stack = await startStack({ servers: ['spicedb'] });
-  const env = { ...stack.env, HALLPASS_API_KEY: randomBytes(16).toString('hex') };
-  [main, checker] = await Promise.all([
-    launch({ env }),
-    launch({ args: ['--role', 'check'], env: { ...env, HALLPASS_CACHE_SIZE: '0' } }),
-  ]);
-  target = { ...main, checkUrl: checker.url };
-  spicedb = new SpiceDb(
-    new ServerConnection({ endpoint: stack.spicedb.endpoint, token: stack.spicedb.token, tls: false }),
-  );
+  env = { ...stack.env, HALLPASS_API_KEY: target.key };
+  checker = await launch({ args: ['--role', 'check'], env: { ...env, HALLPASS_CACHE_SIZE: '0' } });
+  target.checkUrl = checker.url;
+  const { endpoint, token } = stack.spicedb;
+  spicedb = new SpiceDb(new ServerConnection({ endpoint, token, tls: false }));
 });
 afterEach(() => watcher?.stop());
 afterAll(async () => {
@@ -64,7 +66,14 @@ async function expectMoreAnswers(): Promise<void> {
 
 test('a backup from the embedded default, restored here, gives the same answers and never an earlier one', async () => {
   const file = join(scratchFolder(), 'embedded.jsonl.gz');
-  const embedded = await launch({ args: ['--demo'] });
+  const kafka = Object.entries(JSON.parse(process.env.TEST_STACK_ENV!)).filter(([name]) => name.includes('_KAFKA_'));
+  const [embedded] = await Promise.all([
+    launch({ args: ['--demo'] }),
+    startMain('all', {
+      ...Object.fromEntries(kafka),
+      HALLPASS_KAFKA_PREFIX: `restore-${randomBytes(4).toString('hex')}`,
+    }),
+  ]);
   let used, answers;
   try {
     used = await useDemo(embedded);
@@ -86,10 +95,14 @@ test('a backup from the embedded default, restored here, gives the same answers 
   expect(watcher.wrong).toEqual([]);
   expect(await answersOf(target)).toEqual(answers);
   await expectTokensReceiptsAndKeys(target, used);
+  await eventually(() => new TestTenant('demo', target).given(register('after-the-move')));
   expect(await main.cli(['verify'])).toMatchObject({ code: 0 });
 });
 
 test('every check is right throughout a replay that is killed halfway and run again, while commands go on', async () => {
+  // It is also the only projector, so killing it leaves the repair half done.
+  await main?.stop();
+  await startMain('all');
   t = await TestTenant.create(target);
   await givenCreators(t);
   await tamper(spicedb, treacherousDrift(t, 8000));
@@ -111,7 +124,7 @@ test('every check is right throughout a replay that is killed halfway and run ag
   await expectMoreAnswers();
   expect(watcher.unavailable).toBe(0);
 
-  main = await main.restart();
+  await startMain('all');
   expect(await main.cli(['replay', '--tenant', t.id])).toMatchObject({ code: 0 });
   await expectMoreAnswers();
   expect(watcher.wrong).toEqual([]);
@@ -132,15 +145,15 @@ test('a replay into an emptied SpiceDB, killed halfway and run again, brings bac
   const { head } = await statusOf(t);
   watcher = new Watcher(t, EXPECTED);
 
+  await main.stop();
   await stack.spicedb.wipe();
-  await eventually(async () => expect((await statusOf(t)).state).toBe('refilling'));
-  const replay = reconcile(target, 'replay', { tenant: t.id }).then(
-    () => ({ code: 0 }),
-    () => ({ code: 2 }),
-  );
-  await killWhen((it) => it !== undefined && it.position < head, replay);
-  main = await main.restart();
-  await reconcile(target, 'replay');
+  // Without a projector, which would refill it unasked.
+  await startMain('command');
+  await eventually(cursor);
+  expect(await statusOf(t)).toMatchObject({ state: 'refilling', projected: 0, lag: head });
+  await killWhen((it) => it !== undefined && it.position < head, main.cli(['replay', '--tenant', t.id]));
+  await startMain('command');
+  expect((await reconcile(target, 'replay')).drift[t.id]).toMatchObject({ lost: true, repaired: true });
 
   await expectMoreAnswers();
   expect(watcher.wrong).toEqual([]);

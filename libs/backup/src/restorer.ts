@@ -43,7 +43,6 @@ export class Restorer {
 
   async restore(request: RestoreRequest, task: Task): Promise<Restored> {
     const { restored, ends } = await this.store(request, task).finally(() => this.uploads.discard(request.upload));
-    await this.checkpoints.outdateAll();
     try {
       const total = [...ends.values()].reduce((sum, position) => sum + position, 0);
       let done = 0;
@@ -93,6 +92,7 @@ export class Restorer {
       }
       for (const { tenant, end } of logs) if (end) await this.checkpoints.demand(sql, tenant, end);
       const outcome = schema && (await this.restoreSchema(sql, schema, unused, keepSchema));
+      await this.checkpoints.outdateAll(sql);
       const warnings = [
         ...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []),
         ...(outcome === 'kept' ? [SCHEMA_KEPT] : []),

@@ -1,0 +1,44 @@
+// node test/formats/make.mjs <folder>: stores the demo, and a little history, as this release stores it.
+// Run it once for each new format version. The files of a released version are never made again.
+import assert from 'node:assert/strict';
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { brotliCompressSync, constants } from 'node:zlib';
+import { create } from 'tar';
+import { launch } from '../support/server.mjs';
+
+const folder = resolve(process.argv[2]);
+mkdirSync(folder, { recursive: true });
+const server = await launch({ args: ['--demo'] });
+
+async function hallpass(line, commands) {
+  const { code, stdout, stderr } = await server.cli([...line.split(' '), '--json'], {
+    input: JSON.stringify(commands),
+  });
+  assert.equal(code, 0, stderr);
+  return JSON.parse(stdout);
+}
+
+try {
+  const { token } = await hallpass('apply - -t demo --idempotency-key enrol-1', [
+    { type: 'RegisterUser', user: '名01' },
+  ]);
+  await hallpass('apply - -t demo --actor user:rosa', [{ type: 'DeactivateUser', user: 'ben' }]);
+  await hallpass('apply -', [{ type: 'AppointSystemAdmin', systemAdmin: 'ops' }]);
+  await hallpass('apply - -t closed', [{ type: 'CreateTenant', admin: 'admin' }]);
+  await hallpass('apply - -t closed', [{ type: 'DeleteTenant' }]);
+  // Its secret is not kept: the repository holds no key that works anywhere.
+  await hallpass('keys create gradebook --scopes check,command -t demo');
+  await hallpass(`keys revoke ${(await hallpass('keys create retired --scopes sync')).key.id}`);
+  writeFileSync(join(folder, 'token.txt'), `${token}\n`);
+  assert.equal((await server.cli(['backup', join(folder, 'backup.jsonl.gz'), '--force'])).code, 0);
+} finally {
+  await server.stop();
+}
+
+// Postgres keeps three copies of its catalog; the largest window lets Brotli find them.
+const tar = await buffer(create({ cwd: server.dataDir, portable: true }, readdirSync(server.dataDir)));
+const params = { [constants.BROTLI_PARAM_QUALITY]: 9, [constants.BROTLI_PARAM_LGWIN]: 24 };
+writeFileSync(join(folder, 'data-folder.tar.br'), brotliCompressSync(tar, { params }));
+rmSync(server.dataDir, { recursive: true });
