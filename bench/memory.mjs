@@ -1,0 +1,88 @@
+// npm run bench:memory [-- --check]: peak memory of replay, verify and backup at a log and at ten times it.
+// It runs on Postgres and a SpiceDB server, whose own memory is not counted, and reads /proc, so it needs Linux.
+import assert from 'node:assert/strict';
+import { rmSync } from 'node:fs';
+import { loadavg } from 'node:os';
+import { join } from 'node:path';
+import { CommandServiceModule } from '#apps/command-service';
+import { PostgresDatabase } from '#libs/database';
+import { DERIVED_TABLES } from '#libs/event-log';
+import { chunks } from '#libs/kernel';
+import { parseBatch, Pipeline } from '#libs/pipeline';
+import { loadServerSettings } from '#libs/settings';
+import { startServer } from '#libs/transport';
+import { launch, scratchFolder } from '../test/support/server.mjs';
+import { startStack } from '../tools/stack/index.mjs';
+import { hardware } from './report/publish.mjs';
+import { resultsTable } from './report/table.mjs';
+import { peakMb } from './support/processes.mjs';
+import { atMost, figure } from './support/results.mjs';
+import { University } from './university/university.mjs';
+
+const DEPARTMENTS = { small: 1, large: 10 };
+const FLAT = 1.5;
+const REPORT_PEAK = `--import=data:text/javascript,${encodeURIComponent(
+  "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))",
+)}`;
+
+const folder = scratchFolder();
+const stack = await startStack({ servers: ['spicedb'] });
+const env = { ...stack.env, HALLPASS_DATA_DIR: folder };
+const database = new PostgresDatabase(env.HALLPASS_DATABASE_URL);
+
+/** Records the commands and projects nothing: the replays will. */
+async function fill() {
+  const own = { HALLPASS_HTTP_PORT: '0', HALLPASS_GRPC_PORT: '0', HALLPASS_LOG_LEVEL: 'error' };
+  const server = await startServer(loadServerSettings({ ...env, ...own }, 'command'), [CommandServiceModule]);
+  try {
+    for (const [tenant, departments] of Object.entries(DEPARTMENTS)) {
+      for (const commands of chunks(new University(departments).commands, 1000))
+        await server.app.get(Pipeline).record(parseBatch({ tenant, commands }, 'platform'));
+    }
+  } finally {
+    await server.close();
+  }
+}
+
+/** Each run gets a new command service, so that the peak is its own, and no projector, which would do a replay's work. */
+async function peaksOf(tenant, ...words) {
+  console.error(`${words[0]} of the ${tenant} log`);
+  const server = await launch({ args: ['--role', 'command'], env });
+  try {
+    const run = await server.cli([...words, '--tenant', tenant, '--json'], { env: { NODE_OPTIONS: REPORT_PEAK } });
+    assert.equal(run.code, 0, run.stdout + run.stderr);
+    return { ...JSON.parse(run.stdout), server: peakMb(server.pid), cli: /^peak (\d+)/m.exec(run.stderr)[1] / 1024 };
+  } finally {
+    await server.stop();
+  }
+}
+
+async function measure(tenant) {
+  for (const table of DERIVED_TABLES) await database.query(`DELETE FROM ${table} WHERE tenant = $1`, [tenant]);
+  const replay = await peaksOf(tenant, 'replay');
+  assert.ok(replay.relationships > 0 && replay.rows > replay.relationships);
+  return {
+    replay,
+    verify: await peaksOf(tenant, 'verify'),
+    backup: await peaksOf(tenant, 'backup', join(folder, tenant)),
+  };
+}
+
+try {
+  await fill();
+  const [small, large] = [await measure('small'), await measure('large')];
+  const rows = Object.keys(small).flatMap((tool) =>
+    Object.entries({ server: 'command service', cli: 'command line' }).map(([side, name]) =>
+      atMost(FLAT, `${tool}, ${name}`, large[tool][side], small[tool][side], 'MB'),
+    ),
+  );
+  const size = ({ backup, verify }) =>
+    `${figure(backup.events)} events (${figure(verify.relationships)} relationships)`;
+  console.log(`Peak memory at ${size(large)} against ${size(small)}.\n\n${resultsTable(rows)}\n`);
+  console.log(`${hardware()} Load ${loadavg()[1].toFixed(1)}.`);
+  if (process.argv.includes('--check') && rows.some(({ met }) => !met)) process.exitCode = 1;
+} finally {
+  await database.close();
+  await stack.stop();
+  rmSync(folder, { recursive: true });
+}
