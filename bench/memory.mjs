@@ -19,7 +19,8 @@ import { peakMb } from './support/processes.mjs';
 import { atMost, figure } from './support/results.mjs';
 import { University } from './university/university.mjs';
 
-const DEPARTMENTS = { small: 1, large: 10 };
+const DEPARTMENTS = { small: 2, large: 20 };
+const HEAP_MB = 96;
 const FLAT = 1.5;
 const REPORT_PEAK = `--import=data:text/javascript,${encodeURIComponent(
   "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))",
@@ -45,9 +46,9 @@ async function fill() {
 }
 
 /** Each run gets a new command service, so that the peak is its own, and no projector, which would do a replay's work. */
-async function peaksOf(tenant, ...words) {
+async function peaksOf(tenant, words, nodeOptions = '') {
   console.error(`${words[0]} of the ${tenant} log`);
-  const server = await launch({ args: ['--role', 'command'], env });
+  const server = await launch({ args: ['--role', 'command'], env: { ...env, NODE_OPTIONS: nodeOptions } });
   try {
     const run = await server.cli([...words, '--tenant', tenant, '--json'], { env: { NODE_OPTIONS: REPORT_PEAK } });
     assert.equal(run.code, 0, run.stdout + run.stderr);
@@ -57,14 +58,22 @@ async function peaksOf(tenant, ...words) {
   }
 }
 
-async function measure(tenant) {
+/** The most work that a replay can have: SpiceDB and the derived tables are both empty. */
+async function replayFromNothing(tenant, nodeOptions) {
+  await stack.spicedb.wipe();
   for (const table of DERIVED_TABLES) await database.query(`DELETE FROM ${table} WHERE tenant = $1`, [tenant]);
-  const replay = await peaksOf(tenant, 'replay');
+  const replay = await peaksOf(tenant, ['replay'], nodeOptions);
   assert.ok(replay.relationships > 0 && replay.rows > replay.relationships);
+  return replay;
+}
+
+async function measure(tenant) {
   return {
-    replay,
-    verify: await peaksOf(tenant, 'verify'),
-    backup: await peaksOf(tenant, 'backup', join(folder, tenant)),
+    replay: await replayFromNothing(tenant),
+    // With room to spare, Node lets garbage pile up. Under a limit, memory that is really held ends the run.
+    [`replay in a heap of ${HEAP_MB} MB`]: await replayFromNothing(tenant, `--max-old-space-size=${HEAP_MB}`),
+    verify: await peaksOf(tenant, ['verify']),
+    backup: await peaksOf(tenant, ['backup', join(folder, tenant)]),
   };
 }
 

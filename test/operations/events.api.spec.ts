@@ -101,7 +101,7 @@ test('gRPC gives the same events', async () => {
 test('a bound key operates its own tenant, and learns of no other and of no system admin', async () => {
   const own = t.withKey((await boundKey()).secret);
   const unnamed = { tenant: '' };
-  expect((await own.call('/v1/events')).events.at(-1).actor).toBe('platform:main');
+  expect((await own.call('/v1/events')).events.at(-1).actor).toBe('system_admin');
   expect(await own.call('/v1/status', unnamed)).toEqual({ tenants: [expect.objectContaining({ tenant: t.id })] });
   expect((await reconcile(own.target, 'replay')).drift).toEqual({ [t.id]: expect.objectContaining(NO_DRIFT) });
   expect(await statusOf(own)).toMatchObject({

@@ -10,7 +10,7 @@ import type {
 import { Database } from '#libs/database';
 import type { FactData } from '#libs/domain';
 import { type LoggedEvent, requireLog } from '#libs/event-log';
-import { invalid, PLATFORM, sleep, splitRef } from '#libs/kernel';
+import { invalid, sleep, splitRef } from '#libs/kernel';
 import { KeyStore } from '#libs/keys';
 import { policy } from '#libs/policy';
 import { type Call, type Caller, Rpc } from '#libs/transport';
@@ -33,7 +33,7 @@ function toMessage(event: LoggedEvent, caller: Caller): Event {
     position,
     type,
     time,
-    actor: hidden ? PLATFORM : actor,
+    actor: hidden ? 'system_admin' : actor,
     key,
     source,
     batch,

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Sql } from '#libs/database';
-import { EVENT_COLUMN, type LoggedEvent, toLoggedEvent } from '#libs/event-log';
+import { EVENT_COLUMNS, type EventRow, type LoggedEvent, toLoggedEvent } from '#libs/event-log';
 import type { Filter } from './filter.js';
 
 /** One query looks at no more positions than this, so that the log needs no index for every filter. */
@@ -43,7 +43,7 @@ function queryOf({ about, actor, types }: Filter, newestFirst: boolean): { text:
     ...(types.length === 0 ? [] : [`type = ANY (${bind(types)})`]),
   ];
   const page = `SELECT * FROM ${source} e WHERE ${conditions.join(' AND ')} ${order} LIMIT $4`;
-  return { text: `SELECT ${EVENT_COLUMN} FROM (${page}) e ${order}`, values };
+  return { text: `SELECT ${EVENT_COLUMNS} FROM (${page}) e ${order}`, values };
 }
 
 /** The first `limit` events of a stretch that match, counted from either end. */
@@ -61,7 +61,7 @@ export async function searchLog(
   const found: LoggedEvent[] = [];
   for (let width = limit; after < upTo && found.length < limit; width = Math.min(8 * width, WIDEST_WINDOW)) {
     const window = newestFirst ? [Math.max(after, upTo - width), upTo] : [after, Math.min(upTo, after + width)];
-    const rows = await sql.query<{ event: LoggedEvent }>(text, [tenant, ...window, limit - found.length, ...values]);
+    const rows = await sql.query<EventRow>(text, [tenant, ...window, limit - found.length, ...values]);
     found.push(...rows.map(toLoggedEvent));
     if (newestFirst) upTo -= width;
     else after += width;

@@ -30,19 +30,22 @@ export interface LoggedEvent extends DomainEvent, Origin {
   readonly time: string;
 }
 
-/** Selects one `event` column from `events e`, to be passed through `toLoggedEvent`. */
-export const EVENT_COLUMN = `json_strip_nulls(json_build_object(
-  'tenant', e.tenant, 'position', e.position, 'type', e.type, 'version', e.version,
-  'time', to_char(e.time AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'),
-  'actor', e.actor, 'key', e.key, 'source', e.source, 'batch', e.batch, 'endsBatch', e.ends_batch,
-  'data', e.data, 'previous', e.previous, 'derived', e.derived)) AS event`;
+/** Selects an `EventRow` from `events e`. Plain columns cost Postgres far less than building JSON does. */
+export const EVENT_COLUMNS = `e.tenant, e.position, e.type, e.version,
+  to_char(e.time AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"') AS time,
+  e.actor, e.key, e.source, e.batch, e.ends_batch AS "endsBatch", e.data, e.previous, e.derived`;
 
-export function toLoggedEvent({ event }: { event: LoggedEvent }): LoggedEvent {
-  if (event.version !== EVENT_VERSION) {
-    throw new Error(
-      `event ${event.position} of ${event.tenant} has version ${event.version}, which needs a later release`,
-    );
-  }
+const OPTIONAL = ['actor', 'source', 'previous', 'derived'] as const;
+type Optional = (typeof OPTIONAL)[number];
+
+export type EventRow = Omit<LoggedEvent, Optional> & { readonly [Name in Optional]-?: LoggedEvent[Name] | null };
+
+export function toLoggedEvent(row: EventRow): LoggedEvent {
+  const { tenant, position, type, version, time, key, batch, endsBatch, data } = row;
+  if (version !== EVENT_VERSION)
+    throw new Error(`event ${position} of ${tenant} has version ${version}, which needs a later release`);
+  const event = { tenant, position, type, version, time, key, batch, endsBatch, data };
+  for (const name of OPTIONAL) if (row[name] !== null) Reflect.set(event, name, row[name]);
   return event;
 }
 
@@ -52,8 +55,8 @@ export function lostEvent(tenant: string, position: number): HallpassError {
 
 /** The events after one position, up to and including another. */
 export async function readEvents(sql: Sql, tenant: string, after: number, upTo: number): Promise<LoggedEvent[]> {
-  const rows = await sql.query<{ event: LoggedEvent }>(
-    `SELECT ${EVENT_COLUMN} FROM events e WHERE tenant = $1 AND position > $2 AND position <= $3 ORDER BY position`,
+  const rows = await sql.query<EventRow>(
+    `SELECT ${EVENT_COLUMNS} FROM events e WHERE tenant = $1 AND position > $2 AND position <= $3 ORDER BY position`,
     [tenant, after, upTo],
   );
   return rows.map(toLoggedEvent);

@@ -3,14 +3,14 @@ import type { Snapshot } from '#libs/checks';
 import type { ExplainEvent } from '#libs/contract';
 import type { Sql } from '#libs/database';
 import type { Relationship } from '#libs/domain';
-import { EVENT_COLUMN, type LoggedEvent } from '#libs/event-log';
+import { EVENT_COLUMNS, type EventRow, toLoggedEvent } from '#libs/event-log';
 import { PLATFORM_STREAM, splitRef } from '#libs/kernel';
 import { encodeRelationship } from '#libs/spicedb';
 import type { Caller } from '#libs/transport';
 
 // A row that is newer than the snapshot is about a later grant of the same thing.
 const ORIGINS = `
-  SELECT r.tuple, ${EVENT_COLUMN}
+  SELECT r.tuple, ${EVENT_COLUMNS}
   FROM jsonb_to_recordset($1::text::jsonb) AS wanted(log text, tuple text, newest bigint),
     LATERAL (SELECT * FROM relationships WHERE tenant = wanted.log AND tuple = wanted.tuple LIMIT 1) r,
     LATERAL (SELECT * FROM events WHERE tenant = r.tenant AND position = r.position LIMIT 1) e
@@ -32,8 +32,8 @@ export async function findOrigins(
       : { log: tenant, tuple, newest: provenance?.position };
   });
   const rows =
-    wanted.length > 0 ? await sql.query<{ tuple: string; event: LoggedEvent }>(ORIGINS, [JSON.stringify(wanted)]) : [];
-  const events = new Map(rows.map(({ tuple, event }) => [tuple, event]));
+    wanted.length > 0 ? await sql.query<EventRow & { tuple: string }>(ORIGINS, [JSON.stringify(wanted)]) : [];
+  const events = new Map(rows.map((row) => [row.tuple, toLoggedEvent(row)]));
   return (relationship) => {
     const event = relationship && events.get(encodeRelationship(tenant, relationship));
     if (!event) return undefined;

@@ -23,7 +23,7 @@ export interface Event {
   type: string;
   /** ISO 8601 in UTC. */
   time: string;
-  /** Empty for a system of record. To a key that is bound to a tenant, a system admin appears as `platform:main`. */
+  /** Empty for a system of record. To a key that is bound to a tenant, a system admin appears as `system_admin`, with no id. */
   actor: string;
   /** The id of the calling key. */
   key: string;
