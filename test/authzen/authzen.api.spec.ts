@@ -243,9 +243,9 @@ describe('errors are plain text', () => {
     const outcome = async (key: string, tenant = t.id, body: object = ASK) => {
       const answer = await send(path, body, {
         tenant,
-        headers: { authorization: `Bearer ${key}`, 'x-request-id': 'r 1' },
+        headers: { authorization: `Bearer ${key}`, 'x-request-id': 'rü 1' },
       });
-      expect(answer.headers.get('x-request-id')).toBe('r 1');
+      expect(answer.headers.get('x-request-id')).toBe('rü 1');
       expect(answer.headers.get('www-authenticate')).toBe(answer.status === 401 ? 'Bearer' : null);
       return answer.status;
     };

@@ -43,10 +43,11 @@ export class AuthZenRoutes implements OnModuleInit {
 
   private addTo(scope: FastifyInstance): void {
     scope.setErrorHandler((error, request, reply) => this.fail(error, request, reply));
-    scope.addHook('onRequest', (request, reply, done) => {
+    scope.addHook('onSend', (request, reply, payload, done) => {
       const id = request.headers['x-request-id'];
       if (id !== undefined) reply.header('x-request-id', id);
-      done();
+      // Beside a body that is a string, Node would write the headers as UTF-8, and so change an id's bytes.
+      done(null, typeof payload === 'string' ? Buffer.from(payload) : payload);
     });
 
     scope.get<Route>(`${DISCOVERY}/tenants/:tenant`, (request) =>
