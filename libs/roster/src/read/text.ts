@@ -25,7 +25,7 @@ export async function* textOf(file: PackedFile, fallback = 'utf-8'): AsyncGenera
   let head = Buffer.alloc(0);
   const begin = (): string => {
     const start = head.toString('hex', 0, 4);
-    decoder = iconv.getDecoder((MARKS.find(([, mark]) => mark.test(start))?.[0] ?? fallback) as 'utf8');
+    decoder = iconv.getDecoder(MARKS.find(([, mark]) => mark.test(start))?.[0] ?? fallback);
     return decoder.write(head);
   };
   try {
