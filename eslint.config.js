@@ -13,7 +13,7 @@ export default tseslint.config(
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['{apps,libs}/*/src/**/*.{ts,cts}'],
+    files: ['{apps,libs}/*/src/**/*.{ts,cts}', 'apps/console/web/**/*.{ts,tsx}'],
     ignores: ['**/*.spec.ts', '**/generated/**'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },

@@ -109,7 +109,7 @@ export function MomentField({ label, value, placeholder, required, onChange }: F
         {...{ id, value, placeholder, required }}
         type="text"
         autocomplete="off"
-        title="A day such as 2027-03-09 (its end, in UTC), a time such as 2027-03-09T14:30Z, or an event's number"
+        title="A day such as 2027-03-09 (its end, in UTC), a time such as 2027-03-09T14:30Z, or the number of a batch's last event"
         onInput={(event) => onChange(event.currentTarget.value)}
       />
     </div>

@@ -50,7 +50,7 @@ export function AccessPage({ parameters: { about, at }, visit }: Route): JSX.Ele
         {isAdmin && (
           <MomentField
             label="As of (optional)"
-            placeholder="YYYY-MM-DD or event number"
+            placeholder="YYYY-MM-DD"
             value={draft.at}
             onChange={(at) => edit({ at })}
           />
@@ -83,7 +83,7 @@ function Result(review: Review): JSX.Element {
       <div class="section spread">
         <h2 id="result-title" class="large">
           {isSubject ? 'Everything open to' : 'Everyone with access to'} <Reference to={about} />{' '}
-          {at && <span class="badge warn">as of {/^\d+$/.test(at) ? `event ${at}` : at}</span>}
+          {at && <span class="badge warn">as of {/^\d+$/.test(at) ? `the last batch to end by event ${at}` : at}</span>}
         </h2>
         <CopyLink />
         <ExportButton review={review} open={open} />

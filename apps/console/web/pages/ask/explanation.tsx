@@ -5,11 +5,16 @@ import { CopyLink, Reference } from '../../components/text.js';
 import { Verdict } from '../../components/verdict.js';
 import { useSession } from '../../session/session.js';
 import { linkTo } from '../../shell/route.js';
-import { sentence } from '../../words.js';
+import { capitalized, sentence } from '../../words.js';
 import { Path } from './path.js';
 import { stopsBetween, stopsOf } from './stops.js';
 
 const sameGate = (a: ExplainGate, b: ExplainGate): boolean => a.resource === b.resource && a.words === b.words;
+
+/** The page has the verdict and the roles in places of their own. A summary worded otherwise is shown whole. */
+function reasonIn(summary: string): string {
+  return sentence(summary.replace(/^(Allowed|Denied): /, '').replace(/^(.*\.) It would be granted to.*$/, '$1'));
+}
 
 export function Explanation({ question, answer }: { question: Question; answer: ExplainResponse }): JSX.Element {
   const { tenant, isAdmin } = useSession();
@@ -24,7 +29,7 @@ export function Explanation({ question, answer }: { question: Question; answer: 
           <Verdict {...answer} />
           <CopyLink />
         </div>
-        <p class="summary">{summary}</p>
+        <p class="summary">{reasonIn(summary)}</p>
       </div>
       <div class="section">
         <h2>{allowed ? 'How it is granted' : 'Where it stops'}</h2>
@@ -40,7 +45,7 @@ export function Explanation({ question, answer }: { question: Question; answer: 
           <h2>Any of these roles would grant it</h2>
           <ul class="roles">
             {roles.map(({ words }) => (
-              <li key={words}>{sentence(words).slice(0, -1)}</li>
+              <li key={words}>{capitalized(words)}</li>
             ))}
           </ul>
         </div>

@@ -46,12 +46,11 @@ function StopContent({ stop, isSubject }: { stop: Stop; isSubject: boolean }): J
         </Marked>
       );
     case 'gate': {
-      const { open, words, needs, event } = stop.gate;
+      const { open, words, event } = stop.gate;
       return (
         <Marked icon={open ? 'unlocked' : 'locked'} event={event}>
           <p class="kind">{open ? 'Open gate' : 'Shut gate'}</p>
           <p>{words}</p>
-          {needs.length > 0 && <p class="small">It opens with: {needs.join(' or ')}</p>}
         </Marked>
       );
     }
@@ -71,7 +70,7 @@ function Marked(props: { icon?: IconName; event?: ExplainEvent; children: Compon
     <>
       <span class="marker">{icon && <Icon name={icon} />}</span>
       <div class="stop-text">
-        {children}
+        <div>{children}</div>
         {event && (
           <p class="cause">
             <span>

@@ -10,7 +10,7 @@ import { byUrgency, differences, hasDrift, type Tone } from './status.js';
 
 const ROWS_PER_PAGE = 50;
 const FINDINGS_SHOWN = 20;
-const COLUMNS = ['Log', 'Applied', 'Drift', 'Last replay', 'Compare with the log'];
+const COLUMNS = ['Tenant', 'Applied', 'Drift', 'Last replay', 'Compare with the log'];
 const TONES: Record<string, Tone> = { current: 'good', behind: 'warn', repairing: 'warn' };
 
 export function Tenants({ tenants, onVerified }: { tenants: TenantStatus[]; onVerified: () => void }): JSX.Element {

@@ -52,7 +52,7 @@ function History({ parameters, visit }: Route): JSX.Element {
           <QuestionFields draft={draft} edit={edit} />
           <MomentField
             label="As of"
-            placeholder="YYYY-MM-DD or event number"
+            placeholder="YYYY-MM-DD"
             required
             value={draft.at}
             onChange={(at) => edit({ at })}

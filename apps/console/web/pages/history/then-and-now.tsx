@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
+import type { Moment } from '#libs/contract';
 import { useLoad } from '../../api/use-load.js';
 import type { Question } from '../../components/fields.js';
 import { Loaded } from '../../components/states.js';
@@ -28,12 +29,7 @@ export function ThenAndNow({ question, at }: { question: Question; at: string })
             <div class="section" role="group" aria-label="Then">
               <h3>Then</h3>
               <Verdict {...then} />
-              {then.moment && (
-                <p class="muted small">
-                  {then.moment.position > 0 ? `After event ${then.moment.position}` : 'Before the first event'}
-                  {then.moment.time && <> · {<Time iso={then.moment.time} />}</>} · under today's schema
-                </p>
-              )}
+              {then.moment && <When moment={then.moment} at={at} />}
             </div>
             <div class="section" role="group" aria-label="Now">
               <h3>Now</h3>
@@ -47,5 +43,20 @@ export function ThenAndNow({ question, at }: { question: Question; at: string })
         )}
       </Loaded>
     </div>
+  );
+}
+
+function When({ moment: { position, time }, at }: { moment: Moment; at: string }): JSX.Element {
+  return (
+    <p class="muted small">
+      {position > 0 ? (
+        <>
+          After event {position}, {<Time iso={time} />}
+        </>
+      ) : (
+        'Before the first event'
+      )}
+      , under today's schema. {Number(at) > position && `Event ${at} is inside a batch, and only whole batches count.`}
+    </p>
   );
 }

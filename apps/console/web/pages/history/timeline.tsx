@@ -39,8 +39,8 @@ export function Timeline({ about, at, isAsked, link, retry }: TimelineProps): JS
     <>
       <ol class="timeline" aria-label="Events, newest first">
         {pages.items.map((event) => {
-          // Positions in the platform's log mean nothing in a tenant's.
-          const then = event.tenant === tenant ? String(event.position) : event.time;
+          // Not the position: one inside a batch means the state before that batch, without this event.
+          const then = event.time;
           return (
             <li key={event.position} aria-current={then === at}>
               <EventSummary event={event} link={link} />
@@ -62,13 +62,17 @@ function EventSummary({ event, link }: { event: Event } & Pick<TimelineProps, 'l
   const isChange = Object.keys(previous).length > 0;
   const referenceFor = (name: string, value: string): string | undefined =>
     [`${name}:${value}`, value].find((reference) => about.includes(reference));
+  // What changed comes first, then what it is about.
+  const rank = (name: string): number =>
+    isChange && previous[name] !== data[name] ? 0 : referenceFor(name, data[name] ?? '') ? 1 : 2;
+  const names = Object.keys({ ...data, ...previous }).sort((a, b) => rank(a) - rank(b) || (a < b ? -1 : 1));
   return (
     <>
       <span class="position">#{position}</span>
       <div class="event">
         <h3 title={type}>{eventName(type)}</h3>
         <dl class="facts">
-          {Object.keys({ ...data, ...previous }).map((name) => {
+          {names.map((name) => {
             const [before = '', after = ''] = [previous[name], data[name]];
             const reference = referenceFor(name, after);
             const changed = isChange && before !== after;

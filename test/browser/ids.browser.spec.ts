@@ -1,0 +1,49 @@
+import { cmd, register, TestTenant } from '../support/tenant.js';
+import { tabPerTest } from './tab.js';
+
+const tab = tabPerTest();
+const user = '<img src=x onerror=alert(1)>';
+const lesson = `"><script>alert(2)</script>;=1+1,&key=x#?%41/名${'w'.repeat(150)}`;
+const [subject, resource] = [`user:${user}`, `lesson:${lesson}`];
+
+let tenant: TestTenant;
+beforeAll(async () => {
+  tenant = await TestTenant.create();
+  await tenant.given(
+    register(user),
+    cmd('CreateFolder', { folder: 'f' }),
+    cmd('AddFolderAdmin', { folder: 'f', to: subject }),
+    cmd('CreateTutorial', { tutorial: 't', folder: 'f' }),
+    cmd('CreateLesson', { lesson, tutorial: 't' }),
+  );
+});
+afterAll(() => tenant.delete());
+
+test('ids that look like HTML, a formula or part of a link stay text everywhere', async () => {
+  const expectNoMarkup = async () => expect(await tab.page.locator('main :is(img, script)').count()).toBe(0);
+  await tab.open('ask', { tenant: tenant.id, permission: 'view' });
+  await tab.field('Subject').fill('<');
+  await tab.click('option', subject);
+  await tab.field('Resource').fill('"');
+  await tab.click('option', resource);
+  await tab.click('button', 'Ask');
+  await tab.sees(/^Allowed$/);
+  await tab.page.reload();
+  const stops = await tab.path();
+  expect([stops[0], stops.at(-1)]).toEqual([subject, resource]);
+  await expectNoMarkup();
+  await tab.expectAccessible();
+
+  await tab.click('link', /^Who can reach/);
+  expect(await tab.texts(tab.page.getByRole('rowheader'))).toEqual([subject]);
+  expect(await tab.exportCsv()).toContain(
+    `"${subject}","view","lesson:""><script>alert(2)</script>;'=1+1,&key=x#?%41/名w`,
+  );
+  await expectNoMarkup();
+
+  await tab.open('history', { tenant: tenant.id, about: resource });
+  await tab.sees('1 event in all');
+  expect(await tab.texts(tab.page.getByRole('definition'))).toContain(lesson);
+  await expectNoMarkup();
+  await tab.expectAccessible();
+});
