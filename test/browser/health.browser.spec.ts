@@ -7,8 +7,10 @@ test('shows that the demo is applied, and verifies it on request', async () => {
   await tab.open('health');
   expect(await tab.texts(row('demo'))).toEqual([expect.stringMatching(/Current (\d+) of \1 events Not verified yet/)]);
   await tab.sees('No dead letters');
-  await tab.click('button', 'Verify demo');
-  await row('demo').getByText('None found').waitFor();
+  for (const tenant of ['demo', '_platform']) {
+    await tab.click('button', `Verify ${tenant}`);
+    await row(tenant).getByText('None found').waitFor();
+  }
 });
 
 // An embedded server has no Kafka, and cannot be made to lag or drift from outside, so here its answers are rewritten.
@@ -48,4 +50,13 @@ test('refreshes by itself, and drops good news that it cannot renew', async () =
   await tab.page.clock.runFor(5000);
   await tab.page.getByText('Every event is applied').waitFor({ state: 'detached' });
   await tab.sees('Hallpass cannot be reached');
+});
+
+test("with the demo's bound key it shows that tenant alone", async () => {
+  await tab.page.goto(process.env.TEST_SIGN_IN_LINK!);
+  await tab.click('link', 'Health');
+  await tab.sees('No dead letters');
+  expect(await tab.texts(tab.page.getByRole('rowheader'))).toEqual(['demo']);
+  await tab.click('link', 'History');
+  await tab.sees('Showing 50 events');
 });

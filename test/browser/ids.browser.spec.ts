@@ -10,7 +10,7 @@ let tenant: TestTenant;
 beforeAll(async () => {
   tenant = await TestTenant.create();
   await tenant.given(
-    register(user),
+    register(user, `${user} `),
     cmd('CreateFolder', { folder: 'f' }),
     cmd('AddFolderAdmin', { folder: 'f', to: subject }),
     cmd('CreateTutorial', { tutorial: 't', folder: 'f' }),
@@ -23,7 +23,7 @@ test('ids that look like HTML, a formula or part of a link stay text everywhere'
   const expectNoMarkup = async () => expect(await tab.page.locator('main :is(img, script)').count()).toBe(0);
   await tab.open('ask', { tenant: tenant.id, permission: 'view' });
   await tab.field('Subject').fill('<');
-  await tab.click('option', subject);
+  await tab.page.getByRole('option', { name: subject }).first().click();
   await tab.field('Resource').fill('"');
   await tab.click('option', resource);
   await tab.click('button', 'Ask');
@@ -46,4 +46,17 @@ test('ids that look like HTML, a formula or part of a link stay text everywhere'
   expect(await tab.texts(tab.page.getByRole('definition'))).toContain(lesson);
   await expectNoMarkup();
   await tab.expectAccessible();
+});
+
+test("an id that ends in a space is not given another's answer, but a space caught in copying is dropped", async () => {
+  await tab.open('ask', { tenant: tenant.id, subject: `${subject} `, permission: 'view', resource });
+  await tab.sees(/^Denied$/);
+  await tab.click('button', 'Ask');
+  expect(new URLSearchParams(tab.page.url()).get('subject')).toBe(`${subject} `);
+
+  await tab.page.evaluate((text) => navigator.clipboard.writeText(text), ` ${subject} `);
+  await tab.field('Subject').clear();
+  await tab.page.keyboard.press('ControlOrMeta+V');
+  await tab.click('button', 'Ask');
+  await tab.sees(/^Allowed$/);
 });

@@ -39,6 +39,9 @@ async function use({ address, url }) {
   assert.equal(JSON.parse(run(hallpass, check, { env: { ...env, HALLPASS_URL: url } })).allowed, true);
   console.log('The command line gets an answer');
 
+  assert.equal((await fetch(`${url}/console/console.js`)).status, 200);
+  console.log('The console is served');
+
   const apiKey = readFileSync(join(project, '.hallpass/api-key'), 'utf8');
   const ask = `const client = new HallpassClient(${JSON.stringify({ address, apiKey, tenant: 'demo' })});
     const can = (permission) => client.can({ subject: 'user:ada', permission, resource: 'course:algebra' });

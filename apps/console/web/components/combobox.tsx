@@ -98,7 +98,9 @@ export function Combobox(props: ComboboxProps): JSX.Element {
           aria-activedescendant={expanded && active >= 0 ? `${id}-${active}` : undefined}
           onClick={() => show(true)}
           onInput={(event) => {
-            onChange(event.currentTarget.value);
+            const typed = event.currentTarget.value;
+            // Copying often catches a space as well.
+            onChange(event.inputType === 'insertFromPaste' ? typed.trim() : typed);
             show(true);
           }}
           onBlur={() => {

@@ -18,14 +18,14 @@ const SINGLETONS = [
 ];
 export const PLATFORM_TYPES = ['platform', 'system_admin'];
 
-/** Pasted text often comes with spaces around it, and a bare id is a user's. */
+/** A bare id is a user's. A full reference keeps a space at its end, since that makes it someone else's id. */
 export function asReference(typed: string): string {
-  const text = typed.trim();
-  return text === '' || text.includes(':') ? text : `user:${text}`;
+  if (typed.includes(':')) return typed.trimStart();
+  return typed.trim() && `user:${typed.trim()}`;
 }
 
 export function asQuestion({ subject, permission, resource }: Question): Question {
-  return { subject: asReference(subject), permission: permission.trim(), resource: resource.trim() };
+  return { subject: asReference(subject), permission: permission.trim(), resource: resource.trimStart() };
 }
 
 export const resourceTypes = (schema: GetSchemaResponse): string[] => schema.resourceTypes.map(({ name }) => name);

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { useLoad } from '../api/use-load.js';
 import { Notice } from '../components/states.js';
 import { AccessPage } from '../pages/access/access-page.js';
@@ -27,13 +27,13 @@ export function Shell({ account }: { account: Account }): JSX.Element {
   const focusField = (): void => (main.current?.querySelector('input') ?? main.current)?.focus();
 
   // The address always names the tenant, so that it means the same to whoever it is sent to.
-  useEffect(() => history.replaceState(null, '', linkTo(page, { ...parameters, tenant })), [route]);
-  useEffect(() => {
+  useLayoutEffect(() => history.replaceState(null, '', linkTo(page, { ...parameters, tenant })), [route]);
+  useLayoutEffect(() => {
     document.title = `${capitalized(page)} · Hallpass`;
     scrollTo(0, 0);
     main.current?.focus({ preventScroll: true });
   }, [page]);
-  useEffect(() => {
+  useLayoutEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
       if (event.key !== '/' || event.ctrlKey || event.metaKey || event.target instanceof HTMLInputElement) return;
       event.preventDefault();

@@ -89,7 +89,10 @@ function Result(review: Review): JSX.Element {
         <ExportButton review={review} open={open} />
       </div>
       {pages.items.length > 0 && (
-        <p class="hint">Open a {isSubject ? 'permission' : 'cell'} to see why. The arrow keys move between them.</p>
+        <p class="hint">
+          Open a {isSubject ? 'permission' : 'cell'} to {at ? 'compare with today' : 'see why'}. The arrow keys move
+          between them.
+        </p>
       )}
       {pages.items.length > 0 && (isSubject ? <Reach {...table} /> : <Matrix {...table} permissions={permissions} />)}
       {pages.status === 'complete' && pages.items.length === 0 ? (

@@ -58,7 +58,7 @@ function StopContent({ stop, isSubject }: { stop: Stop; isSubject: boolean }): J
       return (
         <Marked icon="no">
           <p class="kind">No path</p>
-          <p>No role or membership leads to this permission</p>
+          <p>No role or membership leads here</p>
         </Marked>
       );
   }

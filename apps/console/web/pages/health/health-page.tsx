@@ -79,7 +79,7 @@ function Totals({ tenants, unowned, deadLetters }: GetStatusResponse & { deadLet
         name="Dead letters"
         tone={deadLetters === undefined ? 'plain' : deadLetters > 0 ? 'warn' : 'good'}
         value={deadLetters === undefined ? 'Not known' : deadLetters > 0 ? number(deadLetters) : 'None'}
-        note="Refused Kafka messages"
+        note="From the Kafka inbox"
       />
       <Total
         name="Replays"

@@ -46,7 +46,7 @@ function History({ parameters, visit }: Route): JSX.Element {
         <Form
           class="form-row"
           onSubmit={() =>
-            go(link({ ...asQuestion(draft), at: draft.at.trim(), about: about || draft.resource.trim() }))
+            go(link({ ...asQuestion(draft), at: draft.at.trim(), about: about || draft.resource.trimStart() }))
           }
         >
           <QuestionFields draft={draft} edit={edit} />
