@@ -1,7 +1,7 @@
 import { tabPerTest } from './tab.js';
 
 const tab = tabPerTest();
-const row = (tenant: string) => tab.page.getByRole('row').filter({ has: tab.page.getByText(tenant, { exact: true }) });
+const row = (tenant: string) => tab.page.getByRole('row', { name: new RegExp(`^${tenant} `) });
 
 test('shows that the demo is applied, and verifies it on request', async () => {
   await tab.open('health');
