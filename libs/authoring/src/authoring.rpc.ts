@@ -3,17 +3,7 @@ import type * as Api from '#libs/contract';
 import { Database } from '#libs/database';
 import { readHead } from '#libs/event-log';
 import { History } from '#libs/history';
-import {
-  chunks,
-  exhausted,
-  invalid,
-  notFound,
-  parseId,
-  parseTenant,
-  PLATFORM_STREAM,
-  quote,
-  refused,
-} from '#libs/kernel';
+import { chunks, exhausted, invalid, notFound, parseTenant, PLATFORM_STREAM, quote, refused } from '#libs/kernel';
 import { Log } from '#libs/runtime';
 import { bundledSchema, SchemaModel, SchemaStore, type StoredSchema } from '#libs/schema';
 import { Scratches } from '#libs/scratch';
@@ -29,6 +19,7 @@ const TARGETS_PER_LOAD = 25;
 const MAX_DIFFS = 4;
 /** An error's message travels in a gRPC trailer, which is small. */
 const PROBLEMS_SHOWN = 10;
+const LONGEST_FILE_NAME = 200;
 
 interface Proposal {
   readonly text: string;
@@ -114,7 +105,7 @@ export class AuthoringRpc {
     { text, fileName }: Proposal,
     acceptWarnings: boolean,
   ): Promise<{ model: SchemaModel; warnings: string[] }> {
-    const file = fileName ? parseId('fileName', fileName) : 'text';
+    const file = fileName.slice(-LONGEST_FILE_NAME).replace(/\p{Cc}/gu, '?') || 'text';
     const { model, problems } = await validateSchema(text, this.scratches);
     const lines = blocking(problems, acceptWarnings || !model).map((problem) => formatProblem(file, problem));
     if (model && lines.length === 0)

@@ -1,3 +1,4 @@
 export * from './history.js';
 export * from './history.module.js';
+export * from './moments.js';
 export * from './past-tenant.js';
