@@ -95,6 +95,7 @@ test('every misspelt name and every mix of operators is reported in one run, in 
 test.each([
   ['nothing', '// To do.\n', 'the schema is empty'],
   ['a caveat', `${BUNDLED}\ncaveat on_campus(here bool) { here }`, 'only definitions'],
+  ['a colour code', `\u001b[0m${BUNDLED}`, 'unexpected character "\\u001b"'],
   ['too much text', BUNDLED + ' '.repeat(2 ** 18), 'over 256 KiB'],
   ['deep nesting', adding(BUNDLED, 'course', `permission extra = ${'('.repeat(1e5)}`), '32 levels'],
   ['an endless line', adding(BUNDLED, 'course', `permission extra = ${'view + '.repeat(2e4)}view`), '500 operators'],

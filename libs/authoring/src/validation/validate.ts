@@ -1,4 +1,4 @@
-import { hasCode } from '#libs/kernel';
+import { hasCode, quote } from '#libs/kernel';
 import { lacksOf, type Position, SchemaGraph, SchemaModel, SchemaSyntaxError, withoutComments } from '#libs/schema';
 import type { Scratches } from '#libs/scratch';
 import { SpiceDbRefusal } from '#libs/spicedb';
@@ -32,12 +32,15 @@ async function objectionTo(text: string, scratches: Scratches): Promise<string |
 function syntaxProblem(objection: string): Problem | undefined {
   const [, line, column, reason] = /^parse error in `schema`, line (\d+), column (\d+): (.*)$/s.exec(objection) ?? [];
   if (!reason) return undefined;
+  const at = { line: Number(line), column: Number(column) };
+  // Of a character that it does not know, SpiceDB says only the character.
+  if ([...reason].length === 1) return errorAt(at, `unexpected character ${quote(reason)}; remove it`);
   const hint = /end of statement.*found: TokenType(Plus|Minus|And)$/.test(reason)
     ? '; break a line after an operator, not before it'
     : reason.includes('does not match regex')
       ? '; a name has 3 to 64 of a-z, 0-9 and _, starts with a letter and does not end with _'
       : '';
-  return errorAt({ line: Number(line), column: Number(column) }, reason + hint);
+  return errorAt(at, reason + hint);
 }
 
 /** An objection to the meaning has no position, but it quotes the names concerned. */
