@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-redundant-type-constituents -- AddedPermissions is empty only until added to */
 import type { CommandFields } from './generated/commands.cjs';
 import type { BundledPermissions, Subject } from './generated/schema.cjs';
 
@@ -13,7 +14,6 @@ export type { Subject };
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export interface AddedPermissions {}
 
-// eslint-disable-next-line @typescript-eslint/no-redundant-type-constituents -- empty only until it is added to
 export type ResourceType = keyof BundledPermissions | keyof AddedPermissions;
 
 export type Resource<T extends ResourceType = ResourceType> = `${T}:${string}`;
