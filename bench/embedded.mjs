@@ -25,7 +25,7 @@ async function restarted(filled, tenant, nextCheck) {
   caller.close();
   await server.stop();
   await rm(server.dataDir, { recursive: true });
-  return [JSON.parse(stdout).relationships, ready / 1000, memory, median(times), p95(times)].map(figure);
+  return [JSON.parse(stdout).drift[0].relationships, ready / 1000, memory, median(times), p95(times)].map(figure);
 }
 
 async function measure() {

@@ -1,0 +1,83 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { batchesOf, historyOf, plans } from '../support/histories.js';
+import { launch } from '../support/server.mjs';
+import { post, sharedServer, TestTenant } from '../support/tenant.js';
+import { answers, decisionsFromCache, watchlistOf } from './watchlist.js';
+
+const AREAS = ['courses', 'modules', 'tutorials'];
+const BUNDLED = readFileSync('spicedb/schema.zed', 'utf8');
+// It changes answers, and also which relations they lean on.
+const EDITED = BUNDLED.replace(
+  /(permission (?:view_assessments|view_stats|may_view_lessons) = )(.*)/g,
+  '$1($2) + (tenant->base_teacher - tenant->deactivated) + (tenant->tenant_admin - tenant->deactivated)',
+);
+
+let instances;
+
+async function admin(path: string, body: object) {
+  const { status, body: answer } = await post(sharedServer(), path, body);
+  expect({ status, error: answer.error }).toEqual({ status: 200 });
+}
+
+beforeAll(async () => {
+  const env = { ...JSON.parse(process.env.TEST_STACK_ENV!), HALLPASS_API_KEY: sharedServer().key };
+  const sizes = ['200000', '200000', '0'];
+  instances = await Promise.all(
+    sizes.map((size) => launch({ args: ['--role', 'check'], env: { ...env, HALLPASS_CACHE_SIZE: size } })),
+  );
+});
+
+afterAll(async () => {
+  await Promise.all(instances.map((instance) => instance.stop()));
+  await admin('/v1/schema/reset', {});
+});
+
+test('cached and uncached answers never differ under writes, replays and schema changes', async () => {
+  expect(EDITED).not.toBe(BUNDLED);
+  const seen = { flips: 0, replays: 0, schemas: 0 };
+  let remembered = 0;
+
+  const agree = async (plan, interludes: string[]) => {
+    const tenant = await TestTenant.create();
+    const [first, second, uncached] = instances.map(
+      ({ url }) => new TestTenant(tenant.id, { ...tenant.target, checkUrl: url }),
+    );
+    const checks = AREAS.flatMap((area) => watchlistOf(area, tenant.id));
+    const steps: Record<string, () => Promise<unknown>> = {
+      nothing: async () => {},
+      replay: async () => {
+        seen.replays++;
+        expect(
+          await instances[0].cli(['replay', '-t', tenant.id], { env: { HALLPASS_URL: tenant.target.url } }),
+        ).toMatchObject({ code: 0 });
+      },
+      schema: () => admin('/v1/schema/apply', { text: seen.schemas++ % 2 ? BUNDLED : EDITED, acceptWarnings: true }),
+    };
+
+    let before = await answers(uncached, checks);
+    for (const [index, batch] of batchesOf((await historyOf(plan, tenant.id)).commands, 2, 10).entries()) {
+      // One instance is asked all the while, so that it remembers answers from just before a change as it lands.
+      const [during] = await Promise.all([
+        answers(first, checks),
+        tenant.given(batch),
+        steps[interludes[index % interludes.length]!]!(),
+      ]);
+      const fresh = await answers(uncached, checks);
+      expect(await answers(first, checks)).toEqual(fresh);
+      // The other falls several batches behind between its turns.
+      if (index % 3 === 2) expect(await answers(second, checks)).toEqual(fresh);
+      if (interludes[index % interludes.length] !== 'schema') expect([before, fresh]).toContainEqual(during);
+      seen.flips += before.filter((line, at) => line !== fresh[at]).length;
+      before = fresh;
+    }
+    remembered = Math.min(await decisionsFromCache(first), await decisionsFromCache(second));
+    await tenant.delete();
+  };
+
+  const histories = plans({ length: 180, areas: AREAS }).filter((plan) => plan.length > 150);
+  const interludes = fc.shuffledSubarray(['replay', 'schema', ...Array(12).fill('nothing')], { minLength: 14 });
+  await fc.assert(fc.asyncProperty(histories, interludes, agree), { seed: 12, numRuns: 1, endOnFailure: true });
+  expect(Math.min(...Object.values(seen))).toBeGreaterThan(1);
+  expect(remembered).toBeGreaterThan(1000);
+});
