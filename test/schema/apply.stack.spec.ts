@@ -84,6 +84,7 @@ test('an apply that dies between SpiceDB and Postgres allows nothing, and the su
     // This gives the tenant a revision of SpiceDB that has the uncommitted schema, and outdates the cached answer.
     await tenant.given(cmd('AssignCourseRole', { course: 'c', role: 'participant', to: 'user:coach' }));
     expect(await answers()).toEqual(['UNAVAILABLE', 'UNAVAILABLE']);
+    expect(await tenant.outcome('user:admin', cmd('RegisterUser', { user: 'late' }))).toBe('UNAVAILABLE');
     await apps[0]!.kill();
     expect(await applying).toBe('lost');
   } finally {

@@ -1,43 +1,7 @@
-import { Command, CommanderError } from 'commander';
-import { HallpassError, messageOf, packageVersion } from '#libs/kernel';
-import { addApply } from './commands/apply.js';
-import { addBackup } from './commands/backup.js';
-import { addCheck } from './commands/check.js';
-import { addExplain } from './commands/explain.js';
-import { addImport } from './commands/import.js';
-import { addEvents } from './commands/events.js';
-import { addDlq } from './commands/dlq.js';
-import { addKeys } from './commands/keys.js';
-import { addLookup } from './commands/lookup.js';
-import { addReplay } from './commands/replay.js';
-import { addRestore } from './commands/restore.js';
-import { addSchema } from './commands/schema.js';
-import { addServe } from './commands/serve.js';
-import { addStatus } from './commands/status.js';
-import { addVerify } from './commands/verify.js';
+import { CommanderError } from 'commander';
+import { HallpassError, messageOf } from '#libs/kernel';
 import { EXIT_ERROR, printable } from './output.js';
-
-const program = new Command('hallpass')
-  .description('Authorization for learning platforms: domain events in, SpiceDB answers out.')
-  .version(packageVersion())
-  .showHelpAfterError('(add --help for usage)')
-  .exitOverride();
-
-addServe(program);
-addCheck(program);
-addExplain(program);
-addLookup(program);
-addApply(program);
-addImport(program);
-addSchema(program);
-addKeys(program);
-addStatus(program);
-addEvents(program);
-addVerify(program);
-addReplay(program);
-addBackup(program);
-addRestore(program);
-addDlq(program);
+import { program } from './program.js';
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : EXIT_ERROR));

@@ -12,9 +12,13 @@ export function describeProgress({ phase, done, total }: Progress): string {
 export class ProgressLine {
   private loggedAt = Date.now();
 
-  show(progress: Progress): void {
+  show(progress: Progress | string): void {
     const { stderr } = process;
-    const text = printable(`${progress.tenant && `${progress.tenant}: `}${describeProgress(progress)}`);
+    const text = printable(
+      typeof progress === 'string'
+        ? progress
+        : `${progress.tenant && `${progress.tenant}: `}${describeProgress(progress)}`,
+    );
     if (stderr.isTTY) {
       this.clear();
       stderr.write(text.slice(0, (stderr.columns || 80) - 1));

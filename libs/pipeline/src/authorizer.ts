@@ -3,12 +3,14 @@ import DataLoader from 'dataloader';
 import type { Sql } from '#libs/database';
 import { CommandType, type Context, type DomainCommand, type Judge } from '#libs/domain';
 import { type Head, readHead } from '#libs/event-log';
-import { denied, PLATFORM_STREAM, quote, splitRef, unavailable } from '#libs/kernel';
+import { denied, PLATFORM_STREAM, quote, splitRef, unavailable, whileUnavailable } from '#libs/kernel';
 import { Projector } from '#libs/projection';
+import { SchemaStore } from '#libs/schema';
 import { type Check, encodeRef, type Revision, SpiceDb } from '#libs/spicedb';
 import { labelOf } from './batch.js';
 
 const CATCH_UP_MS = 5000;
+const SCHEMA_CHANGE_MS = 2000;
 
 /** PERMISSION_DENIED unless the actor meets the rule of every command. */
 export async function assertActorMay(commands: readonly DomainCommand[], judge: Judge): Promise<void> {
@@ -25,13 +27,16 @@ export class Authorizer {
   constructor(
     private readonly spicedb: SpiceDb,
     private readonly projector: Projector,
+    private readonly schemas: SchemaStore,
   ) {}
 
   /** `head` is locked, so the state that SpiceDB judges is the one that the batch will be appended to. */
   async authorize(sql: Sql, head: Head, commands: readonly DomainCommand[], context: Context): Promise<void> {
     const { tenant, actor } = context;
     if (actor === undefined) return;
+    await whileUnavailable(SCHEMA_CHANGE_MS, () => this.schemas.requireSettled(sql));
     const revision = await this.newestRevision(sql, head, actor);
+    await this.schemas.requireSettled(sql);
     const subject = encodeRef(tenant, actor);
     const answers = new DataLoader((checks: readonly Check[]) => this.ask(checks, revision), {
       cacheKeyFn: ({ permission, resource }) => `${permission} ${resource}`,

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Checkpoints } from '#libs/checkpoints';
 import { Database, lockNamed, type Sql } from '#libs/database';
-import { notFound, packageFile, refused, whileUnavailable } from '#libs/kernel';
+import { notFound, packageFile, refused, unavailable, whileUnavailable } from '#libs/kernel';
 import { Log, STARTUP_PATIENCE_MS } from '#libs/runtime';
 import { SpiceDb, SpiceDbRefusal } from '#libs/spicedb';
 import { SchemaModel } from './model.js';
@@ -103,6 +103,13 @@ export class SchemaStore implements OnModuleInit {
       const version = await this.replace(before?.version ?? 0, text, origin);
       if (version !== undefined) return { before, version };
     }
+  }
+
+  /** Fails UNAVAILABLE while SpiceDB may hold a schema that is not in force. */
+  async requireSettled(sql: Sql): Promise<void> {
+    // A database in this process runs one transaction at a time, and dies with the change.
+    if (this.database.shared && (await sql.query('SELECT FROM schema_changes')).length > 0)
+      throw unavailable('the schema is being changed; try again');
   }
 
   /** Undoes a change whose process died or lost SpiceDB halfway. One that is under way holds the lock. */

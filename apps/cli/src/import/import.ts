@@ -14,7 +14,7 @@ import {
 } from '#libs/roster';
 import type { CommonOptions } from '../options.js';
 import { plural, print } from '../output.js';
-import { Progress } from './progress.js';
+import { ProgressLine } from '../progress-line.js';
 import { losses, type Summary, summaryText } from './summary.js';
 import { ImportTarget } from './tenant.js';
 
@@ -54,7 +54,7 @@ async function writePlan(path: string, plan: Plan): Promise<void> {
 async function prepare(
   path: string,
   options: ImportOptions,
-  progress: Progress,
+  progress: ProgressLine,
 ): Promise<{ summary: Summary; plan: Plan; target: ImportTarget }> {
   const tenant = parseTenant(options.tenant ?? '');
   const source = parseId('--source', importSource(parseId('--source', options.source)));
@@ -88,7 +88,7 @@ async function prepare(
   return { summary, plan, target };
 }
 
-async function run(path: string, options: ImportOptions, progress: Progress): Promise<Summary> {
+async function run(path: string, options: ImportOptions, progress: ProgressLine): Promise<Summary> {
   const { summary, plan, target } = await prepare(path, options, progress);
   if (options.plan !== undefined) await writePlan(options.plan, plan);
   if (options.dryRun) return summary;
@@ -103,7 +103,7 @@ async function run(path: string, options: ImportOptions, progress: Progress): Pr
 export async function importRoster(path: string, options: ImportOptions): Promise<void> {
   // By default V8 lets garbage grow to several times the live heap, which for a district is hundreds of megabytes.
   setFlagsFromString('--heap-growing-percent=30');
-  const progress = new Progress();
+  const progress = new ProgressLine();
   const summary = await run(path, options, progress).finally(() => progress.clear());
   print(options, summary, () => summaryText(summary));
 }

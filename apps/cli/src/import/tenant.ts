@@ -4,7 +4,7 @@ import { hasCode, located, notFound, quote, whileUnavailable } from '#libs/kerne
 import { type Command, Holdings, type Plan } from '#libs/roster';
 import { Api } from '../api.js';
 import { plural } from '../output.js';
-import type { Progress } from './progress.js';
+import type { ProgressLine } from '../progress-line.js';
 
 const RETRY_MS = 30_000;
 const VISIBLE_WITHIN_MS = 60_000;
@@ -18,7 +18,7 @@ export class ImportTarget {
   constructor(
     private readonly tenant: string,
     private readonly source: string,
-    private readonly progress: Progress,
+    private readonly progress: ProgressLine,
   ) {}
 
   /** With `admin`, a missing tenant is taken to hold what CreateTenant will give it. */

@@ -1,0 +1,31 @@
+import { program } from '../../../dist/apps/cli/src/program.js';
+import { code, GENERATED, table } from '../markdown.mjs';
+
+const leaves = (command) => (command.commands.length > 0 ? command.commands.flatMap(leaves) : [command]);
+const nameOf = (command) => (command.parent ? `${nameOf(command.parent)} ${command.name()}` : command.name());
+/** Help text is plain, and Markdown would take `<id>` for a tag. */
+const plain = (text) => text.replace(/`[^`]*`|[<*]/g, (it) => (it.length > 1 ? it : `\\${it}`));
+
+function section(command) {
+  const help = command.createHelp();
+  const rows = [
+    ...command.registeredArguments.map((it) => [code(it.name()), plain(help.argumentDescription(it))]),
+    ...command.options.map((it) => [code(it.flags), plain(help.optionDescription(it))]),
+  ].filter(([, description]) => description);
+  const usage = `${code(`${nameOf(command)} ${command.usage()}`)}: ${plain(command.description())}.`;
+  const parts = [`## ${nameOf(command).replace('hallpass ', '')}`, usage];
+  return [...parts, ...(rows.length > 0 ? [table(['Takes', 'Meaning'], rows)] : [])].join('\n\n');
+}
+
+export default function cliReference() {
+  const text = `${GENERATED}
+
+# Command line
+
+In a checkout, write \`npx hallpass\`. Commands talk to the server at \`HALLPASS_URL\` with the key in \`HALLPASS_API_KEY\`;
+by default that is the local server, and the key in its data folder. The exit code is 0 for success, 1 for a denial,
+drift or a failed test, and 2 for an error.
+
+${leaves(program).map(section).join('\n\n')}`;
+  return [['docs/reference/cli.md', text]];
+}
