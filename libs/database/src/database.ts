@@ -24,21 +24,6 @@ export abstract class Database implements Sql {
   abstract close(): Promise<void>;
 }
 
-const statementNames = new Map<string, string>();
-
-/**
- * Marks SQL that is run so often that a server should plan it once per connection. Only for statements whose plan
- * suits a table of any size.
- */
-export function prepared(text: string): string {
-  if (!statementNames.has(text)) statementNames.set(text, `hallpass_${statementNames.size}`);
-  return text;
-}
-
-export function statementNameOf(text: string): string | undefined {
-  return statementNames.get(text);
-}
-
 /** Takes an installation-wide lock that lasts until the transaction ends. */
 export async function lockNamed(sql: Sql, name: string): Promise<void> {
   await sql.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [`hallpass ${name}`]);

@@ -4,3 +4,4 @@ export * from './migrations.js';
 export * from './open.js';
 export * from './pglite.js';
 export * from './postgres.js';
+export { prepared } from './prepared.js';

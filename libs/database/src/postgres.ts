@@ -1,7 +1,8 @@
 import pg from 'pg';
 import { entry, messageOf, refused, unavailable } from '#libs/kernel';
 import { traced } from '#libs/runtime';
-import { Database, statementNameOf, type Transaction } from './database.js';
+import { Database, type Transaction } from './database.js';
+import { statementNameOf } from './prepared.js';
 
 const CONNECT_MS = 5000;
 const STATEMENT_MS = 60_000;
@@ -28,7 +29,7 @@ function translate(error: unknown): unknown {
 
 async function run<Row>(on: pg.Pool | pg.PoolClient, text: string, values?: readonly unknown[]): Promise<Row[]> {
   try {
-    const query = { text, values: values && [...values], name: statementNameOf(text) };
+    const query = { text, values: values && [...values], name: statementNameOf(text, values) };
     return (await traced('postgres', { kind: 'client' }, () => on.query(query))).rows as Row[];
   } catch (error) {
     throw translate(error);

@@ -1,4 +1,4 @@
-import type { Sql } from '#libs/database';
+import { prepared, type Sql } from '#libs/database';
 import type { FactData, Policy } from '#libs/domain';
 import { updatesOf } from '#libs/spicedb';
 import type { LoggedEvent } from './events.js';
@@ -35,7 +35,7 @@ function fold(policy: Policy, events: readonly LoggedEvent[]): Rows {
 
 // Rows are deleted by ctid from one full-key subquery each. Left to itself, a planner with no statistics on a
 // new tenant scans all of the tenant's rows instead.
-const APPLY = `
+const APPLY = prepared(`
   WITH f AS (SELECT * FROM jsonb_to_recordset($2::text::jsonb) AS r(key text, name text, data jsonb, position bigint)),
   r AS (SELECT * FROM jsonb_to_recordset($3::text::jsonb) AS r(ref text, name text, key text, present boolean)),
   t AS (SELECT * FROM jsonb_to_recordset($4::text::jsonb) AS r(tuple text, position bigint, present boolean)),
@@ -59,7 +59,7 @@ const APPLY = `
       SELECT (SELECT ctid FROM relationships WHERE tenant = $1 AND tuple = t.tuple) FROM t WHERE NOT present))
   )
   INSERT INTO mentions SELECT $1, ref, position FROM jsonb_to_recordset($5::text::jsonb) AS m(ref text, position bigint)
-  ON CONFLICT DO NOTHING`;
+  ON CONFLICT DO NOTHING`);
 
 /**
  * Brings the derived tables forward by consecutive events of one tenant, using nothing but those events.

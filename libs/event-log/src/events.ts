@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Sql } from '#libs/database';
+import { prepared, type Sql } from '#libs/database';
 import { type DomainEvent, EVENT_VERSION, type Policy } from '#libs/domain';
 import { chunks, type HallpassError, quote, refused } from '#libs/kernel';
 import { applyToDerivedTables } from './derived-tables.js';
@@ -115,21 +115,21 @@ export async function appendBatch(
   for (const part of chunks(logged, EVENTS_PER_STATEMENT)) await storeEvents(sql, policy, part);
 }
 
+const STORE = prepared(`
+  WITH stored AS (
+    INSERT INTO events (tenant, position, batch, ends_batch, type, version, data, previous, derived, time, actor, key, source)
+    SELECT $1, position, batch, "endsBatch", type, version, data, previous, derived, time, actor, key, source
+    FROM jsonb_to_recordset($2::text::jsonb) AS e(position bigint, batch uuid, "endsBatch" boolean, type text,
+      version integer, data jsonb, previous jsonb, derived jsonb, time timestamptz, actor text, key text, source text)
+  ), moved AS (
+    UPDATE heads SET position = $3, time = $4::text::timestamptz, deleted = $5 WHERE tenant = $1
+  )
+  SELECT pg_notify('${APPENDED}', $1)`);
+
 /** Stores consecutive events of one tenant as they are, moves its locked head, and updates the derived tables. */
 export async function storeEvents(sql: Sql, policy: Policy, events: readonly LoggedEvent[]): Promise<void> {
   const last = events.at(-1);
   if (!last) return;
-  await sql.query(
-    `WITH stored AS (
-       INSERT INTO events (tenant, position, batch, ends_batch, type, version, data, previous, derived, time, actor, key, source)
-       SELECT $1, position, batch, "endsBatch", type, version, data, previous, derived, time, actor, key, source
-       FROM jsonb_to_recordset($2::text::jsonb) AS e(position bigint, batch uuid, "endsBatch" boolean, type text,
-         version integer, data jsonb, previous jsonb, derived jsonb, time timestamptz, actor text, key text, source text)
-     ), moved AS (
-       UPDATE heads SET position = $3, time = $4::text::timestamptz, deleted = $5 WHERE tenant = $1
-     )
-     SELECT pg_notify('${APPENDED}', $1)`,
-    [last.tenant, JSON.stringify(events), last.position, last.time, policy.endsTenant(last)],
-  );
+  await sql.query(STORE, [last.tenant, JSON.stringify(events), last.position, last.time, policy.endsTenant(last)]);
   await applyToDerivedTables(sql, policy, events);
 }

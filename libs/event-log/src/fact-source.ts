@@ -1,20 +1,20 @@
 import DataLoader from 'dataloader';
-import type { Sql } from '#libs/database';
+import { prepared, type Sql } from '#libs/database';
 import type { FactSource, StoredFact } from '#libs/domain';
 import type { Head } from './heads.js';
 
 // LATERAL with OFFSET 0 pins the plan to index lookups, whatever the statistics say about a new tenant.
-const BY_KEY = `
+const BY_KEY = prepared(`
   SELECT f.* FROM jsonb_array_elements_text($2::text::jsonb) AS wanted(key),
-  LATERAL (SELECT key, name, data FROM facts WHERE tenant = $1 AND key = wanted.key OFFSET 0) f`;
+  LATERAL (SELECT key, name, data FROM facts WHERE tenant = $1 AND key = wanted.key OFFSET 0) f`);
 
-const BY_REF = `
+const BY_REF = prepared(`
   SELECT wanted.n, f.* FROM jsonb_to_recordset($2::text::jsonb) AS wanted(n integer, ref text, first text, last text),
   LATERAL (
     SELECT key FROM fact_refs
     WHERE tenant = $1 AND ref = wanted.ref AND name BETWEEN wanted.first AND wanted.last ORDER BY name, key OFFSET 0
   ) r,
-  LATERAL (SELECT key, name, data FROM facts WHERE tenant = $1 AND key = r.key OFFSET 0) f`;
+  LATERAL (SELECT key, name, data FROM facts WHERE tenant = $1 AND key = r.key OFFSET 0) f`);
 
 interface Search {
   readonly reference: string;
