@@ -1,7 +1,7 @@
 import type { Admin, KafkaConfig, Message, PartitionMetadata, Producer } from 'kafkajs';
 import { refused, unavailable, within } from '#libs/kernel';
 import type { Settings } from '#libs/settings';
-import { configOf, type Driver, Link, REQUEST_MS, translate } from './link.js';
+import { configOf, type Driver, Link, METADATA_MS, REQUEST_MS, rootOf, translate } from './link.js';
 import { type Topic, type Topics, topicsOf } from './topics.js';
 
 interface Clients {
@@ -53,7 +53,12 @@ export class Kafka {
   ensure({ name, partitions }: Topic): Promise<boolean> {
     return this.use(async ({ admin }) => {
       await admin.connect();
-      if ((await admin.listTopics()).includes(name)) return false;
+      try {
+        await admin.fetchTopicMetadata({ topics: [name] });
+        return false;
+      } catch (error) {
+        if (rootOf(error).type !== 'UNKNOWN_TOPIC_OR_PARTITION') throw error;
+      }
       return admin.createTopics({ topics: [{ topic: name, numPartitions: partitions }], waitForLeaders: false });
     });
   }
@@ -97,7 +102,12 @@ export class Kafka {
     const link = this.newLink();
     const createPartitioner = this.assertEnabled().Partitioners.DefaultPartitioner;
     // The caller retries, since it has to find out first whether the topic is still the same one.
-    const producer = link.client.producer({ createPartitioner, allowAutoTopicCreation: false, retry: { retries: 0 } });
+    const producer = link.client.producer({
+      createPartitioner,
+      allowAutoTopicCreation: false,
+      metadataMaxAge: METADATA_MS,
+      retry: { retries: 0 },
+    });
     return { link, producer, admin: link.client.admin() };
   }
 }

@@ -8,6 +8,8 @@ export type Driver = typeof import('./driver.js').kafkajs;
 
 const CONNECT_MS = 5000;
 export const REQUEST_MS = 10_000;
+/** How soon added partitions are noticed. */
+export const METADATA_MS = 10_000;
 /** Enough to ride out a rebalance. Anything longer is cured by a new link. */
 export const RETRY = { retries: 2, initialRetryTime: 100, maxRetryTime: 500 };
 
@@ -25,11 +27,24 @@ export function configOf(settings: Settings): KafkaConfig {
   };
 }
 
+interface Fault {
+  readonly cause?: Fault;
+  readonly name?: string;
+  /** The protocol's name for an error. */
+  readonly type?: string;
+  readonly code?: string;
+}
+
+/** kafkajs wraps an error once for every retry loop that it passes. */
+export function rootOf(error: unknown): Fault {
+  const fault = error as Fault;
+  return fault.cause ? rootOf(fault.cause) : fault;
+}
+
 /** Whatever goes wrong with Kafka, the way out is to try again. */
 export function translate(error: unknown): HallpassError {
   if (error instanceof HallpassError) return error;
-  let root = error as { cause?: unknown; name?: string; type?: string; code?: string };
-  while (root.cause) root = root.cause;
+  const root = rootOf(error);
   if (root.name === 'KafkaJSSASLAuthenticationError') {
     return unavailable('Kafka refused HALLPASS_KAFKA_SASL_USERNAME and its password', messageOf(root));
   }

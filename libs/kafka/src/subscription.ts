@@ -3,7 +3,7 @@ import type { Consumer, EachBatchPayload, KafkaMessage } from 'kafkajs';
 import { type HallpassError, Repeater, sleep, unavailable, within } from '#libs/kernel';
 import type { Log } from '#libs/runtime';
 import type { Kafka } from './kafka.js';
-import { RETRY, translate } from './link.js';
+import { METADATA_MS, RETRY, translate } from './link.js';
 import type { Topic } from './topics.js';
 
 /** The shortest that brokers allow by default. A killed member's partitions wait this long for a new owner. */
@@ -12,7 +12,6 @@ const REBALANCE_MS = 8000;
 const HEARTBEAT_MS = 900;
 /** A fetch returns as soon as there is a record; this only bounds the wait between idle heartbeats. */
 const FETCH_WAIT_MS = 1000;
-const METADATA_MS = 10_000;
 const COMMIT_MS = 1000;
 const SILENCE_MS = 20_000;
 const REJOIN_PAUSE_MS = 500;
