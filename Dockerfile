@@ -23,12 +23,14 @@ COPY --from=build --chmod=755 /app/bin bin
 COPY --from=build /app/proto proto
 COPY --from=build /app/migrations migrations
 COPY --from=build /app/spicedb spicedb
+COPY --from=build /app/examples/university.yaml examples/
 COPY --from=build /app/dist dist
 
 # The image's `node` user, by number so that Kubernetes can tell that it is not root.
 USER 1000:1000
 EXPOSE 8080 50070
+# The probe asks its own container and sends no key, so it does not verify a certificate made for another name.
 HEALTHCHECK --interval=10s --timeout=5s --start-period=60s --retries=3 \
-    CMD ["node", "-e", "fetch(`http://127.0.0.1:${process.env.HALLPASS_HTTP_PORT ?? 8080}/readyz`).then((r) => process.exit(r.ok ? 0 : 1), () => process.exit(1))"]
+    CMD ["node", "-e", "const { HALLPASS_TLS_CERT_FILE: tls, HALLPASS_HTTP_PORT: port } = process.env; require(tls ? 'https' : 'http').get({ host: '127.0.0.1', port: port || 8080, path: '/readyz', rejectUnauthorized: false }, (r) => process.exit(r.statusCode === 200 ? 0 : 1)).on('error', () => process.exit(1))"]
 ENTRYPOINT ["node", "bin/hallpass.js"]
 CMD ["serve"]

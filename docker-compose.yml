@@ -8,6 +8,8 @@ x-hallpass: &hallpass
   pull_policy: never
   restart: unless-stopped
   init: true
+  # Calls in flight get 10 s, and the consumer groups are left after that.
+  stop_grace_period: 30s
   cap_drop: [ALL]
   security_opt: ['no-new-privileges:true']
   environment:
@@ -88,7 +90,6 @@ services:
       KAFKA_LOG_DIRS: /var/lib/kafka/data
       KAFKA_AUTO_CREATE_TOPICS_ENABLE: 'false'
       KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: 0
-      KAFKA_GROUP_MIN_SESSION_TIMEOUT_MS: 1000
       KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: 1
       KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: 1
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 1

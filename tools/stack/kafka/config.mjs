@@ -40,7 +40,6 @@ export function brokerProperties({ port, controllerPort, password }, dataDir, st
     'share.coordinator.state.topic.min.isr': 1,
 
     'group.initial.rebalance.delay.ms': 0,
-    'group.min.session.timeout.ms': 1000,
     // A killed broker may register again only once its old session has expired, by default after 9 s.
     'broker.session.timeout.ms': 4000,
     'broker.heartbeat.interval.ms': 500,
