@@ -16,6 +16,8 @@ export const base = {
   moduleNameMapper: {
     '^#(libs|apps)/(.*)$': '<rootDir>/$1/$2/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
+    // Fastify's middie requires an ES module release of this, which Node can do and Jest cannot. No route uses it.
+    '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
   },
   modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/.hallpass/'],
   testTimeout: 120_000,

@@ -3,8 +3,8 @@ import { base } from './jest.config.js';
 export default {
   ...base,
   testMatch: ['**/*.api.spec.ts', '**/*.stack.spec.ts'],
-  // Thousands of requests that vary only the actor. They run embedded; policy/rules has actors here too.
-  testPathIgnorePatterns: ['/node_modules/', '/policy/actors'],
+  // Long suites that run on the embedded default only. policy/rules and policy/permissions cover their ground here.
+  testPathIgnorePatterns: ['/node_modules/', '/policy/actors', '/properties/answers'],
   globalSetup: './test/support/stack-setup.mjs',
   globalTeardown: './test/support/teardown.mjs',
   testTimeout: 240_000,

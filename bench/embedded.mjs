@@ -11,7 +11,7 @@ import { inTurns, median, p95, timed } from './support/timing.mjs';
 import { Traffic } from './university/traffic.mjs';
 import { University } from './university/university.mjs';
 
-const DEPARTMENTS = [1, 2, 4, 8];
+const DEPARTMENTS = [1, 2, 4];
 
 /** Restarts a server on its data, and asks it questions that it cannot have remembered. */
 async function restarted(filled, tenant, nextCheck) {
@@ -19,7 +19,7 @@ async function restarted(filled, tenant, nextCheck) {
   let server;
   const ready = await timed(async () => (server = await filled.restart({ HALLPASS_CACHE_SIZE: '0' })));
   const caller = new Caller(server, tenant);
-  const [times] = await inTurns(150, [() => timed(() => caller.allowed(nextCheck()))]);
+  const [times] = await inTurns(60, [() => timed(() => caller.allowed(nextCheck()))]);
   const memory = peakMb(server.pid);
   const { stdout } = await server.cli(['verify', '--tenant', tenant, '--json']);
   caller.close();

@@ -16,7 +16,7 @@ import { resultsTable } from './report/table.mjs';
 import { figure } from './support/results.mjs';
 import { Site } from './support/site.mjs';
 
-const MEASURES = { throughput, 'empty-rpc': emptyRpc, casbin, tutors, visibility, replay, scale, footprint };
+const MEASURES = { throughput, 'empty-rpc': emptyRpc, casbin, tutors, visibility, scale, footprint, replay };
 const DEPARTMENTS = { small: 20, large: 200 };
 
 const { values: options, positionals: chosen } = parseArgs({
@@ -52,7 +52,13 @@ const bench = {
 try {
   for (const name of chosen.length > 0 ? chosen : Object.keys(MEASURES)) {
     console.error(`measuring ${name}`);
-    const measured = await MEASURES[name](bench);
+    // One measure's failure should not cost the others' figures.
+    const measured = await MEASURES[name](bench).catch((error) => {
+      console.error(error);
+      notes.push(`The measure \`${name}\` failed, and has no figure.`);
+      process.exitCode = 2;
+      return [];
+    });
     for (const { what, ratio } of measured) console.error(`  ${what}: ${ratio.toFixed(2)}x`);
     rows.push(...measured);
   }
@@ -64,6 +70,6 @@ const report = `${resultsTable(rows)}\n\n${[hardware(), ...notes].map((text) => 
 console.log(report);
 if (options.publish) {
   await publish('stack', report);
-  await writeFile(packageFile('docs/images/throughput.svg'), plot);
+  if (plot) await writeFile(packageFile('docs/images/throughput.svg'), plot);
 }
-if (options.check && rows.some(({ met }) => !met)) process.exitCode = 1;
+if (options.check && rows.some(({ met }) => !met)) process.exitCode ??= 1;

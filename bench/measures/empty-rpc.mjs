@@ -17,8 +17,8 @@ export async function emptyRpc({ small }) {
   const rateOf = (caller) => async () =>
     (1000 * checks.length) / (await inParallel(checks, CALLERS, (check) => caller.allowed(check)));
   const contenders = [rateOf(site.cached.caller), rateOf(empty)];
-  await inTurns(2, contenders);
-  const [ours, theirs] = await inTurns(5, contenders);
+  await inTurns(1, contenders);
+  const [ours, theirs] = await inTurns(3, contenders);
   server.disconnect();
   return [atLeast(0.6, 'Cached checks, against an empty RPC', median(ours), median(theirs), '/s')];
 }

@@ -15,7 +15,7 @@ async function peakOf(site) {
   const service = await site.app('check');
   const traffic = new Traffic(site.university, 8);
   const novel = (n) => ({ subject: 'user:d0-staff0', permission: 'view', resource: `report:d0-staff0-report${n}` });
-  const all = [...batches(100, 100, () => traffic.check()), ...batches(300, 1000, novel)];
+  const all = [...batches(20, 100, () => traffic.check()), ...batches(220, 1000, novel)];
   await inParallel(all, 4, (checks) => service.caller.read('BatchCheck', { checks }));
   const peak = peakMb(service.pid);
   await service.stop();

@@ -14,7 +14,7 @@ export async function replay({ small }) {
   };
   // A projector would refill the emptied SpiceDB by itself, and be timed instead.
   await site.projector.stop();
-  const [ours, theirs] = await inTurns(3, [
+  const [ours, theirs] = await inTurns(1, [
     async () => {
       await site.stack.spicedb.wipe();
       return timed(() => succeeds('replay'));
@@ -26,7 +26,6 @@ export async function replay({ small }) {
   ]);
   await succeeds('verify');
   site.projector = await site.app('projector');
-  await site.settle('spicedb');
   const rate = (times) => (1000 * tuples.length) / median(times);
   return [atLeast(0.7, 'Relationships replayed, against raw WriteRelationships', rate(ours), rate(theirs), '/s')];
 }

@@ -24,8 +24,8 @@ export async function scale({ small, large }) {
     };
   };
   const contenders = sites.map(roundOn);
-  await inTurns(40, contenders);
-  const rounds = await inTurns(400, contenders);
+  await inTurns(20, contenders);
+  const rounds = await inTurns(200, contenders);
   const compare = (what, field) =>
     atMost(
       1.5,

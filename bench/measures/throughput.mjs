@@ -6,9 +6,9 @@ import { atLeast, atMost, figure, percent } from '../support/results.mjs';
 import { inTurns, p95, sum } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
 
-/** Forty calls for each user. */
-const WARM_UP = { stretches: 10, calls: 20_000 };
-const MEASURED = { rounds: 3, cached: 4000, uncached: 1500 };
+/** Twelve calls for each user. */
+const WARM_UP = { stretches: 6, calls: 10_000 };
+const MEASURED = { rounds: 3, cached: 2000, uncached: 1000 };
 
 const rate = (runs) => (1000 * sum(runs.map(({ checks }) => checks.size))) / sum(runs.map(({ ms }) => ms));
 const answers = (runs) => runs.flatMap(({ checks }) => [...checks.values()]);
@@ -36,7 +36,7 @@ export async function throughput({ small, note, draw }) {
 
   const direct = await Direct.copyOf(site);
   const racing = (service) => () => race(site, site[service], direct, traffic.mix(MEASURED[service]));
-  await inTurns(2, [racing('uncached')]);
+  await inTurns(1, [racing('uncached')]);
   const hitsBefore = await hitsOf(site);
   const [cached, uncached] = await inTurns(MEASURED.rounds, [racing('cached'), racing('uncached')]);
   await direct.stop();

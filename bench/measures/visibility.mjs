@@ -45,8 +45,8 @@ export async function visibility({ small, note }) {
     () => kafka.roundTrip(data),
     () => direct.write(grant()),
   ].map((step) => () => sleep(PAUSE_MS).then(() => timed(step)));
-  await inTurns(300, contenders);
-  const [ours, ...parts] = (await inTurns(300, contenders)).map(median);
+  await inTurns(100, contenders);
+  const [ours, ...parts] = (await inTurns(150, contenders)).map(median);
   await Promise.all([kafka.close(), direct.stop()]);
   const [commit, roundTrip, write] = parts.map(figure);
   note(`A Postgres commit took ${commit} ms, a Kafka round trip ${roundTrip} ms and a SpiceDB write ${write} ms.`);

@@ -14,7 +14,6 @@ export function warmUpPlot(points, direct) {
   const x = (calls) => Math.round(AREA.left + ((AREA.right - AREA.left) * calls) / last.calls);
   const y = (rate) => Math.round(AREA.bottom - ((AREA.bottom - AREA.top) * rate) / (steps * direct));
   const rule = (rate, style) => `<path d="M${AREA.left} ${y(rate)}H${AREA.right}" ${style}/>`;
-  const labelled = points.filter((_, index) => index % 2 === (points.length - 1) % 2);
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" font-family="sans-serif" font-size="12">`,
     `<rect width="${WIDTH}" height="${HEIGHT}" fill="#fff"/>`,
@@ -27,7 +26,7 @@ export function warmUpPlot(points, direct) {
     text(AREA.right + 12, y(direct) + 4, 'SpiceDB directly', { anchor: 'start', fill: GREY }),
     `<polyline points="${points.map((it) => `${x(it.calls)},${y(it.rate)}`).join(' ')}" fill="none" stroke="${BLUE}" stroke-width="2"/>`,
     text(AREA.right + 12, y(last.rate) + 4, 'Hallpass', { anchor: 'start', fill: BLUE }),
-    ...labelled.flatMap(({ calls, rate, hitRate }) => [
+    ...points.flatMap(({ calls, rate, hitRate }) => [
       `<circle cx="${x(calls)}" cy="${y(rate)}" r="3" fill="${BLUE}"/>`,
       text(x(calls), y(rate) - 10, percent(hitRate), { fill: BLUE }),
       text(x(calls), AREA.bottom + 18, figure(calls)),

@@ -7,11 +7,12 @@ import { University } from '../university/university.mjs';
 import { Caller } from './hallpass.mjs';
 
 export const TENANT = 'university';
+const BATCH = 1000;
 
 /** Sends commands in full batches, and waits until the last is visible. Sending them again changes nothing. */
 export async function load(caller, commands) {
   let again;
-  for (const [index, batch] of [...chunks(commands, 1000)].entries()) {
+  for (const [index, batch] of [...chunks(commands, BATCH)].entries()) {
     again = () => caller.execute(batch, { idempotencyKey: `load-${index}` });
     await again();
   }
@@ -78,9 +79,13 @@ export class Site {
     this.uncached = await this.app('check', { HALLPASS_CACHE_SIZE: '0' });
     this.pool = new pg.Pool({ connectionString: this.env.HALLPASS_DATABASE_URL });
     this.#stops.push(() => this.pool.end());
-    await load(this.command.caller, this.university.commands);
-    await this.settle('hallpass');
-    await this.settle('spicedb');
+    const { commands } = this.university;
+    const [{ loaded }] = await this.rows('SELECT count(*)::int AS loaded FROM receipts WHERE tenant = $1', [TENANT]);
+    if (loaded < Math.ceil(commands.length / BATCH)) {
+      await load(this.command.caller, commands);
+      await this.settle('hallpass');
+      await this.settle('spicedb');
+    }
     const [{ count }] = await this.rows('SELECT count(*)::int FROM relationships WHERE tenant = $1', [TENANT]);
     this.relationships = count;
   }

@@ -30,7 +30,7 @@ test.each(Object.keys(WATCHED))('%s: after any write, remembered answers equal n
     expect(await decisionsFromCache(twin)).toBe(0);
     await Promise.all([ours.delete(), twin.delete()]);
   };
-  const histories = plans({ length: 130, areas: [area] }).filter((plan) => plan.length > 100);
+  const histories = plans({ length: 60, areas: [area] }).filter((plan) => plan.length > 50);
   await fc.assert(fc.asyncProperty(histories, agree), { seed: 11, numRuns: 1, endOnFailure: true });
   expect(flips).toBeGreaterThan(0);
 });

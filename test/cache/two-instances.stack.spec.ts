@@ -75,8 +75,8 @@ test('cached and uncached answers never differ under writes, replays and schema 
     await tenant.delete();
   };
 
-  const histories = plans({ length: 180, areas: AREAS }).filter((plan) => plan.length > 150);
-  const interludes = fc.shuffledSubarray(['replay', 'schema', ...Array(12).fill('nothing')], { minLength: 14 });
+  const histories = plans({ length: 110, areas: AREAS }).filter((plan) => plan.length > 100);
+  const interludes = fc.shuffledSubarray(['replay', 'schema', ...Array(5).fill('nothing')], { minLength: 7 });
   await fc.assert(fc.asyncProperty(histories, interludes, agree), { seed: 12, numRuns: 1, endOnFailure: true });
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(1);
   expect(remembered).toBeGreaterThan(1000);

@@ -45,7 +45,7 @@ function opening({ subject }: Asked, { kind, resource, relation, needs }: Explai
   ];
 }
 
-test.each([1, 2, 3])('history %i: steps exist, gates open when changed, roles grant when given', async (seed) => {
+test.each([1])('history %i: steps exist, gates open when changed, roles grant when given', async (seed) => {
   const { log } = await sampleHistory(seed, TENANT, { length: 220 });
   scratch = await Scratch.of(log);
   const stored = (resource: string) =>

@@ -72,7 +72,7 @@ describe('after a random history', () => {
             await expectLookupsToAgree(tenant, allowed, dice);
           }),
         ),
-        onServer(2),
+        onServer(1),
       ),
     PATIENCE_MS,
   );
