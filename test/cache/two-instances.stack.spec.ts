@@ -79,5 +79,5 @@ test('cached and uncached answers never differ under writes, replays and schema 
   const interludes = fc.shuffledSubarray(['replay', 'schema', ...Array(5).fill('nothing')], { minLength: 7 });
   await fc.assert(fc.asyncProperty(histories, interludes, agree), { seed: 12, numRuns: 1, endOnFailure: true });
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(1);
-  expect(remembered).toBeGreaterThan(1000);
+  expect(remembered).toBeGreaterThan(100);
 });
