@@ -11,8 +11,8 @@ import { Projector } from './projector.js';
 
 const SWEEP_MS = 1000;
 const AUDIT_MS = 5000;
-/** Past this many relationships an uncached check on the embedded SpiceDB is slow; see docs/performance.md. */
-const EMBEDDED_COMFORT = 10_000;
+/** The embedded SpiceDB is known to serve well up to this many relationships; see docs/performance.md. */
+const EMBEDDED_COMFORT = 20_000;
 const SIZE_CHECK_MS = 60_000;
 
 interface Work {
