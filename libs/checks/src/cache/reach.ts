@@ -1,5 +1,5 @@
 import { entry } from '#libs/kernel';
-import type { Definition, Expression, SchemaModel } from '#libs/schema';
+import { type Definition, type Expression, nodeOf, type SchemaModel, splitNode } from '#libs/schema';
 
 /** A relation by which objects of one type lean on objects of another. */
 export interface Link {
@@ -23,8 +23,6 @@ interface Reader {
   /** Set if it reads the node on another object than its own. */
   readonly link?: Link;
 }
-
-const nodeOf = (type: string, name: string): string => `${type}#${name}`;
 
 /** Which parts of a schema read which. It follows the schema's shape only, and decides nothing. */
 export class SchemaReach {
@@ -58,7 +56,7 @@ export class SchemaReach {
       for (const { node, remote } of queue) {
         if (seen.has(`${node} ${remote}`)) continue;
         seen.add(`${node} ${remote}`);
-        if (remote) elsewhere.add(node.slice(0, node.indexOf('#')));
+        if (remote) elsewhere.add(splitNode(node).type);
         for (const { node: next, link } of this.readers.get(node) ?? []) {
           if (link) links.set(Object.values(link).join(' '), link);
           queue.push({ node: next, remote: remote || link !== undefined });
