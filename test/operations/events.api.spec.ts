@@ -41,7 +41,7 @@ test('events are filtered by subject, resource, actor and type, alone and togeth
       type: 'TeamMemberAdded',
       time: expect.stringMatching(/Z$/),
       actor: 'user:admin',
-      key: 'platform',
+      keyId: 'platform',
       source: '',
       batch: all.at(-3).batch,
       data: { team: 'red', user: 'bo' },

@@ -10,9 +10,9 @@ test('lists present facts with the source that last wrote them', async () => {
   await imported(...register('ada', 'ben'));
   await tenant.call('/v1/commands', { source: 'office', commands: [cmd('DeactivateUser', { user: 'ben' })] });
   expect(await facts('user')).toEqual([
-    { kind: 'user', fields: { user: 'ada', active: 'true' }, source: 'roster:sis' },
-    { kind: 'user', fields: { user: 'admin', active: 'true' }, source: '' },
-    { kind: 'user', fields: { user: 'ben', active: 'false' }, source: 'office' },
+    { kind: 'user', data: { user: 'ada', active: 'true' }, source: 'roster:sis' },
+    { kind: 'user', data: { user: 'admin', active: 'true' }, source: '' },
+    { kind: 'user', data: { user: 'ben', active: 'false' }, source: 'office' },
   ]);
 });
 

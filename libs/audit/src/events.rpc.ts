@@ -8,7 +8,7 @@ import type {
   ListEventsResponse,
 } from '#libs/contract';
 import { Database } from '#libs/database';
-import type { FactData } from '#libs/domain';
+import { dataAsText } from '#libs/domain';
 import { type LoggedEvent, requireLog } from '#libs/event-log';
 import { invalid, sleep, splitRef } from '#libs/kernel';
 import { KeyStore } from '#libs/keys';
@@ -22,9 +22,6 @@ const MAX_PAGE_SIZE = 1000;
 const POLL_MS = 250;
 const HEARTBEAT_MS = 10_000;
 
-const asText = (data: FactData = {}): Record<string, string> =>
-  Object.fromEntries(Object.entries(data).map(([name, value]) => [name, String(value)]));
-
 function toMessage(event: LoggedEvent, caller: Caller): Event {
   const { tenant, position, type, time, actor = '', key, source = '', batch } = event;
   const hidden = caller.tenant !== undefined && splitRef(actor).type === 'system_admin';
@@ -34,11 +31,11 @@ function toMessage(event: LoggedEvent, caller: Caller): Event {
     type,
     time,
     actor: hidden ? 'system_admin' : actor,
-    key,
+    keyId: key,
     source,
     batch,
-    data: asText(event.data),
-    previous: asText(event.previous),
+    data: dataAsText(event.data),
+    previous: dataAsText(event.previous),
     about: policy.mentionsOf(event),
   };
 }

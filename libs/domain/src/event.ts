@@ -19,3 +19,8 @@ export interface DomainEvent extends Transition {
   /** What follows from the event, such as someone becoming an agent by joining their first team. */
   readonly derived?: readonly Transition[];
 }
+
+/** As the API shows a fact: a flag is `true` or `false`, and a list is joined with commas. */
+export function dataAsText(data: FactData = {}): Record<string, string> {
+  return Object.fromEntries(Object.entries(data).map(([name, value]) => [name, String(value)]));
+}

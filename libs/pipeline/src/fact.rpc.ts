@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import type { ListFactsRequest, ListFactsResponse, PresentFact } from '#libs/contract';
 import { Database } from '#libs/database';
+import { dataAsText } from '#libs/domain';
 import { pagesOfFacts, readHead, type SourcedFact } from '#libs/event-log';
 import { invalid, notFound, parseTenant, quote, suggest } from '#libs/kernel';
 import { policy } from '#libs/policy';
 import { Rpc } from '#libs/transport';
 
 function toMessage({ name, data, source }: SourcedFact): PresentFact {
-  const fields = Object.fromEntries(Object.entries(data).map(([field, value]) => [field, String(value)]));
-  return { kind: name, fields, source: source ?? '' };
+  return { kind: name, data: dataAsText(data), source: source ?? '' };
 }
 
 @Injectable()

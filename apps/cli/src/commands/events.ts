@@ -18,13 +18,13 @@ interface EventsOptions extends CommonOptions, Partial<Omit<EventFilter, 'types'
 /** Quoted unless it is one plain word, so that an id cannot pass for another field or another line. */
 const word = (value: string): string => (/^[\p{L}\p{N}_:@.,/|+*-]+$/u.test(value) ? value : JSON.stringify(value));
 
-function describe({ position, time, type, data, previous, actor, key, source }: Event): string {
+function describe({ position, time, type, data, previous, actor, keyId, source }: Event): string {
   const changed = Object.keys(previous).length > 0;
   const fields = Object.keys({ ...data, ...previous }).map((name) => {
     const was = changed && previous[name] !== data[name] ? ` (was ${word(previous[name] ?? '')})` : '';
     return `${name}=${word(data[name] ?? '')}${was}`;
   });
-  const by = [actor && word(actor), `key ${key}`, source && `source ${word(source)}`].filter(Boolean).join(', ');
+  const by = [actor && word(actor), `key ${keyId}`, source && `source ${word(source)}`].filter(Boolean).join(', ');
   return [position, time, type, fields.join(' '), `[${by}]`].join('  ');
 }
 

@@ -39,8 +39,8 @@ export class ImportTarget {
       if (admin === undefined)
         throw notFound(`tenant ${quote(tenant)} does not exist; add --admin <user> to create it`);
       this.newAdmin = admin;
-      holdings.add({ kind: 'user', fields: { user: admin, active: 'true' }, source: '' });
-      holdings.add({ kind: 'tenant_role', fields: { user: admin, role: 'tenant_admin' }, source: '' });
+      holdings.add({ kind: 'user', data: { user: admin, active: 'true' }, source: '' });
+      holdings.add({ kind: 'tenant_role', data: { user: admin, role: 'tenant_admin' }, source: '' });
     }
     return holdings;
   }

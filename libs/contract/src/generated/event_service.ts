@@ -26,7 +26,7 @@ export interface Event {
   /** Empty for a system of record. To a key that is bound to a tenant, a system admin appears as `system_admin`, with no id. */
   actor: string;
   /** The id of the calling key. */
-  key: string;
+  keyId: string;
   /** The system that the caller said it spoke for. */
   source: string;
   /** Shared by the events that were recorded together. */

@@ -14,12 +14,12 @@ export interface ListFactsResponse {
 export interface PresentFact {
   kind: string;
   /** The `data` of the event that last wrote the fact. A flag is `true` or `false`; a list is joined with commas. */
-  fields: { [key: string]: string };
+  data: { [key: string]: string };
   /** The `source` of that event; empty if it had none. */
   source: string;
 }
 
-export interface PresentFact_FieldsEntry {
+export interface PresentFact_DataEntry {
   key: string;
   value: string;
 }

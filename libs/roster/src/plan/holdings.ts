@@ -40,9 +40,9 @@ export class Holdings {
     return this.courses.has(id) || this.modules.has(id);
   }
 
-  add({ kind, fields, source }: PresentFact): void {
+  add({ kind, data, source }: PresentFact): void {
     const ours = source === this.source;
-    const { user = '', role = '', unit = '', course = '', module = '', tag = '', to = '', status = '' } = fields;
+    const { user = '', role = '', unit = '', course = '', module = '', tag = '', to = '', status = '' } = data;
     const grant = (as: Kind, type: string, place: string, holder = user): void => {
       (ours ? this.ourGrants : this.otherGrants).add(grantOf(as, place, holder));
       (ours ? this.usedByUs : this.usedByOthers).add(ref(type, place));
@@ -51,15 +51,15 @@ export class Holdings {
     };
     switch (kind) {
       case 'user':
-        return void this.users.set(user, { ours, active: fields.active === 'true' });
+        return void this.users.set(user, { ours, active: data.active === 'true' });
       case 'tenant_role':
         return void (role === 'tenant_admin' && this.admins.add(user));
       case 'base_role':
         return void this.baseRoles.set(user, { ours, role: role as BaseRole });
       case 'unit':
-        return void this.units.set(unit, { ours, parent: fields.parent });
+        return void this.units.set(unit, { ours, parent: data.parent });
       case 'course':
-        return void this.courses.set(course, { ours, unit: fields.unit, status });
+        return void this.courses.set(course, { ours, unit: data.unit, status });
       case 'module':
         return void this.modules.set(module, { ours });
       case 'tag':
@@ -71,7 +71,7 @@ export class Holdings {
       case 'module_teacher':
         return grant('teacher', 'module', module);
       case 'tag_assignment':
-        return grant(fields.as === 'tutor' ? 'tutor' : 'tutee', 'tag', tag);
+        return grant(data.as === 'tutor' ? 'tutor' : 'tutee', 'tag', tag);
       case 'course_role':
       case 'course_link':
         if (splitRef(to).type === 'user') return grant(role as Kind, 'course', course, splitRef(to).id);

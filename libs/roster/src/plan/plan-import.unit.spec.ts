@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { dataAsText } from '#libs/domain';
 import { policy } from '#libs/policy';
 import { MemoryLog } from '../../../../test/support/memory-log.js';
 import {
@@ -41,8 +42,7 @@ class Tenant {
   ) {
     const holdings = new Holdings(source);
     for (const { key, name, data } of this.log.all()) {
-      const fields = Object.fromEntries(Object.entries(data).map(([field, value]) => [field, String(value)]));
-      holdings.add({ kind: name, fields, source: this.sources.get(key) ?? '' });
+      holdings.add({ kind: name, data: dataAsText(data), source: this.sources.get(key) ?? '' });
     }
     const findings = new Findings();
     const roster = await readRoster(folderOf(files), { asOf: DAY, maxBytes: 2 ** 20 }, findings);

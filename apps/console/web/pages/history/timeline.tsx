@@ -58,7 +58,7 @@ export function Timeline({ about, at, isAsked, link, retry }: TimelineProps): JS
 }
 
 function EventSummary({ event, link }: { event: Event } & Pick<TimelineProps, 'link'>): JSX.Element {
-  const { position, type, time, actor, key, source, data, previous, about } = event;
+  const { position, type, time, actor, keyId, source, data, previous, about } = event;
   const isChange = Object.keys(previous).length > 0;
   const referenceFor = (name: string, value: string): string | undefined =>
     [`${name}:${value}`, value].find((reference) => about.includes(reference));
@@ -92,7 +92,7 @@ function EventSummary({ event, link }: { event: Event } & Pick<TimelineProps, 'l
         </dl>
         <p class="muted small">
           <Time iso={time} /> · by {actor ? <Reference to={actor} /> : 'a system of record'}
-          {source && <> · from {<bdi>{source}</bdi>}</>} · key {key}
+          {source && <> · from {<bdi>{source}</bdi>}</>} · key {keyId}
         </p>
       </div>
     </>
