@@ -80,7 +80,7 @@ test.each([
   [{ filter: { resource: 'cours:c' } }, 'nearest valid: course'],
   [{ filter: { since: '2027-03-09T14:30' } }, 'has no zone'],
   [{ filter: { since: '2027-03-09', until: '2027-03-08' } }, 'swap them'],
-  [{ pageToken: 'abc' }, 'not from this search'],
+  [{ pageToken: 'abc' }, 'not from this list'],
   [{ tenant: 'never-made' }, 'has no log'],
 ])('%j is refused', async (request, message) => {
   expect((await t.send('/v1/events', request)).error.message).toContain(message);

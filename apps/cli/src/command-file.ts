@@ -1,4 +1,4 @@
-import { invalid, isRecord, messageOf, quote, readTextFile, suggest } from '#libs/kernel';
+import { invalid, isRecord, messageOf, quote, readTextFile, suggest, unversioned } from '#libs/kernel';
 import { parseYaml } from '#libs/yaml-file';
 
 const MAX_FILE_BYTES = 32 * 2 ** 20;
@@ -47,9 +47,8 @@ export async function readCommandFile(path: string): Promise<CommandFile> {
   const documents = parseDocuments(withoutWrapping(await readTextFile(path, MAX_FILE_BYTES)), path).filter(
     (it) => it !== null,
   );
-  const [first] = documents;
-  const file =
-    documents.length === 1 && isRecord(first) && 'commands' in first ? first : { commands: documents.flat() };
+  const first = documents.length === 1 ? unversioned(path, documents[0]) : undefined;
+  const file = isRecord(first) && 'commands' in first ? first : { commands: documents.flat() };
   for (const [name, value] of Object.entries(file)) {
     if (!BATCH_FIELDS.includes(name))
       throw invalid(`${path}: unknown field ${quote(name)}; ${suggest(name, BATCH_FIELDS)}`);

@@ -1,4 +1,3 @@
-import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type {
   Event,
@@ -10,15 +9,13 @@ import type {
 import { Database } from '#libs/database';
 import { dataAsText } from '#libs/domain';
 import { type LoggedEvent, requireLog } from '#libs/event-log';
-import { invalid, sleep, splitRef } from '#libs/kernel';
+import { MAX_PAGE_SIZE, PageCursor, sleep, splitRef } from '#libs/kernel';
 import { KeyStore } from '#libs/keys';
 import { policy } from '#libs/policy';
 import { type Call, type Caller, Rpc } from '#libs/transport';
 import { parseFilter } from './filter.js';
 import { searchLog } from './search.js';
 
-const DEFAULT_PAGE_SIZE = 100;
-const MAX_PAGE_SIZE = 1000;
 const POLL_MS = 250;
 const HEARTBEAT_MS = 10_000;
 
@@ -40,17 +37,6 @@ function toMessage(event: LoggedEvent, caller: Caller): Event {
   };
 }
 
-/** The position that the previous page ended at. */
-function resumeAt(pageToken: string, prefix: string): number | undefined {
-  if (!pageToken) return undefined;
-  const token = Buffer.from(pageToken, 'base64url').toString();
-  const position = token.slice(prefix.length);
-  if (token.startsWith(prefix) && /^\d{1,15}$/.test(position)) return Number(position);
-  throw invalid(
-    'pageToken is not from this search; pass the last nextPageToken and leave the other fields as they were',
-  );
-}
-
 @Injectable()
 export class EventsRpc {
   constructor(
@@ -60,23 +46,17 @@ export class EventsRpc {
 
   @Rpc('EventService.ListEvents', { path: '/v1/events', scopes: ['admin'] })
   async list(request: ListEventsRequest, { caller }: Call): Promise<ListEventsResponse> {
-    const { tenant, newestFirst, pageSize, after } = request;
-    if (pageSize < 0) throw invalid(`pageSize ${pageSize} must not be negative`);
-    const size = Math.min(pageSize || DEFAULT_PAGE_SIZE, MAX_PAGE_SIZE);
+    const { tenant, newestFirst, after } = request;
     const filter = parseFilter(request.filter, caller);
-    const prefix = `1:${hash('sha256', JSON.stringify([tenant, filter, newestFirst])).slice(0, 12)}:`;
-    const last = resumeAt(request.pageToken, prefix);
+    const page = PageCursor.numbered(request, JSON.stringify([tenant, filter, newestFirst]));
+    const last = page.after ? Number(page.after) : undefined;
     const head = (await requireLog(this.database, tenant)).position;
     const stretch = newestFirst
       ? { after, upTo: Math.min(head, (last ?? Infinity) - 1) }
       : { after: last ?? after, upTo: head };
-    const found = await searchLog(this.database, tenant, filter, stretch, size + 1, newestFirst);
-    return {
-      events: found.slice(0, size).map((event) => toMessage(event, caller)),
-      nextPageToken:
-        found.length > size ? Buffer.from(`${prefix}${found[size - 1]?.position}`).toString('base64url') : '',
-      head,
-    };
+    const found = await searchLog(this.database, tenant, filter, stretch, page.size + 1, newestFirst);
+    const { items, nextPageToken } = page.cut(found, ({ position }) => position);
+    return { events: items.map((event) => toMessage(event, caller)), nextPageToken, head };
   }
 
   @Rpc('EventService.FollowEvents', { path: '/v1/events/follow', scopes: ['admin'] })

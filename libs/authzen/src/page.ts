@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { invalid, quote } from '#libs/kernel';
+import { invalid, quote, refuseLaterVersion } from '#libs/kernel';
 import { type Members, objectAt, textAt } from './request.js';
 
 export const MAX_LIMIT = 1000;
@@ -23,6 +23,7 @@ export class Page {
 
     const token = textAt('page.token', page.token ?? '');
     if (token === '') return;
+    refuseLaterVersion('page.token', Number(/^(\d{1,3})\./.exec(token)?.[1]));
     const [, search, firstLimit, after = ''] = TOKEN.exec(token) ?? [];
     if (search !== this.search || (limit > 0 && this.limit !== Number(firstLimit)))
       throw invalid('page.token is not from this search; pass the last next_token and change nothing else');

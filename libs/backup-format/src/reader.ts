@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type HallpassError, invalid, isRecord, quote, refused } from '#libs/kernel';
+import { type HallpassError, invalid, isRecord, quote, refuseLaterVersion } from '#libs/kernel';
 import { type BackupRecord, type Body, FORMAT, FORMAT_VERSION, type Kind, SHAPES } from './records.js';
 
 /** The longest line is a schema, which came in a request of at most 4 MiB. */
@@ -18,12 +18,7 @@ function checkOpening(line: Buffer): void {
     if (start.replaceAll('\0', '').includes(FORMAT)) throw damaged('it was saved again in another encoding or layout');
     throw invalid('this is not a Hallpass backup; `hallpass backup` makes one');
   }
-  const version = parseInt(start.slice(OPENING.length), 10);
-  if (version > FORMAT_VERSION) {
-    throw refused(
-      `the backup has format version ${version}, and this release reads up to ${FORMAT_VERSION}; use a later release`,
-    );
-  }
+  refuseLaterVersion('the backup', parseInt(start.slice(OPENING.length), 10), FORMAT_VERSION);
 }
 
 /** With their line ends; the last may lack one. */

@@ -11,14 +11,13 @@ import type {
   RedriveResult,
 } from '#libs/contract';
 import { Database } from '#libs/database';
-import { invalid, parseTenant, quote } from '#libs/kernel';
+import { invalid, PageCursor, parseTenant } from '#libs/kernel';
 import { type Recorded, VISIBLE_WITHIN_MS } from '#libs/pipeline';
 import { Log } from '#libs/runtime';
 import { type Call, Rpc } from '#libs/transport';
 import { idsByTenant, letterColumns, type StoredLetter } from './dead-letter-table.js';
 import { DeadLetters } from './dead-letters.js';
 
-const DEFAULT_PAGE = 100;
 const MOST_AT_ONCE = 1000;
 /** A full page stays under gRPC's default limit of 4 MiB. */
 const SHOWN_BYTES = 700;
@@ -49,22 +48,17 @@ export class DeadLettersRpc {
   ) {}
 
   @Rpc('DeadLetterService.ListDeadLetters', { path: '/v1/dead-letters/list', scopes: ['admin'] })
-  async list({ tenant, pageSize, pageToken }: ListDeadLettersRequest): Promise<ListDeadLettersResponse> {
-    if (pageSize < 0) throw invalid(`pageSize ${pageSize} must not be negative`);
-    if (!/^\d{0,15}$/.test(pageToken))
-      throw invalid(`pageToken ${quote(pageToken)} is not from this list; start again`);
-    const size = Math.min(pageSize || DEFAULT_PAGE, MOST_AT_ONCE);
+  async list(request: ListDeadLettersRequest): Promise<ListDeadLettersResponse> {
+    const { tenant } = request;
+    const page = PageCursor.numbered(request, `dead letters\t${tenant}`);
     const from = `FROM dead_letters WHERE ($1 = '' OR tenant = $1)`;
     const rows = await this.database.query<StoredLetter>(
       `SELECT ${letterColumns(SHOWN_BYTES)} ${from} AND id > $2 ORDER BY id LIMIT $3`,
-      [filterOf(tenant), Number(pageToken), size + 1],
+      [filterOf(tenant), Number(page.after), page.size + 1],
     );
     const [count] = await this.database.query<{ total: number }>(`SELECT count(*) AS total ${from}`, [tenant]);
-    return {
-      deadLetters: rows.slice(0, size).map(toMessage),
-      nextPageToken: rows.length > size ? String(rows[size - 1]?.id) : '',
-      total: count?.total ?? 0,
-    };
+    const { items, nextPageToken } = page.cut(rows, ({ id }) => id);
+    return { deadLetters: items.map(toMessage), nextPageToken, total: count?.total ?? 0 };
   }
 
   @Rpc('DeadLetterService.RedriveDeadLetters', { path: '/v1/dead-letters/redrive', scopes: ['admin'] })

@@ -12,6 +12,7 @@ import {
   parseId,
   parseTenant,
   quote,
+  refuseLaterVersion,
   suggest,
 } from '#libs/kernel';
 import type { Batch } from '#libs/pipeline';
@@ -96,6 +97,7 @@ const eventNameOf = (type: string): string =>
   type.startsWith(EVENT_TYPE_PREFIX) ? type.slice(EVENT_TYPE_PREFIX.length) : type;
 
 function commandTypeOf(type: string): CommandType {
+  refuseLaterVersion(`type ${quote(type)}`, Number(/^hallpass\.v(\d{1,3})\./.exec(type)?.[1]));
   const name = eventNameOf(type);
   const found = COMMAND_OF_EVENT.get(name);
   if (found?.level) throw denied(`${name} changes the platform, which the inbox cannot; send ${found.name} to the API`);

@@ -61,6 +61,12 @@ test.each(['SystemAdminAppointed', 'SystemAdminDismissed', 'TenantCreated', 'Ten
   expect(read(changed({ type })).request).toMatchObject({ code: 'PERMISSION_DENIED' });
 });
 
+test('refuses the events of a later contract by name', () => {
+  expect(read(changed({ type: 'hallpass.v2.TeamMemberAdded' })).request).toMatchObject({
+    message: expect.stringContaining('has format version 2'),
+  });
+});
+
 test('no two commands record the same event, so each event has one meaning', () => {
   expect(new Set([...policy.commands.values()].map((type) => type.event)).size).toBe(policy.commands.size);
 });

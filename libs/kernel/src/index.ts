@@ -9,3 +9,5 @@ export * from './sources.js';
 export * from './suggestions.js';
 export * from './text-files.js';
 export * from './time.js';
+export * from './tokens.js';
+export * from './versions.js';

@@ -6,6 +6,7 @@ import {
   located,
   quote,
   readTextFile,
+  unversioned,
   suggest,
 } from '#libs/kernel';
 import { parseYaml, type YamlDocument, type YamlPath } from '#libs/yaml-file';
@@ -143,7 +144,7 @@ export function parseScenarios(text: string, file: string): Scenario[] {
   const documents = parseYaml(text, file).filter(({ value }) => value !== null);
   if (documents.length === 0) throw invalid(`${file} holds no scenario; begin with "scenario: <its name>"`);
   return documents.map((document) => {
-    const value = new Value(file, document, [], document.value);
+    const value = new Value(file, document, [], unversioned(file, document.value));
     const fields = value.fields('a scenario', ['scenario', 'only', 'steps']);
     const name = fields.scenario.text('scenario, its name,');
     const only = readOnly(fields.only);
