@@ -51,6 +51,14 @@ test('an unknown tenant, user or resource is denied, with defaults written out',
   }
 });
 
+test.each([null, ''])('the actor %j is refused, not taken for a system of record', async (actor) => {
+  const commands = [{ type: 'RegisterUser', user: 'ada' }];
+  expect(await errorOf('/v1/commands', { actor, commands })).toEqual({
+    code: 'INVALID_ARGUMENT',
+    message: expect.stringMatching(/^actor .* it out$/),
+  });
+});
+
 test('the platform needs no tenant', async () => {
   const question = { tenant: undefined, permission: 'create_tenant', resource: 'platform:main' };
   expect((await t.call('/v1/check', { ...question, subject: 'system_admin:root' })).allowed).toBe(true);

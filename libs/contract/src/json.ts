@@ -53,6 +53,8 @@ export function readMessage(type: protobuf.Type, json: unknown, path = ''): Reco
   for (const field of type.fieldsArray) {
     const value = json[field.name] ?? undefined;
     const at = prefix + field.name;
+    // A caller's missing user must not turn into no actor, of whom no permission is asked.
+    if (field.partOf && json[field.name] === null) throw invalid(`${at} is null; give it a value, or leave it out`);
     if (field.repeated) {
       if (value !== undefined && !Array.isArray(value)) throw invalid(`${at} ${quote(value)} must be a list`);
       message[field.name] = ((value ?? []) as unknown[]).map((item, index) =>
