@@ -140,6 +140,16 @@ describe('a redrive', () => {
     expect(await adaOwns()).toBe(true);
   });
 
+  test.each([
+    [undefined, 'NOT_FOUND', 'held'],
+    ['user:ada', 'PERMISSION_DENIED', 'applied'],
+  ])('after a revocation by %s that was answered %s is %s', async (actor, answer, outcome) => {
+    await deliver(grant());
+    expect(await tenant.outcome(actor, cmd('UnassignCourseRole', owner))).toBe(answer);
+    await createCourse();
+    expect([await outcomes(await ids()), await adaOwns()]).toEqual([[outcome], outcome === 'applied']);
+  });
+
   test('is not held back by a revocation from someone else', async () => {
     await deliver(grant());
     await createCourse();

@@ -23,6 +23,10 @@ export interface FactSpec<D, K extends keyof D, E extends string> {
   readonly pins?: readonly (keyof D)[];
   /** More `type:id`s to find the fact and its events by, besides those that its fields name. */
   readonly about?: (data: D) => string[];
+  /** A standing that the fact ends with, though no field names it, such as a user's right to teach. */
+  readonly restsOn?: (data: D) => string | undefined;
+  /** The standing that the fact takes away. The command must end what rests on it. */
+  readonly withdraws?: (data: D) => string | undefined;
   readonly events: { readonly began: string; readonly changed?: readonly E[]; readonly ended?: string };
   /** The fact's ending takes the whole tenant with it. */
   readonly endsTenant?: boolean;

@@ -10,6 +10,7 @@ export interface Stance {
 
 export const NO_STANCE: Stance = { settles: [], concerns: [] };
 
+// Stored with each dead letter, so it must never change.
 // Hashed, because the ids in a refused message may be of any length and hold any character.
 const matter = (kind: 'creation' | 'state' | 'end', key: string): string =>
   hash('sha256', `${kind}\n${key}`, 'base64url').slice(0, 22);
@@ -19,12 +20,13 @@ function mattersOf(event: string, data: FactData): Stance {
   const fact = policy.events.get(event);
   if (!fact) return NO_STANCE;
   const key = fact.keyOf(data);
-  const { is, events } = fact.spec;
+  const { is, events, restsOn, withdraws } = fact.spec;
   const [creation, state] = [matter('creation', key), matter('state', key)];
   // A thing's creation is what a premature change has been waiting for, so it supersedes only a creation or an end.
   if (is && event === events.began) return { settles: [creation], concerns: [creation, state] };
   if (is && event === events.ended) return { settles: [state, matter('end', key)], concerns: [creation, state] };
-  return { settles: [state], concerns: [state] };
+  const endOf = (standing?: string): string[] => (standing && event !== events.ended ? [matter('end', standing)] : []);
+  return { settles: [state, ...endOf(withdraws?.(data))], concerns: [state, ...endOf(restsOn?.(data))] };
 }
 
 export function settledBy(event: string, data: object): readonly string[] {

@@ -9,6 +9,8 @@ function supersedes([later, said]: Said, [earlier, fields]: Said): boolean {
 }
 
 const ada = { team: 'support', user: 'ada' };
+const teaches: Said = ['AssignTeacherRole', { module: 'm', user: 'u', role: 'r' }];
+const becomes = (role: string): Said => ['SetBaseRole', { user: 'u', role }];
 const role = { role: 'tutor', permissions: [] };
 
 test.each<[Said, boolean, Said]>([
@@ -19,11 +21,12 @@ test.each<[Said, boolean, Said]>([
   [['DeleteTeam', { team: 'support' }], true, ['AddFolderAdmin', { folder: 'f', to: 'team:support' }]],
   [['DeactivateUser', { user: 'zoë' }], true, ['ReactivateUser', { user: 'zoë'.normalize('NFD') }]],
   [['DefineTeacherRole', role], true, ['DefineTeacherRole', { ...role, permissions: ['edit_content'] }]],
-  [
-    ['UnassignTeacherRole', { module: 'm', user: 'u' }],
-    true,
-    ['AssignTeacherRole', { module: 'm', user: 'u', role: 'r' }],
-  ],
+  [['UnassignTeacherRole', { module: 'm', user: 'u' }], true, teaches],
+  [becomes('student'), true, teaches],
+  [becomes('student'), true, ['AssignTag', { tag: 't', user: 'u', as: 'tutor' }]],
+  [becomes('student'), false, ['AssignTag', { tag: 't', user: 'u', as: 'student' }]],
+  [becomes('student'), false, ['UnassignTeacherRole', { module: 'm', user: 'u' }]],
+  [becomes('teacher'), false, teaches],
   [['EnrollInTutorial', { tutorial: 't', user: 'u' }], true, ['UnenrollFromTutorial', { tutorial: 't', user: 'u' }]],
   [['RemoveTeamMember', { ...ada, user: 'ben' }], false, ['AddTeamMember', ada]],
   [['CreateTeam', { team: 'support' }], false, ['AddTeamMember', ada]],

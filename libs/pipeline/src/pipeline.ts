@@ -15,7 +15,7 @@ import {
   SqlFactSource,
   storeReceipt,
 } from '#libs/event-log';
-import { isImportSource, KeyedQueue, located, quote, refused } from '#libs/kernel';
+import { hasCode, isImportSource, KeyedQueue, located, quote, refused } from '#libs/kernel';
 import { policy } from '#libs/policy';
 import { Authorizer } from './authorizer.js';
 import { type Batch, fingerprintOf, labelOf } from './batch.js';
@@ -28,7 +28,7 @@ export interface Recorded extends LogPosition {
   readonly events: number;
 }
 
-/** Runs in the batch's transaction. A command that changed nothing is in the batch, though it has no event. */
+/** Runs in the batch's transaction. A command that changed nothing, or was refused, is there with no event. */
 export type Watcher = (sql: Sql, batch: Batch, events: readonly DomainEvent[]) => Promise<void>;
 
 /** The one way into the log: lock the tenant, authorize, decide, append. */
@@ -58,7 +58,9 @@ export class Pipeline {
   }
 
   record(batch: Batch): Promise<Recorded> {
-    return this.queue.run(batch.tenant, () => this.database.transaction((sql) => this.recordIn(sql, batch)));
+    return this.queue.run(batch.tenant, () =>
+      this.database.transaction((sql) => this.recordIn(sql, batch)).catch((error: unknown) => this.fail(batch, error)),
+    );
   }
 
   /** `record` as part of the caller's transaction, which must be rolled back if this throws. */
@@ -73,6 +75,16 @@ export class Pipeline {
     const recorded = await this.decideAndAppend(sql, head, batch);
     await storeReceipt(sql, { ...recorded, key, fingerprint });
     return recorded;
+  }
+
+  /** "There is no such course" tells a caller that nothing is left to revoke, so watchers hear of that batch too. */
+  private async fail(batch: Batch, error: unknown): Promise<never> {
+    if (!hasCode(error, 'NOT_FOUND') && !hasCode(error, 'FAILED_PRECONDITION')) throw error;
+    await this.database.transaction(async (sql) => {
+      const watched = await sql.query('SELECT FROM heads WHERE tenant = $1 AND watched FOR UPDATE', [batch.tenant]);
+      if (watched.length > 0) for (const watcher of this.watchers) await watcher(sql, batch, []);
+    });
+    throw error;
   }
 
   private async decideAndAppend(sql: Sql, head: LockedHead, batch: Batch): Promise<Recorded> {

@@ -3,12 +3,15 @@ import { quote, ref, refused } from '#libs/kernel';
 
 export const BASE_ROLES = ['student', 'teacher', 'admin'] as const;
 
+export const rightToTeach = (user: string): string => ref('right_to_teach', user);
+
 /** Users start as students without this fact. */
 export const BaseRole = defineFact(
   { user: id('user'), role: oneOf(BASE_ROLES) },
   {
     name: 'base_role',
     key: ['user'],
+    withdraws: ({ user, role }) => (role === 'student' ? rightToTeach(user) : undefined),
     events: { began: 'BaseRoleSet' },
     relationships: ({ user, role }, tenant) =>
       role === 'student' ? [] : [relate(ref('tenant', tenant), `base_${role}`, ref('user', user))],

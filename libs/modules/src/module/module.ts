@@ -1,5 +1,6 @@
 import { defineFact, id, pointAt, relate } from '#libs/domain';
 import { pairId, ref } from '#libs/kernel';
+import { rightToTeach } from '../base-role/base-role.js';
 import { PERSONAL_TUTOR } from '../teacher-role/teacher-role.js';
 
 export function teachingRef(module: string, role: string): string {
@@ -46,6 +47,7 @@ export const ModuleTeacher = defineFact(
     name: 'module_teacher',
     key: ['module', 'user'],
     pins: ['role'],
+    restsOn: ({ user }) => rightToTeach(user),
     events: { began: 'TeacherRoleAssigned', ended: 'TeacherRoleUnassigned' },
     relationships: ({ module, user, role }) => [relate(teachingRef(module, role), 'teacher', ref('user', user))],
   },

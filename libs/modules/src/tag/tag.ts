@@ -1,5 +1,6 @@
 import { defineFact, id, oneOf, pointAt, relate } from '#libs/domain';
 import { ref } from '#libs/kernel';
+import { rightToTeach } from '../base-role/base-role.js';
 
 export const TAG_SIDES = ['student', 'tutor'] as const;
 
@@ -19,6 +20,7 @@ export const TagAssignment = defineFact(
   {
     name: 'tag_assignment',
     key: ['tag', 'user', 'as'],
+    restsOn: ({ user, as }) => (as === 'tutor' ? rightToTeach(user) : undefined),
     events: { began: 'TagAssigned', ended: 'TagUnassigned' },
     relationships: ({ tag, user, as }) =>
       as === 'tutor' ? [relate(ref('tag', tag), 'tutor', ref('user', user))] : pointAt(ref('person', user), 'tag', tag),
