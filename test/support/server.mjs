@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -16,9 +16,18 @@ function environment(env) {
   return { ...Object.fromEntries(inherited), ...env };
 }
 
-/** A new folder, removed when the test run ends. */
+let ownScratch;
+
+/** For a benchmark or a tool, which has no test run to clean up after it. */
+function makeOwnScratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'hallpass-'));
+  process.once('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
+  return folder;
+}
+
+/** A new folder, removed when the test run ends, or else this process. */
 export function scratchFolder() {
-  return mkdtempSync(join(process.env.TEST_SCRATCH ?? tmpdir(), 'hallpass-'));
+  return mkdtempSync(join(process.env.TEST_SCRATCH ?? (ownScratch ??= makeOwnScratch()), 'hallpass-'));
 }
 
 /** A data folder with an empty database, copied because making one takes seconds. */
