@@ -33,6 +33,16 @@ async function expectVersion1(server): Promise<void> {
     'ALREADY_EXISTS',
   );
 
+  const [letter, ...more] = (await demo.call('/v1/dead-letters/list')).deadLetters;
+  expect([letter, more]).toMatchObject([{ type: 'CourseRoleAssigned', eventId: '7', origin: '3:41' }, []]);
+  await demo.given(cmd('CreateCourse', { course: 'knots' }));
+  const redrive = async (force: boolean) => [
+    (await demo.call('/v1/dead-letters/redrive', { ids: [letter.id], force })).results[0].outcome,
+    await demo.allowed('user:ada', 'edit', 'course:knots'),
+  ];
+  expect(await redrive(false)).toEqual(['held', false]);
+  expect(await redrive(true)).toEqual(['applied', true]);
+
   await demo.as('user:rosa', cmd('ReactivateUser', { user: 'ben' }));
   expect(await demo.allowed('user:ben', 'view', 'course:algebra')).toBe(true);
   expect(await server.cli(['verify'])).toMatchObject({ code: 0 });
@@ -54,7 +64,7 @@ test('a backup of format version 1 restores', async () => {
 
 test('a data folder of format version 1 opens', async () => {
   const cwd = scratchFolder();
-  await extract({ file: fixture('data-folder.tar.br'), cwd });
+  await extract({ file: fixture('data-folder.tar.br'), cwd, brotli: true });
   const server = await launch({ env: { HALLPASS_DATA_DIR: cwd } });
   await expectVersion1(server).finally(server.stop);
 });

@@ -1,12 +1,13 @@
 // node test/formats/make.mjs <folder>: stores the demo, and a little history, as this release stores it.
 // Run it once for each new format version. The files of a released version are never made again.
 import assert from 'node:assert/strict';
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { brotliCompressSync, constants } from 'node:zlib';
 import { create } from 'tar';
-import { launch } from '../support/server.mjs';
+import { BackupWriter } from '#libs/backup-format';
+import { launch, scratchFolder } from '../support/server.mjs';
 
 const folder = resolve(process.argv[2]);
 mkdirSync(folder, { recursive: true });
@@ -20,6 +21,23 @@ async function hallpass(line, commands) {
   return JSON.parse(stdout);
 }
 
+/** A backup is the one way for a dead letter into a server without Kafka. */
+function backupOfLetter() {
+  const attributes = { specversion: '1.0', id: '7', source: '/sis', type: 'CourseRoleAssigned', tenant: 'demo' };
+  const letter = {
+    delivery: '3:41 1797770000000 fixture',
+    origin: '3:41',
+    headers: Object.fromEntries(Object.entries(attributes).map(([name, value]) => [`ce_${name}`, value])),
+    value: Buffer.from('{"course":"knots","role":"owner","to":"user:ada"}').toString('base64'),
+    code: 'NOT_FOUND',
+    reason: 'course: "course:knots" does not exist; create it first',
+    receiveTime: new Date().toISOString(),
+  };
+  const [writer, file] = [new BackupWriter(), join(scratchFolder(), 'letter.jsonl')];
+  writeFileSync(file, writer.header() + writer.lines('deadLetter', [letter]) + writer.end());
+  return file;
+}
+
 try {
   const { token } = await hallpass('apply - -t demo --idempotency-key enrol-1', [
     { type: 'RegisterUser', user: '名01' },
@@ -31,6 +49,7 @@ try {
   // Its secret is not kept: the repository holds no key that works anywhere.
   await hallpass('keys create gradebook --scopes check,command -t demo');
   await hallpass(`keys revoke ${(await hallpass('keys create retired --scopes sync')).key.id}`);
+  await hallpass(`restore ${backupOfLetter()}`);
   writeFileSync(join(folder, 'token.txt'), `${token}\n`);
   assert.equal((await server.cli(['backup', join(folder, 'backup.jsonl.gz'), '--force'])).code, 0);
 } finally {
@@ -41,4 +60,3 @@ try {
 const tar = await buffer(create({ cwd: server.dataDir, portable: true }, readdirSync(server.dataDir)));
 const params = { [constants.BROTLI_PARAM_QUALITY]: 9, [constants.BROTLI_PARAM_LGWIN]: 24 };
 writeFileSync(join(folder, 'data-folder.tar.br'), brotliCompressSync(tar, { params }));
-rmSync(server.dataDir, { recursive: true });

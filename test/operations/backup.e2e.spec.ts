@@ -117,6 +117,37 @@ test('a later backup adds what is new, and an earlier one takes nothing back', a
   expect((await restored.call('/v1/keys/list')).keys.filter(({ revokeTime }) => !revokeTime)).toEqual([]);
 });
 
+test("dead letters go with a backup, byte for byte and once, and not with another tenant's", async () => {
+  const event = {
+    specversion: '1.0',
+    id: '1',
+    source: '/hr',
+    type: 'TeamDeleted',
+    tenant: 'demo',
+    data: { team: 'x' },
+  };
+  const letters = [Buffer.from(JSON.stringify(event)), Buffer.from([0xc3, 0x28, 0, 0xff])].map((value, n) => ({
+    delivery: `delivery ${n}`,
+    origin: `0:${n}`,
+    headers: { 'content-type': 'nul\0' },
+    value: value.toString('base64'),
+    code: 'NOT_FOUND',
+    reason: 'not there',
+    receiveTime: '2027-03-09T13:30:00.000Z',
+    supersededBy: 'TeamCreated of 2027-03-10',
+  }));
+  const writer = new BackupWriter();
+  writeFileSync(join(folder, 'letters'), writer.header() + writer.lines('deadLetter', letters) + writer.end());
+  expect(await restore(join(folder, 'letters'))).toMatchObject({ deadLetters: 2 });
+  expect(await restore(join(folder, 'letters'))).toMatchObject({ deadLetters: 0 });
+
+  const backedUp = async (tenant: string) =>
+    (await allMessages(target, '/v1/backup', { tenant }))
+      .flatMap(({ text }) => text.trim().split('\n'))
+      .flatMap((line) => JSON.parse(line).deadLetter ?? []);
+  expect([await backedUp(''), await backedUp('demo'), await backedUp('closed')]).toEqual([letters, [letters[0]], []]);
+});
+
 test('system admins with another history are kept, and a tenant with another history refuses the whole backup', async () => {
   const both = (send: (demo: TestTenant, n: number) => unknown) =>
     Promise.all([source, target].map((it, n) => send(new TestTenant('demo', it), n)));

@@ -112,14 +112,15 @@ export interface BackupSummary {
   readonly logs: number;
   readonly events: number;
   readonly keys: number;
+  readonly deadLetters: number;
 }
 
 /** Reads a backup to its end, and so proves it whole. */
 export async function checkBackup(chunks: AsyncIterable<Uint8Array>): Promise<BackupSummary> {
-  const summary = { time: '', logs: 0, events: 0, keys: 0 };
+  const summary = { time: '', logs: 0, events: 0, keys: 0, deadLetters: 0 };
   for await (const { kind, body } of readBackup(chunks)) {
     if (kind === 'header') summary.time = body.time;
-    else if (kind === 'log' || kind === 'event' || kind === 'key') summary[`${kind}s`]++;
+    else if (kind === 'log' || kind === 'event' || kind === 'key' || kind === 'deadLetter') summary[`${kind}s`]++;
   }
   return summary;
 }

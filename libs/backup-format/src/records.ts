@@ -16,6 +16,8 @@ const time: Test<string> = (value): value is string =>
   text(value) && !Number.isNaN(Date.parse(value)) && new Date(value).toISOString() === value;
 const logName: Test<string> = (value): value is string =>
   text(value) && (value === PLATFORM_STREAM || isTenantId(value));
+const headers: Test<Record<string, string>> = (value): value is Record<string, string> =>
+  isRecord(value) && Object.values(value).every((it) => typeof it === 'string');
 const listOf =
   <T>(item: Test<T>): Test<T[]> =>
   (value): value is T[] =>
@@ -37,6 +39,17 @@ export const SHAPES = {
     tenant: optional(logName),
     createTime: time,
     revokeTime: optional(time),
+  },
+  /** In the order of arrival. `value` is the message's, in base64. */
+  deadLetter: {
+    delivery: text,
+    origin: text,
+    headers,
+    value: matching(/^[A-Za-z\d+/]*={0,2}$/),
+    code: text,
+    reason: text,
+    receiveTime: time,
+    supersededBy: optional(text),
   },
   /** Its events and receipts follow it. */
   log: { tenant: logName, head: count },

@@ -4,6 +4,8 @@ import { type Head, listHeads, requireLog, wholeLog } from '#libs/event-log';
 import type { Task } from '#libs/operations';
 
 const ROWS_PER_READ = 500;
+/** A letter may take 350 KB as text, and a part has to fit a gRPC message. */
+const LETTERS_PER_READ = 8;
 
 /** The rows of a query, which takes the last key of the previous page as $1. */
 async function* pagesOf<Row extends object>(
@@ -24,7 +26,19 @@ async function* pagesOf<Row extends object>(
 const SCHEMAS = 'SELECT version, origin, bundled_hash AS "bundledHash", time, text FROM schemas WHERE version > $1';
 const KEYS = `SELECT id, name, hash, scopes, tenant, created_at AS "createTime", revoked_at AS "revokeTime"
   FROM api_keys WHERE id > $1 AND $2 IN ('', tenant)`;
+const LETTERS = `SELECT id, delivery, origin, headers, value, code, reason, received_at AS "receiveTime",
+  superseded_by AS "supersededBy" FROM dead_letters WHERE id > $1 AND $2 IN ('', tenant)`;
 const RECEIPTS = 'SELECT * FROM receipts WHERE key > $1 AND tenant = $2 AND position <= $3';
+
+interface LetterRow {
+  readonly id: number;
+  readonly headers: string;
+  readonly value: Uint8Array;
+}
+
+function letterOf(row: LetterRow): object {
+  return { ...row, headers: JSON.parse(row.headers) as unknown, value: Buffer.from(row.value).toString('base64') };
+}
 
 /**
  * The text of a backup, in parts. The heads are read in one instant and a log never changes below its head, so
@@ -40,6 +54,8 @@ export async function* exportBackup(sql: Sql, task: Task): AsyncGenerator<string
   for await (const rows of pagesOf<{ version: number }>(sql, SCHEMAS, 'version', 0, [], 1))
     yield writer.lines('schema', rows);
   for await (const rows of pagesOf<{ id: string }>(sql, KEYS, 'id', '', [task.tenant])) yield writer.lines('key', rows);
+  for await (const rows of pagesOf<LetterRow>(sql, LETTERS, 'id', 0, [task.tenant], LETTERS_PER_READ))
+    yield writer.lines('deadLetter', rows.map(letterOf));
   for (const { tenant, position: head } of heads) {
     yield writer.lines('log', [{ tenant, head }]);
     for await (const events of wholeLog(sql, tenant, head, ROWS_PER_READ)) {

@@ -4,6 +4,7 @@ import { Checkpoints, type Cursor } from '#libs/checkpoints';
 import type { Restored, RestoreRequest } from '#libs/contract';
 import { Database, lockNamed, type Sql } from '#libs/database';
 import { listHeads } from '#libs/event-log';
+import { restoreLetter } from '#libs/inbox';
 import { located, PLATFORM_STREAM, refused } from '#libs/kernel';
 import type { Task } from '#libs/operations';
 import { Projector } from '#libs/projection';
@@ -28,6 +29,10 @@ async function addKey(sql: Sql, key: Body<'key'>): Promise<boolean> {
     [id, name, hash, scopes, tenant, createTime, revokeTime],
   );
   return added.length > 0;
+}
+
+function addLetter(sql: Sql, letter: Body<'deadLetter'>): Promise<boolean> {
+  return restoreLetter(sql, { ...letter, value: Buffer.from(letter.value, 'base64') });
 }
 
 /** Adds an uploaded backup to this installation in one transaction, and then fills SpiceDB. */
@@ -77,10 +82,11 @@ export class Restorer {
       const unused = (await listHeads(sql)).every(({ tenant }) => tenant === PLATFORM_STREAM);
       const logs: LogImport[] = [];
       let schema: Body<'schema'> | undefined;
-      let [keys, done] = [0, 0];
+      let [keys, deadLetters, done] = [0, 0, 0];
       for await (const { kind, body } of readBackup(parts(sql))) {
         if (kind === 'schema') schema = body;
         else if (kind === 'key') keys += Number(await addKey(sql, body));
+        else if (kind === 'deadLetter') deadLetters += Number(await addLetter(sql, body));
         else if (kind === 'receipt') await logs.at(-1)?.addReceipt(body);
         else if (kind === 'event') {
           await logs.at(-1)?.addEvent(body);
@@ -101,6 +107,7 @@ export class Restorer {
         restored: {
           logs: logs.map(({ tenant, added }) => ({ tenant, events: added })),
           keys,
+          deadLetters,
           schema: outcome === 'restored',
           warnings,
         },

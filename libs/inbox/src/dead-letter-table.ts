@@ -1,7 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Sql } from '#libs/database';
 import type { InboundRecord } from '#libs/kafka';
-import type { HallpassError } from '#libs/kernel';
 import type { Envelope, RawMessage } from './message.js';
 import type { Stance } from './precedence.js';
 
@@ -36,25 +35,42 @@ export function storedMessageOf({ headers, value }: StoredLetter): RawMessage {
 /** A reason may quote bytes of the message, and Postgres takes no NUL. */
 const storable = (text: string): string => text.replace(/[\p{Cc}\p{Cs}]/gu, '\uFFFD');
 
+/** A message that was refused, and why. */
+export interface NewLetter extends RawMessage {
+  /** Identifies the record, so that reading it twice makes one letter. */
+  readonly delivery: string;
+  readonly origin: string;
+  readonly code: string;
+  readonly reason: string;
+  /** ISO 8601; now by default. */
+  readonly receiveTime?: string;
+  readonly supersededBy?: string;
+}
+
+export function deliveryOf(
+  { partition, offset, timestamp }: InboundRecord,
+  { value }: RawMessage,
+): Pick<NewLetter, 'delivery' | 'origin'> {
+  const origin = `${partition}:${offset}`;
+  // Offsets start again in a topic that was made anew, so the place alone does not identify a record.
+  return { origin, delivery: `${origin} ${timestamp} ${hash('sha256', value, 'base64url')}` };
+}
+
 /** The tenant's head must be locked, if there is a tenant. False if this very record is there already. */
 export async function addLetter(
   sql: Sql,
-  { partition, offset, timestamp }: InboundRecord,
-  { headers, value }: RawMessage,
+  { delivery, origin, headers, value, code, reason, receiveTime, supersededBy }: NewLetter,
   { tenant, type, source, eventId, stance }: Envelope,
-  { code, message }: HallpassError,
 ): Promise<boolean> {
-  const origin = `${partition}:${offset}`;
-  // Offsets start again in a topic that was made anew, so the place alone does not identify a record.
-  const delivery = `${origin} ${timestamp} ${hash('sha256', value, 'base64url')}`;
   const added = await sql.query(
     `WITH watch AS (UPDATE heads SET watched = true WHERE tenant = $3)
-     INSERT INTO dead_letters
-       (delivery, origin, tenant, type, source, event_id, headers, value, code, reason, concerns, settles)
-     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12) ON CONFLICT (delivery) DO NOTHING RETURNING id`,
+     INSERT INTO dead_letters (delivery, origin, tenant, type, source, event_id, headers, value, code, reason,
+       concerns, settles, received_at, superseded_by)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, coalesce($13::text::timestamptz, now()), $14)
+     ON CONFLICT (delivery) DO NOTHING RETURNING id`,
     [
       ...[delivery, origin, tenant, type, source, eventId, JSON.stringify(headers), value.subarray(0, KEPT_BYTES)],
-      ...[code, storable(message), stance.concerns, stance.settles],
+      ...[code, storable(reason), stance.concerns, stance.settles, receiveTime ?? null, supersededBy ?? null],
     ],
   );
   return added.length > 0;

@@ -1,1 +1,2 @@
 export * from './inbox.module.js';
+export * from './restore-letter.js';

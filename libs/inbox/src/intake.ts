@@ -5,7 +5,7 @@ import type { InboundRecord } from '#libs/kafka';
 import { alreadyExists, HallpassError, hasCode } from '#libs/kernel';
 import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/pipeline';
 import { Log, traced } from '#libs/runtime';
-import { addLetter } from './dead-letter-table.js';
+import { addLetter, deliveryOf } from './dead-letter-table.js';
 import { rawMessageOf, readMessage, type Request } from './message.js';
 
 export type Outcome = 'applied' | 'duplicate' | 'dead';
@@ -35,7 +35,8 @@ export class Intake {
       const position = tenant ? (await lockHead(sql, tenant)).position : 0;
       const result = request instanceof HallpassError ? request : await this.admit(sql, request, position);
       if (typeof result === 'string') return result;
-      return (await addLetter(sql, record, message, reading, result)) ? 'dead' : 'duplicate';
+      const letter = { ...message, ...deliveryOf(record, message), code: result.code, reason: result.message };
+      return (await addLetter(sql, letter, reading)) ? 'dead' : 'duplicate';
     };
     return traced('inbox', { kind: 'consumer', tenant, traceparent }, () => this.database.transaction(work));
   }

@@ -36,6 +36,14 @@ test.each<[Said, boolean, Said]>([
   expect(supersedes(later, earlier)).toBe(expected);
 });
 
+test('matters keep the hashes under which dead letters are stored', () => {
+  expect(stanceOf(policy.commands.get('AddTeamMember'), ada).concerns).toEqual([
+    'WN2iskyCGyhaQEQBuM_iEy',
+    'KBcoBEm8YSAErtf0fBHZn2',
+    '0hvoaBpmEVkrc6YEir03_V',
+  ]);
+});
+
 test("every command has the fields that identify its event's fact, which is how the two are matched", () => {
   const lacking = [...policy.commands.values()].filter(
     ({ level, event, fields }) => !level && !policy.events.get(event).spec.key.every((name) => name in fields),

@@ -6,8 +6,9 @@ import { type CommonOptions, jsonOption, onlyTenantOption } from '../options.js'
 import { EXIT_ERROR, plural, print } from '../output.js';
 import { showingProgress } from '../progress-line.js';
 
-export function describeBackup({ events, logs, keys, time }: BackupSummary): string {
-  return `${plural(events, 'event')} in ${plural(logs, 'log')} and ${plural(keys, 'key')}, as of ${time}`;
+export function describeBackup({ events, logs, keys, deadLetters, time }: BackupSummary): string {
+  const letters = deadLetters > 0 ? `, with ${plural(deadLetters, 'dead letter')}` : '';
+  return `${plural(events, 'event')} in ${plural(logs, 'log')} and ${plural(keys, 'key')}${letters}, as of ${time}`;
 }
 
 async function backup(file: string, options: CommonOptions & { force?: boolean }): Promise<void> {
@@ -25,7 +26,7 @@ async function backup(file: string, options: CommonOptions & { force?: boolean }
 export function addBackup(program: Command): void {
   program
     .command('backup')
-    .description('write the logs, receipts, keys and schemas to one file, while serving')
+    .description('write the logs, receipts, keys, schemas and dead letters to one file, while serving')
     .argument('<file>', 'the file to make')
     .addOption(onlyTenantOption())
     .option('--force', 'replace the file if it exists')

@@ -32,10 +32,11 @@ async function upload(api: Api, chunks: AsyncIterable<Uint8Array>): Promise<stri
   return id;
 }
 
-function describe({ logs, keys, schema, warnings }: Restored): string {
+function describe({ logs, keys, deadLetters, schema, warnings }: Restored): string {
   return [
     ...logs.map(({ tenant, events }) => `${tenant}: ${plural(events, 'event')} added`),
     `${plural(keys, 'key')} added`,
+    ...(deadLetters > 0 ? [`${plural(deadLetters, 'dead letter')} added; \`hallpass dlq list\` shows them`] : []),
     ...(schema ? ["the backup's applied schema is in force"] : []),
     ...warnings.map((warning) => `warning: ${warning}`),
   ].join('\n');

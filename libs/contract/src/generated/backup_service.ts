@@ -4,7 +4,7 @@
 import type { Progress } from './operations_service.js';
 
 export interface BackupRequest {
-  /** Only this tenant's log, receipts and keys. */
+  /** Only this tenant's log, receipts, keys and dead letters. */
   tenant: string;
 }
 
@@ -45,6 +45,8 @@ export interface Restored {
   schema: boolean;
   /** What was left as it is here, and why. */
   warnings: string[];
+  /** The dead letters that were added. A redrive holds them unless it is forced. */
+  deadLetters: number;
 }
 
 /** Carries progress, or last of all the result. */

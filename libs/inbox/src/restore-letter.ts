@@ -1,0 +1,14 @@
+import type { Sql } from '#libs/database';
+import { lockHead } from '#libs/event-log';
+import { addLetter, type NewLetter } from './dead-letter-table.js';
+import { readMessage } from './message.js';
+
+/** Completes "it might undo…". */
+const UNKNOWN_SINCE = 'a change that its backup does not hold';
+
+/** Adds a letter from a backup, unless it is here. It is held, since a backup cannot know what was revoked after it. */
+export async function restoreLetter(sql: Sql, letter: NewLetter): Promise<boolean> {
+  const envelope = readMessage(letter);
+  if (envelope.tenant) await lockHead(sql, envelope.tenant);
+  return addLetter(sql, { ...letter, supersededBy: letter.supersededBy ?? UNKNOWN_SINCE }, envelope);
+}
