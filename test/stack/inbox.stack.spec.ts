@@ -108,6 +108,35 @@ test('bad messages block nothing, and reach the dead-letter topic as they came, 
   });
 });
 
+test('a compressed batch is taken once and in order, also if it takes several turns', async () => {
+  const users = Array.from({ length: 200 }, (_, n) => `user-${n}`);
+  const duplicates = () => metric(server, 'hallpass_inbox_messages_total{outcome="duplicate"}');
+  const before = await duplicates();
+  const messages = users.map((user) => ({ key: tenant.id, value: JSON.stringify(event('UserRegistered', { user })) }));
+  await outsider.send(outsider.topics.inbox, messages, { gzip: true });
+  await deliver();
+
+  const { events } = await tenant.call('/v1/events', { filter: { types: ['UserRegistered'] }, pageSize: 1000 });
+  expect(events.map(({ data }) => data.user).slice(2, -1)).toEqual(users);
+  expect(await duplicates()).toBe(before);
+});
+
+test('a batch that unpacks to over 64 MiB blocks nothing, and is one dead letter that says so', async () => {
+  const message = { key: tenant.id, value: Buffer.alloc(2 ** 20) };
+  await outsider.send(outsider.topics.inbox, Array(65).fill(message), { gzip: true });
+  await deliver();
+
+  const all = new TestTenant('');
+  const found = (await all.call('/v1/dead-letters/list', { pageSize: 1000 })).deadLetters.filter(
+    ({ code }) => code === 'RESOURCE_EXHAUSTED',
+  );
+  const reason = expect.stringMatching(/^offsets \d+ to \d+ are one GZIP batch that does not unpack within 64 MiB/);
+  expect(found).toMatchObject([{ tenant: '', reason }]);
+  const ids = [found[0].id];
+  expect((await all.call('/v1/dead-letters/redrive', { ids })).results).toMatchObject([{ outcome: 'failed', reason }]);
+  await all.call('/v1/dead-letters/discard', { ids });
+});
+
 describe('a redrive', () => {
   test('applies premature events once they fit, each only once', async () => {
     await deliver(grant(), event('CourseStatusChanged', { course: 'algebra', status: 'published' }));

@@ -112,6 +112,9 @@ export class DeadLetters implements OnModuleInit {
 
   private async read(sql: Sql, row: StoredLetter): Promise<Letter> {
     const { id, settles, concerns } = row;
+    // Its first reason may say more than its value does, as for a batch that could not be unpacked.
+    if (!row.tenant)
+      return { id, settles, concerns, setback: { outcome: 'failed', code: row.code, reason: row.reason } };
     const { request } = readMessage(storedMessageOf(row));
     if (request instanceof HallpassError) return { id, settles, concerns, setback: failed(request) };
     const receipt = await findReceipt(sql, row.tenant, request.receiptKey);

@@ -30,7 +30,8 @@ export class Intake {
   take(record: InboundRecord): Promise<Outcome> {
     const message = rawMessageOf(record);
     const reading = readMessage(message);
-    const { tenant, request, traceparent } = reading;
+    const { tenant, traceparent } = reading;
+    const request = record.unreadable ?? reading.request;
     const work = async (sql: Sql): Promise<Outcome> => {
       const position = tenant ? (await lockHead(sql, tenant)).position : 0;
       const result = request instanceof HallpassError ? request : await this.admit(sql, request, position);

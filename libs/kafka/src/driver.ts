@@ -1,7 +1,7 @@
 // kafkajs, completed and mended. Loaded only by a server that has brokers.
 import { createRequire } from 'node:module';
 import kafkajs from 'kafkajs';
-import { DECOMPRESSORS } from './codecs.js';
+import { keepBatchesPacked } from './packed-batches.js';
 
 interface RequestQueue {
   readonly pending: unknown[];
@@ -17,8 +17,6 @@ prototype.scheduleCheckPendingRequests = function () {
   if (this.pending.length > 0) schedule.call(this);
 };
 
-for (const name of ['Snappy', 'LZ4', 'ZSTD'] as const) {
-  kafkajs.CompressionCodecs[kafkajs.CompressionTypes[name]] = () => ({ decompress: DECOMPRESSORS[name] });
-}
+keepBatchesPacked();
 
 export { kafkajs };

@@ -1,9 +1,10 @@
 import { once } from 'node:events';
-import type { Consumer, EachBatchPayload, KafkaMessage } from 'kafkajs';
+import type { Batch, Consumer, EachBatchPayload } from 'kafkajs';
 import { type HallpassError, Repeater, sleep, unavailable, within } from '#libs/kernel';
 import type { Log } from '#libs/runtime';
 import type { Kafka } from './kafka.js';
 import { METADATA_MS, RETRY, translate } from './link.js';
+import { type FetchedRecord, recordsOf } from './records.js';
 import type { Topic } from './topics.js';
 
 /** The shortest that brokers allow by default. A killed member's partitions wait this long for a new owner. */
@@ -17,7 +18,7 @@ const SILENCE_MS = 20_000;
 const REJOIN_PAUSE_MS = 500;
 const LEAVE_MS = 2500;
 
-export interface InboundRecord extends Pick<KafkaMessage, 'value' | 'headers' | 'offset' | 'timestamp'> {
+export interface InboundRecord extends FetchedRecord {
   readonly partition: number;
 }
 
@@ -128,17 +129,25 @@ export class Subscription {
   }
 
   private async handle(payload: EachBatchPayload, signal: AbortSignal): Promise<void> {
-    const { topic, partition, messages } = payload.batch;
+    const { topic, partition, messages, fetchedOffset } = payload.batch as Batch & { fetchedOffset: string };
+    const pass = (offset: string): void => {
+      payload.resolveOffset(offset);
+      this.handled.set(partition, String(BigInt(offset) + 1n));
+    };
     const turnEnds = Date.now() + FETCH_WAIT_MS;
     // A record may wait for a tenant's lock for longer than a session lasts.
     const heartbeats = setInterval(() => void payload.heartbeat().catch(() => undefined), HEARTBEAT_MS);
     try {
-      for (const { value, headers, offset, timestamp } of messages) {
-        // What is left is fetched again, after the other partitions' turn or a rebalance.
-        if (signal.aborted || Date.now() > turnEnds) return;
-        await this.subscriber.onRecord({ partition, value, headers, offset, timestamp });
-        payload.resolveOffset(offset);
-        this.handled.set(partition, String(BigInt(offset) + 1n));
+      for (const message of messages) {
+        for (const { value, headers, offset, timestamp, unreadable } of recordsOf(message, fetchedOffset)) {
+          if (signal.aborted) return;
+          await this.subscriber.onRecord({ partition, value, headers, offset, timestamp, unreadable });
+          pass(offset);
+          // What is left is fetched again, after the other partitions' turn or a rebalance.
+          if (Date.now() > turnEnds) return;
+        }
+        // Compaction may have taken a batch's last records.
+        pass(message.offset);
       }
     } catch (error) {
       // Not thrown on: trouble with Postgres is no reason to leave the group.

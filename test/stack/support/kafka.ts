@@ -29,9 +29,10 @@ export class Outsider {
   }
 
   /** Retries while the brokers are down or Hallpass has yet to make the topic. */
-  async send(topic: string, messages: Message[]): Promise<void> {
+  async send(topic: string, messages: Message[], { gzip = false } = {}): Promise<void> {
     const createPartitioner = kafkajs.Partitioners.DefaultPartitioner;
-    const send = (producer) => producer.send({ topic, messages });
+    const compression = kafkajs.CompressionTypes[gzip ? 'GZIP' : 'None'];
+    const send = (producer) => producer.send({ topic, messages, compression });
     await eventually(
       () => using(this.client.producer({ createPartitioner, allowAutoTopicCreation: false }), send),
       90_000,
