@@ -5,12 +5,11 @@ import { readHead } from '#libs/event-log';
 import { History } from '#libs/history';
 import { chunks, exhausted, invalid, notFound, parseTenant, PLATFORM_STREAM, quote, refused } from '#libs/kernel';
 import { Log } from '#libs/runtime';
-import { bundledSchema, SchemaModel, SchemaStore, type StoredSchema } from '#libs/schema';
+import { blocking, bundledSchema, formatProblem, SchemaModel, SchemaStore, type StoredSchema } from '#libs/schema';
 import { Scratches } from '#libs/scratch';
 import { type Call, type Caller, Rpc } from '#libs/transport';
 import { affectedPermissions, changedDefinitions } from './diff/definitions.js';
 import { changedHolders, sampleOf } from './diff/holders.js';
-import { blocking, formatProblem } from './validation/problem.js';
 import { validateSchema } from './validation/validate.js';
 
 const DEFAULT_SAMPLE = 500;

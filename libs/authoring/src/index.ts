@@ -1,5 +1,4 @@
 export * from './authoring.module.js';
 export * from './scenarios/run-scenario.js';
 export * from './scenarios/scenario-file.js';
-export * from './validation/problem.js';
 export * from './validation/validate.js';

@@ -8,6 +8,7 @@ import { Log, STARTUP_PATIENCE_MS } from '#libs/runtime';
 import { SpiceDb, SpiceDbRefusal } from '#libs/spicedb';
 import { SchemaModel } from './model.js';
 import { lacksOf } from './needs.js';
+import { vetBundled } from './problems/bundled.js';
 
 export const BUNDLED_SCHEMA_FILE = packageFile('spicedb', 'schema.zed');
 
@@ -154,6 +155,8 @@ export class SchemaStore implements OnModuleInit {
     const bundled = bundledSchema();
     const stored = await this.current();
     const outdated = stored?.origin !== 'applied' && stored?.text !== bundled;
+    for (const warning of outdated ? vetBundled(BUNDLED_SCHEMA_FILE, bundled) : [])
+      this.log.warn('the schema has a warning', { warning });
     if (!outdated) await this.reinstall();
     else if ((await this.replace(stored?.version ?? 0, bundled, 'bundled')) === undefined) return this.adopt();
     const inForce = await this.inForce();

@@ -1,5 +1,6 @@
-import { formatProblem, readScenarios, runScenario, type ScenarioResult, validateSchema } from '#libs/authoring';
+import { readScenarios, runScenario, type ScenarioResult, validateSchema } from '#libs/authoring';
 import { invalid } from '#libs/kernel';
+import { formatProblem } from '#libs/schema';
 import { Scratches } from '#libs/scratch';
 import { EXIT_NO, plural, print } from '../output.js';
 import { filesAt, hereOrBundled, readSchemaFile, SCENARIO_FOLDER, SCHEMA_FILE } from './files.js';

@@ -1,4 +1,5 @@
-import { blocking, formatProblem, validateSchema } from '#libs/authoring';
+import { validateSchema } from '#libs/authoring';
+import { blocking, formatProblem } from '#libs/schema';
 import { Scratches } from '#libs/scratch';
 import { EXIT_NO, plural, print } from '../output.js';
 import { readSchemaFile } from './files.js';

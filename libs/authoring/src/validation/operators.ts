@@ -1,4 +1,4 @@
-import { errorAt, positionAt, type Problem, warningAt } from './problem.js';
+import { errorAt, positionAt, type Problem, warningAt } from '#libs/schema';
 
 const MAX_NESTING = 32;
 const MAX_OPERATORS = 500;

@@ -1,11 +1,19 @@
 import { hasCode, quote } from '#libs/kernel';
-import { lacksOf, type Position, SchemaGraph, SchemaModel, SchemaSyntaxError, withoutComments } from '#libs/schema';
+import {
+  blocking,
+  errorAt,
+  meaningProblems,
+  type Position,
+  type Problem,
+  SchemaGraph,
+  SchemaModel,
+  SchemaSyntaxError,
+  TOP,
+  withoutComments,
+} from '#libs/schema';
 import type { Scratches } from '#libs/scratch';
 import { SpiceDbRefusal } from '#libs/spicedb';
-import { leakProblems } from './leaks.js';
-import { nameProblems } from './names.js';
 import { operatorProblems } from './operators.js';
-import { blocking, errorAt, type Problem, TOP } from './problem.js';
 
 export const MAX_SCHEMA_BYTES = 256 * 1024;
 
@@ -53,16 +61,6 @@ function positionOfObjection(objection: string, { definitions }: SchemaModel): P
   return members.find((member) => member !== undefined) ?? definition;
 }
 
-function meaningProblems(model: SchemaModel, objection: string | undefined): Problem[] {
-  const graph = SchemaGraph.of(model);
-  const names = nameProblems(graph);
-  const lacks = lacksOf(model).map(({ position = TOP, message }) => errorAt(position, message));
-  // What is wrong with a schema that does not compile says little about the one that will.
-  if (blocking(names, true).length > 0) return [...names, ...lacks];
-  if (objection !== undefined) return [errorAt(positionOfObjection(objection, model), objection), ...names, ...lacks];
-  return [...names, ...lacks, ...leakProblems(graph)];
-}
-
 async function examine(text: string, scratches: Scratches): Promise<Validation> {
   if (Buffer.byteLength(text) > MAX_SCHEMA_BYTES)
     return { problems: [errorAt(TOP, `the schema is over ${MAX_SCHEMA_BYTES / 1024} KiB; shorten it`)] };
@@ -75,7 +73,8 @@ async function examine(text: string, scratches: Scratches): Promise<Validation> 
   if (syntax) return { problems: [syntax] };
   try {
     const model = new SchemaModel(text);
-    return { model, problems: [...operators, ...meaningProblems(model, objection)] };
+    const refusal = objection === undefined ? undefined : errorAt(positionOfObjection(objection, model), objection);
+    return { model, problems: [...operators, ...meaningProblems(SchemaGraph.of(model), refusal)] };
   } catch (error) {
     if (error instanceof SchemaSyntaxError) return { problems: [errorAt(error.position, error.reason)] };
     throw error;

@@ -1,6 +1,8 @@
 import { entry, splitRef } from '#libs/kernel';
 import { policy } from '#libs/policy';
-import { type Definition, type Expression, type Node, nodeOf, policyNeeds, type SchemaGraph } from '#libs/schema';
+import { type Node, nodeOf, type SchemaGraph } from '../graph.js';
+import type { Definition, Expression } from '../model.js';
+import { policyNeeds } from '../needs.js';
 import { errorAt, type Problem, warningAt } from './problem.js';
 
 const DEACTIVATED = nodeOf('tenant', 'deactivated');

@@ -1,4 +1,4 @@
-import type { Position } from '#libs/schema';
+import type { Position } from '../model.js';
 
 export interface Problem extends Position {
   /** An error keeps a schema from being applied. A warning does too, until the author accepts it. */

@@ -1,5 +1,6 @@
 import { suggest } from '#libs/kernel';
-import { type Definition, type Leaf, leavesOf, nodeOf, type Relation, type SchemaGraph } from '#libs/schema';
+import { type Leaf, leavesOf, nodeOf, type SchemaGraph } from '../graph.js';
+import type { Definition, Relation } from '../model.js';
 import { errorAt, type Problem, warningAt } from './problem.js';
 
 /** Finding the nearest name reads all the others, so only so many misspellings get one. */
