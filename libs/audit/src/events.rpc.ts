@@ -9,10 +9,10 @@ import type {
 import { Database } from '#libs/database';
 import { dataAsText } from '#libs/domain';
 import { type LoggedEvent, requireLog } from '#libs/event-log';
-import { MAX_PAGE_SIZE, PageCursor, sleep, splitRef } from '#libs/kernel';
+import { MAX_PAGE_SIZE, PageCursor, sleep } from '#libs/kernel';
 import { KeyStore } from '#libs/keys';
 import { policy } from '#libs/policy';
-import { type Call, type Caller, Rpc } from '#libs/transport';
+import { actorShownTo, type Call, type Caller, Rpc } from '#libs/transport';
 import { parseFilter } from './filter.js';
 import { searchLog } from './search.js';
 
@@ -20,14 +20,13 @@ const POLL_MS = 250;
 const HEARTBEAT_MS = 10_000;
 
 function toMessage(event: LoggedEvent, caller: Caller): Event {
-  const { tenant, position, type, time, actor = '', key, source = '', batch } = event;
-  const hidden = caller.tenant !== undefined && splitRef(actor).type === 'system_admin';
+  const { tenant, position, type, time, actor, key, source = '', batch } = event;
   return {
     tenant,
     position,
     type,
     time,
-    actor: hidden ? 'system_admin' : actor,
+    actor: actorShownTo(caller, actor),
     keyId: key,
     source,
     batch,

@@ -1,30 +1,17 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Sql } from '#libs/database';
-import { EVENT_COLUMNS, type EventRow, type LoggedEvent, toLoggedEvent } from '#libs/event-log';
+import {
+  EVENT_COLUMNS,
+  type EventRow,
+  lastBefore,
+  type LoggedEvent,
+  toLoggedEvent,
+  type Stretch,
+} from '#libs/event-log';
 import type { Filter } from './filter.js';
 
 /** One query looks at no more positions than this, so that the log needs no index for every filter. */
 const WIDEST_WINDOW = 50_000;
-
-/** The positions after one, up to and including another. */
-export interface Stretch {
-  readonly after: number;
-  readonly upTo: number;
-}
-
-/** The last position of a stretch with an event before a time. A log's times never go back, so it is found by halving. */
-async function lastBefore(sql: Sql, tenant: string, { after, upTo }: Stretch, ms: number): Promise<number> {
-  while (after < upTo) {
-    const middle = Math.ceil((after + upTo) / 2);
-    const [event] = await sql.query<{ time: Date }>('SELECT time FROM events WHERE tenant = $1 AND position = $2', [
-      tenant,
-      middle,
-    ]);
-    if (event && event.time.getTime() < ms) after = middle;
-    else upTo = middle - 1;
-  }
-  return after;
-}
 
 function queryOf({ about, actor, types }: Filter, newestFirst: boolean): { text: string; values: unknown[] } {
   const values: unknown[] = [];

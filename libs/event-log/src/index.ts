@@ -4,4 +4,5 @@ export * from './fact-source.js';
 export * from './heads.js';
 export * from './provenance.js';
 export * from './receipts.js';
+export * from './stretch.js';
 export * from './tokens.js';

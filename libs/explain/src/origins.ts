@@ -6,7 +6,7 @@ import type { Relationship } from '#libs/domain';
 import { EVENT_COLUMNS, type EventRow, toLoggedEvent } from '#libs/event-log';
 import { PLATFORM_STREAM, splitRef } from '#libs/kernel';
 import { encodeRelationship } from '#libs/spicedb';
-import type { Caller } from '#libs/transport';
+import { actorShownTo, type Caller } from '#libs/transport';
 
 // A row that is newer than the snapshot is about a later grant of the same thing.
 const ORIGINS = `
@@ -37,8 +37,7 @@ export async function findOrigins(
   return (relationship) => {
     const event = relationship && events.get(encodeRelationship(tenant, relationship));
     if (!event) return undefined;
-    const { type, position, time, actor = '' } = event;
-    const hidden = caller.tenant !== undefined && splitRef(actor).type === 'system_admin';
-    return { type, position, actor: hidden ? 'system_admin' : actor, time };
+    const { type, position, time, actor } = event;
+    return { type, position, actor: actorShownTo(caller, actor), time };
   };
 }

@@ -1,5 +1,5 @@
 import type { Sql } from '#libs/database';
-import { readHead } from '#libs/event-log';
+import { lastBefore, readHead } from '#libs/event-log';
 import { invalid } from '#libs/kernel';
 import type { At } from './at.js';
 
@@ -22,27 +22,12 @@ async function lastWholeBatch(sql: Sql, tenant: string, upTo: number): Promise<L
   return end ?? BEGINNING;
 }
 
-/** Times never fall along a log, so the primary key is index enough. */
-async function lastPositionBy(sql: Sql, tenant: string, time: Date, head: number): Promise<number> {
-  let [low, high] = [0, head];
-  while (low < high) {
-    const middle = Math.ceil((low + high) / 2);
-    const [event] = await sql.query<{ time: Date }>('SELECT time FROM events WHERE tenant = $1 AND position = $2', [
-      tenant,
-      middle,
-    ]);
-    if (event && event.time <= time) low = middle;
-    else high = middle - 1;
-  }
-  return low;
-}
-
 /** The last whole batch at a position or a time. Without either: the newest, and now. */
 export async function momentOf(sql: Sql, tenant: string, at?: At): Promise<LogMoment> {
   const head = (await readHead(sql, tenant))?.position ?? 0;
   if (!at) return { ...(await lastWholeBatch(sql, tenant, head)), time: new Date() };
   if ('time' in at) {
-    const position = await lastPositionBy(sql, tenant, at.time, head);
+    const position = await lastBefore(sql, tenant, { after: 0, upTo: head }, at.time.getTime() + 1);
     return { ...(await lastWholeBatch(sql, tenant, position)), time: at.time };
   }
   if (at.position > head) throw invalid(`at ${at.position} is past the end of the log, which is at ${head}`);

@@ -1,4 +1,4 @@
-import { denied, quote } from '#libs/kernel';
+import { denied, quote, splitRef } from '#libs/kernel';
 
 export const SCOPES = ['check', 'command', 'sync', 'admin'] as const;
 export type Scope = (typeof SCOPES)[number];
@@ -27,4 +27,9 @@ export function requireScope(caller: Caller, ...anyOf: Scope[]): void {
 export function requireUnbound(caller: Caller, what: string): void {
   if (caller.tenant === undefined) return;
   throw denied(`a key bound to tenant ${quote(caller.tenant)} cannot ${what}; use a platform-wide key`);
+}
+
+/** An event's actor as this key may see it: a bound key learns no system admin's id. */
+export function actorShownTo(caller: Caller, actor = ''): string {
+  return caller.tenant !== undefined && splitRef(actor).type === 'system_admin' ? 'system_admin' : actor;
 }

@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { SchemaModel } from '../../../../libs/schema/src/model.js';
+import { bundledSchema, SchemaModel } from '#libs/schema';
 
 /** Everything that one subject holds on one resource. What is not listed must be denied. */
 export interface Cell {
@@ -19,7 +18,7 @@ export interface Matrix {
 /** The matrices of an area by name, each for the `tenant:<id>` that it will be built in. */
 export type Matrices = Record<string, (tenant: string) => Matrix>;
 
-const schema = new SchemaModel(readFileSync('spicedb/schema.zed', 'utf8'));
+const schema = new SchemaModel(bundledSchema());
 
 /** The permissions that callers may ask about, by type. */
 export const API = new Map(schema.resourceTypes.map((type) => [type, [...schema.definitions.get(type)!.api.keys()]]));
