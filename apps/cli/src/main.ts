@@ -3,8 +3,10 @@ import { HallpassError, messageOf } from '#libs/kernel';
 import { EXIT_ERROR, printable } from './output.js';
 import { program } from './program.js';
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : EXIT_ERROR));
+// A reader such as `head` may close the pipe early. A denial keeps its exit code.
+process.stdout.on('error', (error: NodeJS.ErrnoException) =>
+  process.exit(error.code === 'EPIPE' ? process.exitCode : EXIT_ERROR),
+);
 
 try {
   await program.parseAsync();
