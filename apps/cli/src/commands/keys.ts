@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { CreateKeyResponse, ListKeysResponse, RevokeKeyResponse } from '#libs/contract';
 import { Api } from '../api.js';
-import { type CommonOptions, jsonOption, tenantOption } from '../options.js';
+import { type CommonOptions, jsonOption, onlyTenantOption, tenantOption } from '../options.js';
 import { print, table } from '../output.js';
 
 export function addKeys(program: Command): void {
@@ -48,8 +48,13 @@ export function addKeys(program: Command): void {
     .command('revoke')
     .description('end a key')
     .argument('<id>', 'the id that `keys list` shows')
+    .addOption(onlyTenantOption())
     .addOption(jsonOption())
     .action(async (id: string, options: CommonOptions) => {
-      print(options, await new Api().call<RevokeKeyResponse>('/v1/keys/revoke', { id }), () => `Revoked ${id}.`);
+      print(
+        options,
+        await new Api().call<RevokeKeyResponse>('/v1/keys/revoke', { id, tenant: options.tenant }),
+        () => `Revoked ${id}.`,
+      );
     });
 }
