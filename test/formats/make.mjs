@@ -1,4 +1,5 @@
-// node test/formats/make.mjs <folder>: stores the demo, and a little history, as this release stores it.
+// node test/formats/make.mjs <folder>: stores the demo, and a little history, as this release stores it,
+// and lists its public names.
 // Run it once for each new format version. The files of a released version are never made again.
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
@@ -8,9 +9,11 @@ import { brotliCompressSync, constants } from 'node:zlib';
 import { create } from 'tar';
 import { BackupWriter } from '#libs/backup-format';
 import { launch, scratchFolder } from '../support/server.mjs';
+import { publicNames } from './public-names.mjs';
 
 const folder = resolve(process.argv[2]);
 mkdirSync(folder, { recursive: true });
+writeFileSync(join(folder, 'names.txt'), `${publicNames().join('\n')}\n`);
 const server = await launch({ args: ['--demo'] });
 
 async function hallpass(line, commands) {

@@ -1,0 +1,43 @@
+// The names that callers depend on and that `buf breaking` cannot see.
+import { readFileSync } from 'node:fs';
+import { topicsOf } from '#libs/kafka';
+import { policy } from '#libs/policy';
+import { bundledSchema, SchemaModel } from '#libs/schema';
+import { SETTINGS } from '#libs/settings';
+
+/** CI holds the generated references to the code. */
+const reference = (name) => readFileSync(`docs/reference/${name}.md`, 'utf8');
+
+/** A name, and the name with each of its parts: the smallest things that could be taken away. */
+const withParts = (name, parts) => [name, ...parts.map((part) => `${name} ${part}`)];
+
+const withFields = (name, fields) =>
+  withParts(
+    name,
+    Object.entries(fields).flatMap(([field, it]) => withParts(field, it.choices ?? it.referenceTypes ?? [])),
+  );
+
+function commandLine() {
+  const [, ...sections] = reference('cli').split('\n## ');
+  return sections.flatMap((section) => {
+    const cells = section.match(/^\| `-[^`]*`/gm) ?? [];
+    return withParts(`cli ${section.split('\n')[0]}`, cells.join().match(/(?<=[` ])--?[a-z][a-z-]*/g) ?? []);
+  });
+}
+
+export function publicNames() {
+  const { definitions } = new SchemaModel(bundledSchema());
+  return [
+    ...[...reference('calls').matchAll(/^\| `(\w+\.\w+)`[^|]*\| `([^`]+)`/gm)].map(
+      ([, rpc, path]) => `route ${path} ${rpc}`,
+    ),
+    ...[...policy.commands].flatMap(([name, { fields }]) => withFields(`command ${name}`, fields)),
+    ...[...policy.commands].map(([name, { event }]) => `command ${name} records ${event}`),
+    ...[...policy.facts].flatMap(([name, { fields }]) => withFields(`fact ${name}`, fields)),
+    ...[...policy.events].map(([name, fact]) => `event ${name} of ${fact.name}`),
+    ...[...definitions].flatMap(([type, { api }]) => [...api.keys()].map((name) => `permission ${type} ${name}`)),
+    ...SETTINGS.map(({ variable }) => `setting ${variable}`),
+    ...Object.values(topicsOf('hallpass')).map(({ name }) => `topic ${name}`),
+    ...commandLine(),
+  ].sort();
+}
