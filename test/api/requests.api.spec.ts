@@ -122,6 +122,18 @@ test('a misspelt actor field is refused, not taken for a system of record', asyn
   );
 });
 
+test('an id that is given with its type is not answered with the advice to create it', async () => {
+  expect(await errorOf('/v1/commands', { commands: [cmd('DeactivateUser', { user: 'user:admin' })] })).toEqual({
+    code: 'NOT_FOUND',
+    message: expect.stringContaining('"user:user:admin" does not exist; give the id without "user:"'),
+  });
+});
+
+test('a GET of a call is told to POST', async () => {
+  const { error } = await (await fetch(`${t.target.url}/v1/check`)).json();
+  expect(error.message).toContain('calls are POSTs');
+});
+
 test('errors have their HTTP statuses', async () => {
   const statusOf = async (body: object) => (await post(t.target, '/v1/commands', { tenant: t.id, ...body })).status;
   expect(await statusOf({ commands: [] })).toBe(400);

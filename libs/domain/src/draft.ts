@@ -63,8 +63,10 @@ export class Draft implements State {
       throw notFound(`tenant ${quote(tenant)} does not exist; CreateTenant makes one`);
     }
     for (const { field, reference } of type.referencesOf(command)) {
-      if (!(await this.exists(reference)))
-        throw notFound(`${field}: ${quote(reference)} does not exist; create it first`);
+      if (await this.exists(reference)) continue;
+      const doubled = /^(\w+:)\1/.exec(reference)?.[1];
+      const way = doubled ? `give the id without "${doubled}"` : 'create it first';
+      throw notFound(`${field}: ${quote(reference)} does not exist; ${way}`);
     }
     for (const change of await command.decide(this.context)) await this.apply(change);
   }

@@ -26,8 +26,10 @@ export function httpFailure(
   const status = thrown instanceof HttpException ? thrown.getStatus() : (thrown as { statusCode?: number }).statusCode;
   if (status === 413)
     return { error: exhausted(`the body is over ${MAX_BODY_BYTES / 2 ** 20} MiB; send smaller batches`), status };
-  if (status === 404)
-    return { error: notFound(`this server has no ${method} ${quote(url)}; /openapi.json lists its routes`), status };
+  if (status === 404) {
+    const way = `${method === 'POST' ? '' : 'calls are POSTs, and '}/openapi.json lists its routes`;
+    return { error: notFound(`this server has no ${method} ${quote(url)}; ${way}`), status };
+  }
   if (status !== undefined && status < 500) return { error: invalid(messageOf(thrown)), status: 400 };
   const error = thrown instanceof HallpassError ? thrown : dispatcher.failure('http', thrown);
   return { error, status: HTTP_STATUS[error.code] };
