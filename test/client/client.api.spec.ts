@@ -74,6 +74,7 @@ test.each<[object, RegExp]>([
   [{ commands: [{ ...ACCESS, open: undefined }] }, /open is missing/],
   [{ commands: [{ ...ACCESS, clearances: 'copy' }] }, /must be a list/],
   [{ commands: [{ type: 'RegisterUser', user: 'a\ud800' }] }, /lone surrogates/],
+  [{ commands: [{ type: 'RegisterUser', user: 42 }] }, /user 42 must be text$/],
   [{ commands: [ROLE, { type: 'Nope' }] }, /commands\[1\]: unknown type 'Nope'/],
 ])('a batch that protobuf would change is refused: case %#', async (batch, message) => {
   await expect(client.execute(batch as any)).rejects.toMatchObject({

@@ -12,7 +12,7 @@ export interface Method {
 }
 
 const SCALARS: Record<string, [expected: string, accepts: (value: unknown) => boolean]> = {
-  string: ['text without lone surrogates', (value) => typeof value === 'string' && !/\p{Cs}/u.test(value)],
+  string: ['text', (value) => typeof value === 'string'],
   bool: ['true or false', (value) => typeof value === 'boolean'],
   int32: ['a whole number', (value) => typeof value === 'number' && (value | 0) === value],
 };
@@ -43,6 +43,8 @@ function toValue({ resolvedType, type }: Field, value: unknown, path: string): u
   }
   const [expected, accepts] = SCALARS[type] ?? [type];
   if (!accepts?.(value)) throw invalid(`${path} ${show(value)} must be ${expected}`);
+  if (typeof value === 'string' && /\p{Cs}/u.test(value))
+    throw invalid(`${path} ${show(value)} must have no lone surrogates`);
   return value;
 }
 
