@@ -50,7 +50,7 @@ steps:
     [holding(`${VIEWS}, user:07: []`), 'no command has named "user:07"; valid: user:007'],
     [holding(VIEWS, 'only: [view, chnage],'), 'only: no type has the permission "chnage"'],
     [holding(VIEWS, 'only: [change],'), 'view is not in only'],
-    [holding('', 'only: [edit],'), 'only leaves no permission of folder'],
+    [holding('', 'only: [edit],'), '"only" names no permission that folder has'],
     ['expect: { folder:g: {} }', 'no command has made "folder:g"; nearest valid: folder:f'],
     ['given: [{ type: CreateFoldr }]', 'unknown type "CreateFoldr"'],
     [`{ actor: user:007, ${DELETE} }`, 'DeleteFolder: actor "user:007" needs delete on folder:f (PERMISSION_DENIED)'],

@@ -28,6 +28,7 @@ test.each([
   ['permission extra = edit ? view', '?', 'error', 'Expected'],
   ['permission extra = edit\n+ view', '+ view\n}', 'error', 'break a line after an operator'],
   ['permission Extra = edit', 'permission Extra', 'error', 'a name has 3 to 64'],
+  ['permission extra = (edit | view)', '| view)', 'error', 'Expected one of: [")"], found: "|"'],
   // Names.
   ['permission extra = edit + veiw', 'veiw', 'error', 'course has no veiw; nearest valid: view'],
   ['permission extra = owner - tenant->deactivatd', 'tenant->deactivatd', 'error', 'nearest valid: deactivated'],

@@ -87,7 +87,7 @@ class Run {
     const permissions = [...definition.api.keys()].filter((name) => !only || only.includes(name));
     if (permissions.length === 0)
       throw invalid(
-        `only leaves no permission of ${definition.name}; ${suggest(only?.[0] ?? '', definition.api.keys())}`,
+        `"only" names no permission that ${definition.name} has in this schema; ${suggest(only?.[0] ?? '', definition.api.keys())}`,
       );
 
     const lines = new Map<string, number>();

@@ -37,6 +37,24 @@ async function objectionTo(text: string, scratches: Scratches): Promise<string |
   }
 }
 
+/** The tokens that SpiceDB's parser names in its own words. */
+const TOKENS: Record<string, string> = {
+  LeftParen: '"("',
+  RightParen: '")"',
+  LeftBrace: '"{"',
+  RightBrace: '"}"',
+  Pipe: '"|"',
+  Plus: '"+"',
+  Minus: '"-"',
+  And: '"&"',
+  Equals: '"="',
+  Colon: '":"',
+  Identifier: 'a name',
+  Keyword: 'a keyword',
+  SyntheticSemicolon: 'the end of the line',
+  EOF: 'the end of the file',
+};
+
 function syntaxProblem(objection: string): Problem | undefined {
   const [, line, column, reason] = /^parse error in `schema`, line (\d+), column (\d+): (.*)$/s.exec(objection) ?? [];
   if (!reason) return undefined;
@@ -48,7 +66,7 @@ function syntaxProblem(objection: string): Problem | undefined {
     : reason.includes('does not match regex')
       ? '; a name has 3 to 64 of a-z, 0-9 and _, starts with a letter and does not end with _'
       : '';
-  return errorAt(at, reason + hint);
+  return errorAt(at, reason.replace(/TokenType(\w+)/g, (token, name: string) => TOKENS[name] ?? token) + hint);
 }
 
 /** An objection to the meaning has no position, but it quotes the names concerned. */
