@@ -51,6 +51,16 @@ describe('the demo', () => {
     expect((await run('check user:ada')).code).toBe(2);
   });
 
+  test("a newcomer's slips are answered in the command line's own terms", async () => {
+    expect((await run('check user:ada view course:algebra')).stderr).toContain('Add --tenant');
+    const env = { HALLPASS_URL: `http://${server.grpcAddress}` };
+    expect((await run('status', { env })).stderr).toContain('names the HTTP port, not the gRPC one');
+    expect((await run('dlq discard 12')).stdout).toContain('12: there is no such dead letter');
+    expect((await run('check user:ada view course:algebra -t demo --at 60')).stderr).toBe(
+      'Event 60 is inside a batch, and only whole batches count.\nBefore the first event:\n',
+    );
+  });
+
   test('lookup lists resources and subjects', async () => {
     expect((await run('lookup resources guest:x view course -t demo')).stdout).toBe('course:open-day\n');
     expect((await run('lookup subjects course:topology view -t demo')).stdout).toBe('user:olga\nuser:priya\n');

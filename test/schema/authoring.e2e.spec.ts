@@ -143,6 +143,16 @@ describe('without a server', () => {
     expect((await done).code).toBe(0);
   });
 
+  it('test says which schema it took when none was named, and takes none for a scenario', async () => {
+    expect((await cli(['schema', 'test', 'spicedb/scenarios/studio.yaml'])).stdout).toMatch(
+      /0 failed, under spicedb.schema\.zed; --schema names another\n$/,
+    );
+    expect(await cli(['schema', 'test', 'mine.zed'])).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining('write --schema mine.zed'),
+    });
+  });
+
   it('test exits 1 when a scenario fails', async () => {
     const { code, stdout } = await cli(
       ['schema', 'test', 'spicedb/scenarios/courses.yaml', '--schema', '-', '--json'],

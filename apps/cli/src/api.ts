@@ -24,7 +24,7 @@ export class Api {
     if (!key) {
       throw new HallpassError(
         'UNAUTHENTICATED',
-        `no key in HALLPASS_API_KEY or ${keyFileOf(settings)}; is \`hallpass serve\` running here?`,
+        `no key in HALLPASS_API_KEY or ${keyFileOf(settings)}; set it, or run this in the folder where \`hallpass serve\` has started`,
       );
     }
     this.key = key;
@@ -69,10 +69,15 @@ export class Api {
     }
     if (!isRecord(message)) throw unavailable(`${this.url} did not answer as Hallpass does; check HALLPASS_URL`);
     if (!isRecord(message.error)) return message as Response;
-    throw new HallpassError(message.error.code as ErrorCode, String(message.error.message));
+    const reason = String(message.error.message);
+    // The server names the field, and knows nothing of flags.
+    const way = reason.startsWith('tenant is missing') ? '. Add --tenant, or set HALLPASS_TENANT' : '';
+    throw new HallpassError(message.error.code as ErrorCode, reason + way);
   }
 
   private lost(error: unknown): never {
+    if (String((error as NodeJS.ErrnoException).code).startsWith('HPE_'))
+      throw unavailable(`${this.url} does not speak HTTP/1.1; HALLPASS_URL names the HTTP port, not the gRPC one`);
     throw unavailable(`cannot reach ${this.url} (${messageOf(error)}); start \`hallpass serve\`, or set HALLPASS_URL`);
   }
 }

@@ -20,6 +20,11 @@ export function ask<Response>(
 }
 
 /** On standard error, so that the answer reads the same with and without `--at`. */
-export function printMoment({ json }: AtOptions, { moment }: { moment?: Moment }): void {
-  if (moment && !json) console.error(`As of ${moment.time}, position ${moment.position}, under today's schema:`);
+export function printMoment({ json, at }: AtOptions, { moment }: { moment?: Moment }): void {
+  if (!moment || json) return;
+  const { time, position } = moment;
+  if (Number(at) > position) console.error(`Event ${at} is inside a batch, and only whole batches count.`);
+  console.error(
+    position > 0 ? `As of ${time}, position ${position}, under today's schema:` : 'Before the first event:',
+  );
 }

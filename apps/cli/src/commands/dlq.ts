@@ -72,7 +72,11 @@ async function discard(words: string[], options: Choice): Promise<void> {
     const request = { tenant: options.tenant, ids };
     gone.push(...(await api.call<DiscardDeadLettersResponse>('/v1/dead-letters/discard', request)).ids);
   }
-  print(options, { ids: gone }, () => `Discarded ${gone.length} of ${plural(chosen.length, 'dead letter')}.`);
+  const discarded = new Set(gone);
+  const lines = chosen.filter((id) => !discarded.has(id)).map((id) => `${id}: there is no such dead letter`);
+  print(options, { ids: gone }, () =>
+    [...lines, `Discarded ${gone.length} of ${plural(chosen.length, 'dead letter')}.`].join('\n'),
+  );
   if (gone.length < chosen.length) process.exitCode = EXIT_NO;
 }
 

@@ -9,6 +9,11 @@ export function addServe(program: Command): void {
     .addOption(
       new Option('--role <role>', 'run one app of the stack instead of all three').choices(ROLES).default('all'),
     )
+    .addHelpText(
+      'after',
+      '\nPorts, folders and servers are set in the environment (docs/reference/settings.md):\n' +
+        '  HALLPASS_HTTP_PORT=9000 HALLPASS_GRPC_PORT=9001 HALLPASS_DATA_DIR=data hallpass serve',
+    )
     .action(async ({ demo, role }: { demo?: boolean; role: Role }) => {
       const settings = loadServerSettings(process.env, role);
       // Loaded only now, so that the other commands start quickly.

@@ -43,13 +43,19 @@ async function passes(schema: string, paths: string[], scratches: Scratches, opt
   }
   const failed = results.filter(({ failures }) => failures.length > 0).length;
   const passed = model !== undefined && failed === 0;
+  // An author who forgot --schema must not take this for a verdict on their own file.
+  const under = options.schema === undefined ? `, under ${fileName}; --schema names another` : '';
   print(options, { schema: fileName, passed, problems, scenarios: results }, () =>
-    model ? `${results.length - failed} passed, ${failed} failed` : 'The schema has errors, so no scenario was run.',
+    model
+      ? `${results.length - failed} passed, ${failed} failed${under}`
+      : 'The schema has errors, so no scenario was run.',
   );
   return passed;
 }
 
 export async function test(named: string[], options: TestOptions): Promise<void> {
+  const misplaced = named.find((path) => path.endsWith('.zed'));
+  if (misplaced) throw invalid(`${misplaced} is a schema, not a scenario; write --schema ${misplaced}`);
   const schema = options.schema ?? hereOrBundled(SCHEMA_FILE);
   const paths = named.length > 0 ? named : [hereOrBundled(SCENARIO_FOLDER)];
   if (options.watch && schema === '-') throw invalid('--watch needs the schema in a file');
