@@ -2,8 +2,8 @@ import { sharedServer } from '../support/tenant.js';
 
 const get = (path: string, headers = {}) => fetch(sharedServer().url + path, { headers, redirect: 'manual' });
 
-test('/console leads to the page, which needs no key and allows nothing from elsewhere', async () => {
-  expect((await get('/console')).headers.get('location')).toBe('console/');
+test('/ and /console lead to the page, which needs no key and allows nothing from elsewhere', async () => {
+  for (const path of ['/', '/console']) expect((await get(path)).headers.get('location')).toBe('console/');
   const page = await get('/console/');
   expect(await page.text()).toContain('<script type="module" src="console.js">');
   const policy = page.headers.get('content-security-policy');

@@ -46,6 +46,10 @@ test("a user's page lists what they reach in every area", async () => {
   });
   expect(Object.keys(reach)).not.toContain('course:topology');
   await tab.expectAccessible();
+
+  await tab.page.setViewportSize({ width: 375, height: 700 });
+  const heading = await tab.page.getByRole('rowheader', { name: 'course:algebra' }).boundingBox();
+  expect(heading!.width).toBeGreaterThan(300);
 });
 
 test('what nobody holds, and what is no type, are told apart', async () => {

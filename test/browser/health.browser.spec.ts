@@ -50,6 +50,8 @@ test('refreshes by itself, and drops good news that it cannot renew', async () =
   await tab.page.clock.runFor(5000);
   await tab.page.getByText('Every event is applied').waitFor({ state: 'detached' });
   await tab.sees('Hallpass cannot be reached');
+  await tab.page.getByRole('heading', { name: 'Dead letters' }).waitFor({ state: 'detached' });
+  expect(await tab.page.getByRole('alert').count()).toBe(1);
 });
 
 test("with the demo's bound key it shows that tenant alone", async () => {

@@ -54,6 +54,8 @@ export class ConsoleRoutes implements OnModuleInit {
     const fastify = this.host.httpAdapter.getInstance<FastifyInstance>();
     // Relative, like all of the console's addresses, so that a proxy may put the server under a path.
     fastify.get('/console', (_, reply) => reply.redirect('console/', 308));
+    // The address that the server prints at start is the first that anyone opens.
+    fastify.get('/', (_, reply) => reply.redirect('console/'));
     fastify.get('/console/*', sendFile);
   }
 }

@@ -51,7 +51,8 @@ function Health({ live }: { live: boolean }): JSX.Element {
           </>
         )}
       </Loaded>
-      <DeadLetters load={letters} />
+      {/* When both calls fail, it is one outage. */}
+      {!(status.error && letters.error) && <DeadLetters load={letters} />}
     </>
   );
 }

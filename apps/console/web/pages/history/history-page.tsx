@@ -71,7 +71,7 @@ function History({ parameters, visit }: Route): JSX.Element {
         <Form class="form-row" onSubmit={showEvents}>
           <ReferenceField
             label="Events about"
-            placeholder="A user or resource; empty for the whole tenant"
+            placeholder="Everything, or a user or resource"
             required={false}
             types={types.filter((type) => !WITHOUT_EVENTS.includes(type))}
             value={filter.about}
