@@ -18,7 +18,7 @@ RUN install -d -o node -g node -m 700 /var/lib/hallpass \
 WORKDIR /app
 # Owned by root, so that the service cannot change its own code.
 COPY --from=build /app/node_modules node_modules
-COPY --from=build /app/package.json ./
+COPY --from=build /app/package.json /app/LICENSE ./
 COPY --from=build --chmod=755 /app/bin bin
 COPY --from=build /app/proto proto
 COPY --from=build /app/migrations migrations
