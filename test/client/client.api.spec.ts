@@ -156,3 +156,16 @@ describe('over a bad connection', () => {
     split.close();
   });
 });
+
+test('the HTTP port as the address is named as the mistake', async () => {
+  const mistaken = new HallpassClient({
+    ...optionsFor(t),
+    address: new URL(t.target.url).host,
+    checkAddress: undefined,
+    retries: 0,
+  });
+  await expect(mistaken.can(ASK).finally(() => mistaken.close())).rejects.toMatchObject({
+    code: 'UNAVAILABLE',
+    message: expect.stringContaining('give its gRPC port'),
+  });
+});

@@ -87,6 +87,11 @@ export class Channel {
     const name = (status[code] ?? 'UNKNOWN') as HallpassError['code'];
     if (name === 'UNIMPLEMENTED')
       return new HallpassError(name, `${this.#address} does not serve this call; commands need a command service`);
+    if (name === 'UNAVAILABLE' && details.includes('Protocol error'))
+      return new HallpassError(
+        name,
+        `Hallpass at ${this.#address} seems not to speak gRPC; give its gRPC port, not its HTTP one (${details})`,
+      );
     const unanswered = name === 'UNAVAILABLE' || name === 'DEADLINE_EXCEEDED';
     return new HallpassError(name, unanswered ? `Hallpass at ${this.#address}: ${details}` : details);
   }
