@@ -122,7 +122,7 @@ export class AuthoringRpc {
   ): Promise<Api.ApplySchemaResponse> {
     const { before, version } = await this.schemas.apply(model.text, origin, ifVersion || undefined);
     const previousVersion = before?.version ?? 0;
-    if (version !== previousVersion) this.log.info('the schema has changed', { version, origin, key: keyId });
+    if (version !== previousVersion) this.log.info('the schema has changed', { version, origin, by: keyId });
     return { version, previousVersion, definitions: changedDefinitions(new SchemaModel(before?.text ?? ''), model) };
   }
 }
