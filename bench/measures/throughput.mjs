@@ -14,7 +14,8 @@ const rate = (runs) => (1000 * sum(runs.map(({ checks }) => checks.size))) / sum
 const answers = (runs) => runs.flatMap(({ checks }) => [...checks.values()]);
 const slow = (runs) => p95(answers(runs).map(({ ms }) => ms));
 const sides = (races) => [races.map(({ ours }) => ours), races.map(({ theirs }) => theirs)];
-const hitsOf = (site) => metric(site.cached, 'decisions_total{from="cache"}');
+const decided = (site, from) => metric(site.cached, `decisions_total{from="${from}"}`);
+const hitsOf = async (site) => (await decided(site, 'cache')) + (await decided(site, 'list'));
 
 async function warmUp(site, traffic) {
   const points = [];

@@ -4,6 +4,8 @@ import { DatabaseModule } from '#libs/database';
 import { SchemaModule } from '#libs/schema';
 import { SpiceDbModule } from '#libs/spicedb';
 import { Decisions } from './cache/decisions.js';
+import { Lister } from './cache/lister.js';
+import { Memory } from './cache/memory.js';
 import { Timelines } from './cache/timelines.js';
 import { BatchCheckHandler, CheckHandler, ListPermissionsHandler } from './check.handlers.js';
 import { CheckRpc } from './check.rpc.js';
@@ -20,7 +22,7 @@ const HANDLERS = [
 
 @Module({
   imports: [DatabaseModule, SpiceDbModule, CheckpointsModule, SchemaModule],
-  providers: [Snapshots, Timelines, Decisions, LookupPages, CheckRpc, ...HANDLERS],
+  providers: [Snapshots, Timelines, Memory, Lister, Decisions, LookupPages, CheckRpc, ...HANDLERS],
   exports: [Snapshots],
 })
 export class ChecksModule {}

@@ -1,6 +1,6 @@
 import { cursorCheck } from '#libs/checkpoints';
 import { HallpassError, PLATFORM_STREAM, splitRef } from '#libs/kernel';
-import type { SchemaModel } from '#libs/schema';
+import type { SchemaModel, Warning } from '#libs/schema';
 import { type Check, encodeRef, type Revision, type SpiceDb, SpiceDbRefusal } from '#libs/spicedb';
 import type { Question } from './question.js';
 
@@ -32,6 +32,9 @@ export interface Verdict {
 export const DENIED: Verdict = Object.freeze({ allowed: false, warnings: [] });
 const ALLOWED: Verdict = Object.freeze({ allowed: true, warnings: [] });
 
+const allowedWith = (warnings: readonly Warning[]): Verdict =>
+  warnings.length > 0 ? { allowed: true, warnings: warnings.map(({ warning }) => warning) } : ALLOWED;
+
 /** One tenant at one exact revision of SpiceDB, in the caller's ids. All that is read from it agrees. */
 export class Snapshot {
   constructor(
@@ -53,9 +56,7 @@ export class Snapshot {
 
   /** Verdicts with their warnings, in order. One that SpiceDB could not give is an error in its place. */
   async decide(questions: readonly Question[]): Promise<(Verdict | HallpassError)[]> {
-    const warningsOf = questions.map(
-      ({ resource, permission }) => this.model.definitions.get(splitRef(resource).type)?.api.get(permission) ?? [],
-    );
+    const warningsOf = questions.map((question) => this.possibleWarnings(question));
     const asked = questions.flatMap((question, index) => [
       question,
       ...(warningsOf[index] ?? []).map(({ permission }) => ({ ...question, permission })),
@@ -66,9 +67,17 @@ export class Snapshot {
       const own = answers.slice(next, (next += 1 + possible.length));
       const failure = own.find((answer) => typeof answer !== 'boolean');
       if (failure) return failure;
-      const warnings = possible.filter((_, index) => own[index + 1]).map(({ warning }) => warning);
-      return !own[0] ? DENIED : warnings.length > 0 ? { allowed: true, warnings } : ALLOWED;
+      return own[0] ? allowedWith(possible.filter((_, index) => own[index + 1])) : DENIED;
     });
+  }
+
+  /** The verdict that a question has if it is allowed. Like `confirmed`, it proves the revision of an earlier read. */
+  async confirmAllowed(question: Question): Promise<Verdict> {
+    const possible = this.possibleWarnings(question);
+    const checks = possible.map(({ permission }) => this.encode({ ...question, permission }));
+    const answers = await this.checked(checks, false);
+    for (const answer of answers) if (typeof answer !== 'boolean') throw answer;
+    return allowedWith(possible.filter((_, index) => answers[index]));
   }
 
   /** SpiceDB's plain answers, for any permission or relation of the schema. */
@@ -99,6 +108,10 @@ export class Snapshot {
     } finally {
       await this.checked([], aboutAdmins);
     }
+  }
+
+  private possibleWarnings({ resource, permission }: Question): readonly Warning[] {
+    return this.model.definitions.get(splitRef(resource).type)?.api.get(permission) ?? [];
   }
 
   /** SpiceDB accepts a revision from another datastore without a word, so the cursors are checked alongside. */

@@ -35,7 +35,7 @@ const graphs = new WeakMap<SchemaModel, SchemaGraph>();
 /** Which parts of a schema read which. It knows the schema's shape only, and decides no question. */
 export class SchemaGraph {
   private readonly edges = new Map<Node, Edge[]>();
-  private readonly readers = new Map<Node, Node[]>();
+  private readonly readers = new Map<Node, Edge[]>();
   /** The relations that an arrow goes through. */
   readonly walked = new Set<Node>();
   /** The nodes that can hold for everyone at once, through gates alone. */
@@ -57,9 +57,10 @@ export class SchemaGraph {
         for (const { through } of edges) if (through) this.walked.add(nodeOf(definition.name, through));
       }
     }
-    for (const { from, to, through } of [...this.edges.values()].flat()) {
-      entry(this.readers, to, () => []).push(from);
-      if (through) entry(this.readers, nodeOf(splitNode(from).type, through), () => []).push(from);
+    for (const edge of [...this.edges.values()].flat()) {
+      const { from, through } = edge;
+      const reads = through ? [edge, { from, to: nodeOf(splitNode(from).type, through) }] : [edge];
+      for (const read of reads) entry(this.readers, read.to, () => []).push(read);
     }
     this.gates = this.solve((definition, name, has) => {
       const expression = definition.permissions.get(name)?.expression;
@@ -75,6 +76,11 @@ export class SchemaGraph {
 
   edgesOf(node: Node): readonly Edge[] {
     return this.edges.get(node) ?? [];
+  }
+
+  /** Who reads a node. An arrow also reads the relation that it goes through. */
+  edgesTo(node: Node): readonly Edge[] {
+    return this.readers.get(node) ?? [];
   }
 
   /** The nodes that a name or an arrow stands for. An arrow skips the types that lack its target. */
@@ -106,7 +112,7 @@ export class SchemaGraph {
   /** Some nodes and all that read them. */
   above(nodes: Iterable<Node>): Set<Node> {
     const found = new Set(nodes);
-    for (const node of found) for (const reader of this.readers.get(node) ?? []) found.add(reader);
+    for (const node of found) for (const { from } of this.edgesTo(node)) found.add(from);
     return found;
   }
 
@@ -140,7 +146,7 @@ export class SchemaGraph {
       const definition = this.model.definitions.get(type);
       if (found.has(node) || !definition || !rule(definition, name, (other) => found.has(other))) continue;
       found.add(node);
-      for (const reader of this.readers.get(node) ?? []) queue.push(reader);
+      for (const { from } of this.edgesTo(node)) queue.push(from);
     }
     return found;
   }

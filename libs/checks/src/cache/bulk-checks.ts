@@ -8,7 +8,7 @@ export type Answer = Verdict | HallpassError;
 /** A joined call is as slow as its slowest check, so only so many share one. */
 const MOST_JOINED = 100;
 
-export const keyOf = ({ subject, permission, resource }: Question): string => `${subject}\t${permission}\t${resource}`;
+const keyOf = ({ subject, permission, resource }: Question): string => `${subject}\t${permission}\t${resource}`;
 
 const loaders = new WeakMap<Snapshot, DataLoader<Question, { answer: Answer }, string>>();
 

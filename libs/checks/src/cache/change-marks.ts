@@ -1,27 +1,33 @@
 import type { Relationship } from '#libs/domain';
 import { entry, splitRef } from '#libs/kernel';
 import type { Question } from '../question.js';
+import type { Search } from './dependents.js';
 import type { Link, SchemaReach } from './reach.js';
 
-/** Past this many marks, one mark on everything replaces them. */
+/** Past this many marks, one mark on everything replaces the older half. */
 const MAX_MARKS = 50_000;
 const MAX_SEARCHES = 8;
+/** Marking whole types costs less if it is only for one subject. */
+const MAX_DEPENDENTS = { shared: 2000, personal: 100 };
+/** In place of a subject. */
+const EVERYONE = '*';
 
-/** The objects that lean on these through any chain of the links, or undefined if that cannot be told cheaply. */
-export type FindDependents = (objects: string[], links: Link[]) => Promise<Iterable<string> | undefined>;
+/** The objects that lean on the changed ones through any chain of the links, or undefined if that is not cheap to tell. */
+export type FindDependents = (search: Search) => Promise<Iterable<string> | undefined>;
 
-/** A change that has reached other objects of these types, though it is not known yet which. */
+/** Changes that have reached other objects of these types, though it is not known yet which. */
 interface Spread {
-  readonly types: Set<string>;
+  readonly subject: string;
   readonly position: number;
+  readonly changed: Set<string>;
+  readonly types: Set<string>;
+  readonly links: Set<Link>;
 }
 
 /** For any question, the last position in a tenant's log that could have changed its answer. */
 export class ChangeMarks {
-  /** By resource or by resource type, for all subjects. A type has no colon, so the two cannot collide. */
-  private readonly shared = new Map<string, number>();
-  /** The same, for one subject. */
-  private readonly personal = new Map<string, Map<string, number>>();
+  /** By subject, and then by resource or resource type. A type has no colon, so the two cannot collide. */
+  private readonly marks = new Map<string, Map<string, number>>();
   private readonly spreading = new Set<Spread>();
   private count = 0;
 
@@ -33,10 +39,11 @@ export class ChangeMarks {
 
   /** `type` is the resource's. */
   lastChange({ subject, resource }: Question, type: string): number {
-    let last = Math.max(this.floor, this.shared.get(type) ?? 0, this.shared.get(resource) ?? 0);
-    const own = this.personal.get(subject);
-    if (own) last = Math.max(last, own.get(type) ?? 0, own.get(resource) ?? 0);
-    for (const { types, position } of this.spreading) if (types.has(type)) last = Math.max(last, position);
+    let last = Math.max(this.floor, this.marked(EVERYONE, type, resource), this.marked(subject, type, resource));
+    for (const spread of this.spreading) {
+      if (spread.types.has(type) && (spread.subject === EVERYONE || spread.subject === subject))
+        last = Math.max(last, spread.position);
+    }
     return last;
   }
 
@@ -45,48 +52,61 @@ export class ChangeMarks {
    * resolves they are also as narrow as they get.
    */
   async mark(changed: readonly Relationship[], position: number, findDependents: FindDependents): Promise<void> {
-    const spread: Spread = { types: new Set(), position };
-    const [origins, links] = [new Set<string>(), new Set<Link>()];
-    for (const { resource, relation, subject, subjectRelation, wildcard } of changed) {
-      const reach = this.reach.of(splitRef(resource).type, relation);
-      if (!reach.walked && !wildcard && !subjectRelation) {
-        this.raise(
-          entry(this.personal, subject, () => new Map()),
-          [resource, ...reach.elsewhere],
-          position,
-        );
-        continue;
-      }
-      this.raise(this.shared, [resource], position);
-      if (reach.elsewhere.size > 0) origins.add(resource);
-      for (const type of reach.elsewhere) spread.types.add(type);
-      for (const link of reach.links) links.add(link);
+    const spreads = new Map<string, Spread>();
+    for (const { resource, relation, subject: holder, subjectRelation, wildcard } of changed) {
+      const { type } = splitRef(resource);
+      const reach = this.reach.of(type, relation);
+      const subject = reach.walked || wildcard || subjectRelation ? EVERYONE : holder;
+      this.raise(subject, [resource], position);
+      if (reach.elsewhere.size === 0) continue;
+      const spread = entry(spreads, `${type} ${subject}`, (): Spread => ({
+        subject,
+        position,
+        changed: new Set(),
+        types: new Set(),
+        links: new Set(),
+      }));
+      spread.changed.add(resource);
+      for (const other of reach.elsewhere) spread.types.add(other);
+      for (const link of reach.links) spread.links.add(link);
     }
-    if (origins.size === 0) return;
-    this.spreading.add(spread);
-    const dependents =
-      this.spreading.size > MAX_SEARCHES
-        ? undefined
-        : await findDependents([...origins], [...links]).catch(() => undefined);
-    this.raise(this.shared, dependents ?? spread.types, position);
-    this.spreading.delete(spread);
+    const sharedFirst = [...spreads.values()].sort(
+      (a, b) => Number(b.subject === EVERYONE) - Number(a.subject === EVERYONE),
+    );
+    await Promise.all(sharedFirst.map((spread) => this.narrow(spread, findDependents)));
   }
 
   markAll(position: number): void {
     this.floor = Math.max(this.floor, position);
-    for (const marks of [this.shared, ...this.personal.values()]) {
-      for (const marked of marks.values()) this.floor = Math.max(this.floor, marked);
+    for (const [subject, marks] of this.marks) {
+      for (const [key, marked] of marks) if (marked <= this.floor && marks.delete(key)) this.count--;
+      if (marks.size === 0) this.marks.delete(subject);
     }
-    this.shared.clear();
-    this.personal.clear();
-    this.count = 0;
+  }
+
+  private marked(subject: string, type: string, resource: string): number {
+    const marks = this.marks.get(subject);
+    return marks ? Math.max(marks.get(type) ?? 0, marks.get(resource) ?? 0) : 0;
+  }
+
+  private async narrow(spread: Spread, findDependents: FindDependents): Promise<void> {
+    const { subject, position, changed, types, links } = spread;
+    if (this.spreading.size >= MAX_SEARCHES) return this.raise(subject, types, position);
+    this.spreading.add(spread);
+    const most = MAX_DEPENDENTS[subject === EVERYONE ? 'shared' : 'personal'];
+    const dependents = await findDependents({ changed, links, most }).catch(() => undefined);
+    this.raise(subject, dependents ?? types, position);
+    this.spreading.delete(spread);
   }
 
   // Searches end in any order, so a mark never goes down.
-  private raise(marks: Map<string, number>, keys: Iterable<string>, position: number): void {
+  private raise(subject: string, keys: Iterable<string>, position: number): void {
+    const marks = entry(this.marks, subject, () => new Map());
     const before = marks.size;
     for (const key of keys) marks.set(key, Math.max(position, marks.get(key) ?? 0));
     this.count += marks.size - before;
-    if (this.count > MAX_MARKS) this.markAll(position);
+    if (this.count <= MAX_MARKS) return;
+    const positions = Float64Array.from([...this.marks.values()].flatMap((own) => [...own.values()])).sort();
+    this.markAll(positions[this.count - MAX_MARKS / 2] ?? position);
   }
 }

@@ -1,23 +1,26 @@
 import { Injectable } from '@nestjs/common';
-import { LRUCache } from 'lru-cache';
 import type { Counter } from 'prom-client';
 import { entry, HallpassError } from '#libs/kernel';
 import { Metrics } from '#libs/runtime';
-import { Settings } from '#libs/settings';
 import type { Question } from '../question.js';
-import type { Snapshot, Verdict } from '../snapshot.js';
-import { type Answer, askJoined, keyOf } from './bulk-checks.js';
+import type { Snapshot } from '../snapshot.js';
+import { type Answer, askJoined } from './bulk-checks.js';
+import { Lister } from './lister.js';
+import { Memory, targetOf } from './memory.js';
 import { type Timeline, Timelines } from './timelines.js';
 
 /** How long misses keep going to one revision, whose sub-results SpiceDB has cached. */
 const ANCHOR_MS = 30_000;
-/** An entry with longer ids than this counts as several, so that the size also bounds memory. */
-const CHARACTERS_PER_ENTRY = 128;
 
-interface Remembered {
-  readonly verdict: Verdict;
-  /** The verdict was true at this position. */
-  readonly position: number;
+const positionOf = (snapshot: Snapshot): number => snapshot.provenance?.position ?? 0;
+
+interface Unanswered {
+  readonly index: number;
+  readonly question: Question;
+  readonly target: string;
+  /** The last position that could have changed the answer. */
+  readonly changed: number;
+  readonly listable: boolean;
 }
 
 /**
@@ -26,73 +29,84 @@ interface Remembered {
  */
 @Injectable()
 export class Decisions {
-  private readonly remembered?: LRUCache<string, Remembered>;
   private readonly anchors = new WeakMap<Timeline, { snapshot: Snapshot; until: number }>();
   private readonly probes = new Map<Snapshot, Promise<void>>();
   private readonly counted: Counter<'from'>;
 
   constructor(
     private readonly timelines: Timelines,
-    settings: Settings,
+    private readonly memory: Memory,
+    private readonly lister: Lister,
     metrics: Metrics,
   ) {
-    const sizeCalculation = (_: Remembered, key: string): number => Math.ceil(key.length / CHARACTERS_PER_ENTRY);
-    if (settings.cacheSize > 0) this.remembered = new LRUCache({ maxSize: settings.cacheSize, sizeCalculation });
-    this.counted = metrics.counter('decisions_total', 'Checks decided, from the cache or by SpiceDB.', ['from']);
+    this.counted = metrics.counter('decisions_total', 'Checks decided, by where the answer came from.', ['from']);
   }
 
   async of(snapshot: Snapshot, questions: readonly Question[]): Promise<Answer[]> {
-    const { remembered } = this;
-    const timeline = remembered && (await this.timelines.reaching(snapshot));
-    if (!remembered || !timeline) {
-      this.counted.inc({ from: 'spicedb' }, questions.length);
+    const { memory } = this;
+    const timeline = memory.enabled ? await this.timelines.reaching(snapshot) : undefined;
+    if (!timeline) {
+      this.count('spicedb', questions.length);
       return Promise.all(questions.map((question) => askJoined(snapshot, question)));
     }
     if (!snapshot.spicedb.answering) await this.probe(snapshot);
 
-    const position = snapshot.provenance?.position ?? 0;
+    const { reach, marks } = timeline;
+    const trusted = this.lister.trusts(timeline);
     const answers: Answer[] = [];
-    const misses: Promise<void>[] = [];
-    questions.forEach((asked, index) => {
-      const type = asked.resource.slice(0, asked.resource.indexOf(':'));
-      const question = { ...asked, permission: timeline.reach.original(type, asked.permission) };
-      const key = `${timeline.id}\t${keyOf(question)}`;
-      const changed = timeline.marks.lastChange(question, type);
-      const known = remembered.get(key);
-      if (known && changed <= Math.min(known.position, position)) {
-        answers[index] = known.verdict;
-        return;
-      }
-      const keep = (answer: Answer): void => {
-        answers[index] = answer;
-        if (!(answer instanceof HallpassError)) remembered.set(key, { verdict: answer, position });
-      };
-      misses.push(this.ask(timeline, snapshot, question, changed).then(keep));
+    const misses: Unanswered[] = [];
+    let listed = 0;
+    questions.forEach(({ subject, permission, resource }, index) => {
+      const type = resource.slice(0, resource.indexOf(':'));
+      const question = { subject, permission: reach.original(type, permission), resource };
+      const target = targetOf(timeline, question);
+      const changed = marks.lastChange(question, type);
+      // Another reader may have followed the log past this one's snapshot.
+      const since = changed <= positionOf(snapshot) ? changed : Infinity;
+      const isUser = subject.startsWith('user:');
+      const own = memory.verdict(target, subject, since);
+      const known = own ?? (isUser && trusted ? memory.listed(target, subject, since) : undefined);
+      if (known && !own) listed++;
+      if (known) answers[index] = known;
+      else misses.push({ index, question, target, changed, listable: isUser && reach.warnsAllAlike(type, permission) });
     });
-    this.counted.inc({ from: 'cache' }, questions.length - misses.length);
-    if (misses.length > 0) {
-      this.counted.inc({ from: 'spicedb' }, misses.length);
-      await Promise.all(misses);
-    }
+    this.count('cache', questions.length - misses.length - listed);
+    this.count('list', listed);
+    this.count('spicedb', misses.length);
+    if (misses.length > 0) await this.resolve(timeline, snapshot, misses, answers);
     return answers;
+  }
+
+  private count(from: 'cache' | 'list' | 'spicedb', decisions: number): void {
+    if (decisions > 0) this.counted.inc({ from }, decisions);
+  }
+
+  private async resolve(timeline: Timeline, fresh: Snapshot, misses: Unanswered[], answers: Answer[]): Promise<void> {
+    const started = performance.now();
+    const anchor = this.anchorOf(timeline, fresh);
+    const ask = async ({ index, question, target, changed, listable }: Unanswered): Promise<void> => {
+      const snapshot = changed <= Math.min(positionOf(anchor), positionOf(fresh)) ? anchor : fresh;
+      const verdict = (answers[index] = await askJoined(snapshot, question));
+      if (verdict instanceof HallpassError) return;
+      this.memory.keepVerdict(target, question.subject, verdict, positionOf(fresh));
+      const ms = (performance.now() - started) / misses.length;
+      if (listable) this.lister.note({ timeline, target, question, snapshot, verdict, ms });
+    };
+    await Promise.all(misses.map(ask)).catch((error: unknown) => {
+      this.anchors.delete(timeline);
+      throw error;
+    });
   }
 
   /**
    * Every write gives SpiceDB a new revision and so a cold cache. A question that nothing has touched since an
    * earlier revision has the same answer there, so it is asked there.
    */
-  private async ask(timeline: Timeline, snapshot: Snapshot, question: Question, changed: number): Promise<Answer> {
-    let anchor = this.anchors.get(timeline);
-    if (!anchor || Date.now() > anchor.until)
-      this.anchors.set(timeline, (anchor = { snapshot, until: Date.now() + ANCHOR_MS }));
-    const unchanged =
-      changed <= Math.min(anchor.snapshot.provenance?.position ?? 0, snapshot.provenance?.position ?? 0);
-    try {
-      return await askJoined(unchanged ? anchor.snapshot : snapshot, question);
-    } catch (error) {
-      this.anchors.delete(timeline);
-      throw error;
-    }
+  private anchorOf(timeline: Timeline, snapshot: Snapshot): Snapshot {
+    const anchor = this.anchors.get(timeline);
+    if (anchor && Date.now() <= anchor.until) return anchor.snapshot;
+    this.anchors.set(timeline, { snapshot, until: Date.now() + ANCHOR_MS });
+    return snapshot;
   }
 
   /** A remembered answer would still be right, but the promise is UNAVAILABLE while SpiceDB is away. */

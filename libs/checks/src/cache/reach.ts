@@ -1,68 +1,54 @@
 import { entry } from '#libs/kernel';
-import { type Definition, type Expression, nodeOf, type SchemaModel, splitNode } from '#libs/schema';
+import { type Definition, type Edge, type Node, nodeOf, SchemaGraph, type SchemaModel, splitNode } from '#libs/schema';
 
-/** A relation by which objects of one type lean on objects of another. */
-export interface Link {
-  readonly type: string;
-  readonly relation: string;
-  readonly toType: string;
-}
+/** The relationships by which objects lean on an object of `toType`: an arrow's, or all that name one of its sets. */
+export type Link = { readonly toType: string } & (
+  { readonly type: string; readonly relation: string } | { readonly toRelation: string }
+);
 
 /** Whose answers, on which resources, a change to one relation can alter. */
 export interface Reach {
   /** The types whose answers can change on objects other than the one written to. */
   readonly elsewhere: ReadonlySet<string>;
-  /** The links that lead from those objects to the one written to. */
-  readonly links: readonly Link[];
+  /** The links that lead from those objects to the one written to. Equal links are the same object. */
+  readonly links: ReadonlySet<Link>;
   /** An arrow goes through the relation, so even a plain user in it can matter to everyone. */
   readonly walked: boolean;
 }
 
-interface Reader {
-  readonly node: string;
-  /** Set if it reads the node on another object than its own. */
-  readonly link?: Link;
-}
-
-/** Which parts of a schema read which. It follows the schema's shape only, and decides nothing. */
+/** What the cache needs to know of a schema's shape. It decides nothing. */
 export class SchemaReach {
-  private readonly readers = new Map<string, Reader[]>();
-  private readonly walked = new Set<string>();
-  private readonly reaches = new Map<string, Reach>();
+  private readonly graph: SchemaGraph;
+  private readonly reaches = new Map<Node, Reach>();
+  private readonly links = new Map<string, Link>();
   private readonly originals = new Map<string, Map<string, string>>();
+  /** The nodes that can hold for one user and not for another. */
+  private readonly personal: ReadonlySet<Node>;
 
-  constructor(model: SchemaModel) {
+  constructor(private readonly model: SchemaModel) {
+    this.graph = SchemaGraph.of(model);
+    const naming: Node[] = [];
     for (const definition of model.definitions.values()) {
-      const type = definition.name;
-      for (const { name, subjects } of definition.relations.values()) {
-        for (const { path, relationName } of subjects) {
-          if (relationName)
-            this.add(nodeOf(path, relationName), nodeOf(type, name), { type, relation: name, toType: path });
-        }
-      }
-      for (const { name, expression } of definition.permissions.values())
-        this.addAll(definition, nodeOf(type, name), expression);
-      this.originals.set(type, new Map([...definition.api.keys()].map((name) => [name, originalOf(definition, name)])));
+      const { name: type, api, relations } = definition;
+      this.originals.set(type, new Map([...api.keys()].map((name) => [name, originalOf(definition, name)])));
+      for (const { name, subjects } of relations.values())
+        if (subjects.some(({ path, wildcard }) => path === 'user' && !wildcard)) naming.push(nodeOf(type, name));
     }
+    this.personal = this.graph.above(naming);
   }
 
   of(type: string, relation: string): Reach {
     const start = nodeOf(type, relation);
     return entry(this.reaches, start, () => {
-      const elsewhere = new Set<string>();
-      const seen = new Set<string>();
-      const links = new Map<string, Link>();
-      const queue = [{ node: start, remote: false }];
-      for (const { node, remote } of queue) {
-        if (seen.has(`${node} ${remote}`)) continue;
-        seen.add(`${node} ${remote}`);
-        if (remote) elsewhere.add(splitNode(node).type);
-        for (const { node: next, link } of this.readers.get(node) ?? []) {
-          if (link) links.set(Object.values(link).join(' '), link);
-          queue.push({ node: next, remote: remote || link !== undefined });
-        }
-      }
-      return { elsewhere, links: [...links.values()], walked: this.walked.has(start) };
+      const crossings = [...this.graph.above([start])]
+        .flatMap((node) => this.graph.edgesTo(node))
+        .filter(({ through }) => through !== undefined);
+      const remote = this.graph.above(crossings.map(({ from }) => from));
+      return {
+        elsewhere: new Set([...remote].map((node) => splitNode(node).type)),
+        links: new Set(crossings.map((edge) => this.linkOf(edge))),
+        walked: this.graph.walked.has(start),
+      };
     });
   }
 
@@ -71,28 +57,19 @@ export class SchemaReach {
     return this.originals.get(type)?.get(permission) ?? permission;
   }
 
-  private add(read: string, node: string, link?: Link): void {
-    entry(this.readers, read, () => []).push({ node, link });
+  /** Whether all users who hold a permission on one resource get the same warnings with it. */
+  warnsAllAlike(type: string, permission: string): boolean {
+    const warnings = this.model.definitions.get(type)?.api.get(permission) ?? [];
+    return warnings.every((warning) => !this.personal.has(nodeOf(type, warning.permission)));
   }
 
-  private addAll(definition: Definition, node: string, expression: Expression): void {
-    if (expression.kind === 'binary') {
-      this.addAll(definition, node, expression.left);
-      this.addAll(definition, node, expression.right);
-    } else if (expression.kind === 'relationref') {
-      this.add(nodeOf(definition.name, expression.relationName), node);
-    } else if (expression.kind !== 'nil') {
-      const through = expression.sourceRelation.relationName;
-      this.walked.add(nodeOf(definition.name, through));
-      this.add(nodeOf(definition.name, through), node);
-      for (const { path } of definition.relations.get(through)?.subjects ?? []) {
-        this.add(nodeOf(path, expression.targetRelationOrPermission), node, {
-          type: definition.name,
-          relation: through,
-          toType: path,
-        });
-      }
-    }
+  private linkOf({ from, to, through = '' }: Edge): Link {
+    const [reader, read] = [splitNode(from), splitNode(to)];
+    const link: Link =
+      reader.name === through
+        ? { toType: read.type, toRelation: read.name }
+        : { toType: read.type, type: reader.type, relation: through };
+    return entry(this.links, JSON.stringify(link), () => link);
   }
 }
 

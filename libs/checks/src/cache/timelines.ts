@@ -81,7 +81,7 @@ export class Timelines {
       .flatMap((event) => updatesOf(policy, tenant, event))
       .map(({ tuple }) => decodeRelationship(tenant, tuple));
     if (changed.every((relationship) => relationship !== undefined)) {
-      void timeline.marks.mark(changed, position, (objects, links) => findDependents(snapshot, objects, links));
+      void timeline.marks.mark(changed, position, (search) => findDependents(snapshot, search));
     } else {
       timeline.marks.markAll(position);
     }
