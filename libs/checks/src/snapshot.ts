@@ -106,8 +106,13 @@ export class Snapshot {
     try {
       return await read();
     } finally {
-      await this.checked([], aboutAdmins);
+      await this.confirm(aboutAdmins);
     }
+  }
+
+  /** Proves that SpiceDB is there, and that the revision is the right one. */
+  async confirm(aboutAdmins: boolean): Promise<void> {
+    await this.checked([], aboutAdmins);
   }
 
   private possibleWarnings({ resource, permission }: Question): readonly Warning[] {

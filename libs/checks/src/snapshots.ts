@@ -43,7 +43,7 @@ export class Snapshots {
     readiness: Readiness,
   ) {
     readiness.add('checks', () =>
-      this.retrying(PLATFORM_STREAM, 0, 0, (snapshot) => snapshot.confirmed(true, () => Promise.resolve())),
+      this.retrying(PLATFORM_STREAM, 0, 0, (snapshot) => snapshot.confirm(true)),
     );
   }
 

@@ -12,6 +12,20 @@ export class Metrics {
     return new Counter({ name: `hallpass_${name}`, help, labelNames, registers: [this.registry] });
   }
 
+  /** A counter for a hot path, which counts in plain numbers: one for each value of the label. */
+  tally(name: string, help: string, label: string, counts: Readonly<Record<string, number>>): void {
+    new Counter({
+      name: `hallpass_${name}`,
+      help,
+      labelNames: [label],
+      registers: [this.registry],
+      collect() {
+        this.reset();
+        for (const [value, count] of Object.entries(counts)) this.inc({ [label]: value }, count);
+      },
+    });
+  }
+
   seconds<L extends string>(name: string, help: string, labelNames: L[] = []): Histogram<L> {
     return new Histogram({ name: `hallpass_${name}`, help, labelNames, buckets: SECONDS, registers: [this.registry] });
   }

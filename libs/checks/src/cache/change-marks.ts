@@ -24,11 +24,15 @@ interface Spread {
   readonly links: Set<Link>;
 }
 
+const covers = (spread: Spread, subject: string, type: string): boolean =>
+  spread.types.has(type) && (spread.subject === EVERYONE || spread.subject === subject);
+
 /** For any question, the last position in a tenant's log that could have changed its answer. */
 export class ChangeMarks {
   /** By subject, and then by resource or resource type. A type has no colon, so the two cannot collide. */
   private readonly marks = new Map<string, Map<string, number>>();
-  private readonly spreading = new Set<Spread>();
+  /** Each with its search. */
+  private readonly spreading = new Map<Spread, Promise<void>>();
   private count = 0;
 
   constructor(
@@ -40,11 +44,14 @@ export class ChangeMarks {
   /** `type` is the resource's. */
   lastChange({ subject, resource }: Question, type: string): number {
     let last = Math.max(this.floor, this.marked(EVERYONE, type, resource), this.marked(subject, type, resource));
-    for (const spread of this.spreading) {
-      if (spread.types.has(type) && (spread.subject === EVERYONE || spread.subject === subject))
-        last = Math.max(last, spread.position);
-    }
+    for (const spread of this.spreading.keys())
+      if (covers(spread, subject, type)) last = Math.max(last, spread.position);
     return last;
+  }
+
+  /** The searches that may yet show a question to be untouched. */
+  searchesFor({ subject }: Question, type: string): Promise<void>[] {
+    return [...this.spreading].filter(([spread]) => covers(spread, subject, type)).map(([, search]) => search);
   }
 
   /**
@@ -92,11 +99,14 @@ export class ChangeMarks {
   private async narrow(spread: Spread, findDependents: FindDependents): Promise<void> {
     const { subject, position, changed, types, links } = spread;
     if (this.spreading.size >= MAX_SEARCHES) return this.raise(subject, types, position);
-    this.spreading.add(spread);
     const most = MAX_DEPENDENTS[subject === EVERYONE ? 'shared' : 'personal'];
-    const dependents = await findDependents({ changed, links, most }).catch(() => undefined);
-    this.raise(subject, dependents ?? types, position);
-    this.spreading.delete(spread);
+    const finish = (dependents?: Iterable<string>): void => {
+      this.raise(subject, dependents ?? types, position);
+      this.spreading.delete(spread);
+    };
+    const search = findDependents({ changed, links, most }).then(finish, () => finish());
+    this.spreading.set(spread, search);
+    await search;
   }
 
   // Searches end in any order, so a mark never goes down.

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import type { Counter } from 'prom-client';
-import { entry, HallpassError } from '#libs/kernel';
+import { entry, HallpassError, within } from '#libs/kernel';
 import { Metrics } from '#libs/runtime';
 import type { Question } from '../question.js';
 import type { Snapshot } from '../snapshot.js';
@@ -11,16 +10,17 @@ import { type Timeline, Timelines } from './timelines.js';
 
 /** How long misses keep going to one revision, whose sub-results SpiceDB has cached. */
 const ANCHOR_MS = 30_000;
+const SEARCH_PATIENCE_MS = 250;
 
 const positionOf = (snapshot: Snapshot): number => snapshot.provenance?.position ?? 0;
 
-interface Unanswered {
+/** One question of a request, under the permission's original name. */
+interface Asked {
   readonly index: number;
   readonly question: Question;
+  /** The resource's. */
+  readonly type: string;
   readonly target: string;
-  /** The last position that could have changed the answer. */
-  readonly changed: number;
-  readonly listable: boolean;
 }
 
 /**
@@ -31,7 +31,7 @@ interface Unanswered {
 export class Decisions {
   private readonly anchors = new WeakMap<Timeline, { snapshot: Snapshot; until: number }>();
   private readonly probes = new Map<Snapshot, Promise<void>>();
-  private readonly counted: Counter<'from'>;
+  private readonly decided = { cache: 0, list: 0, spicedb: 0 };
 
   constructor(
     private readonly timelines: Timelines,
@@ -39,58 +39,67 @@ export class Decisions {
     private readonly lister: Lister,
     metrics: Metrics,
   ) {
-    this.counted = metrics.counter('decisions_total', 'Checks decided, by where the answer came from.', ['from']);
+    metrics.tally('decisions_total', 'Checks decided, by where the answer came from.', 'from', this.decided);
   }
 
   async of(snapshot: Snapshot, questions: readonly Question[]): Promise<Answer[]> {
     const { memory } = this;
     const timeline = memory.enabled ? await this.timelines.reaching(snapshot) : undefined;
     if (!timeline) {
-      this.count('spicedb', questions.length);
+      this.decided.spicedb += questions.length;
       return Promise.all(questions.map((question) => askJoined(snapshot, question)));
     }
     if (!snapshot.spicedb.answering) await this.probe(snapshot);
 
-    const { reach, marks } = timeline;
-    const trusted = this.lister.trusts(timeline);
     const answers: Answer[] = [];
-    const misses: Unanswered[] = [];
-    let listed = 0;
-    questions.forEach(({ subject, permission, resource }, index) => {
-      const type = resource.slice(0, resource.indexOf(':'));
-      const question = { subject, permission: reach.original(type, permission), resource };
-      const target = targetOf(timeline, question);
-      const changed = marks.lastChange(question, type);
-      // Another reader may have followed the log past this one's snapshot.
-      const since = changed <= positionOf(snapshot) ? changed : Infinity;
-      const isUser = subject.startsWith('user:');
-      const own = memory.verdict(target, subject, since);
-      const known = own ?? (isUser && trusted ? memory.listed(target, subject, since) : undefined);
-      if (known && !own) listed++;
-      if (known) answers[index] = known;
-      else misses.push({ index, question, target, changed, listable: isUser && reach.warnsAllAlike(type, permission) });
-    });
-    this.count('cache', questions.length - misses.length - listed);
-    this.count('list', listed);
-    this.count('spicedb', misses.length);
+    let misses = questions
+      .map((question, index) => this.prepare(timeline, question, index))
+      .filter((asked) => !this.recall(timeline, snapshot, asked, answers));
+    // Most of what a fresh change puts in doubt turns out untouched, and finding out is quicker than asking again.
+    const searches = misses.flatMap(({ question, type, target }) =>
+      memory.has(target, question.subject) ? timeline.marks.searchesFor(question, type) : [],
+    );
+    if (searches.length > 0) {
+      await within(SEARCH_PATIENCE_MS, 'SpiceDB', Promise.all(new Set(searches))).catch(() => undefined);
+      misses = misses.filter((asked) => !this.recall(timeline, snapshot, asked, answers));
+    }
     if (misses.length > 0) await this.resolve(timeline, snapshot, misses, answers);
     return answers;
   }
 
-  private count(from: 'cache' | 'list' | 'spicedb', decisions: number): void {
-    if (decisions > 0) this.counted.inc({ from }, decisions);
+  private prepare(timeline: Timeline, { subject, permission, resource }: Question, index: number): Asked {
+    const type = resource.slice(0, resource.indexOf(':'));
+    const question = { subject, permission: timeline.reach.original(type, permission), resource };
+    return { index, question, type, target: targetOf(timeline, question) };
   }
 
-  private async resolve(timeline: Timeline, fresh: Snapshot, misses: Unanswered[], answers: Answer[]): Promise<void> {
+  /** Fills in the answer, if a remembered one still holds. */
+  private recall(timeline: Timeline, snapshot: Snapshot, asked: Asked, answers: Answer[]): boolean {
+    const { index, question, type, target } = asked;
+    const changed = timeline.marks.lastChange(question, type);
+    // Another reader may have followed the log past this one's snapshot.
+    if (changed > positionOf(snapshot)) return false;
+    const own = this.memory.verdict(target, question.subject, changed);
+    const known =
+      own ?? (this.lister.serves(timeline, question) ? this.memory.listed(target, question.subject, changed) : undefined);
+    if (!known) return false;
+    this.decided[own ? 'cache' : 'list']++;
+    answers[index] = known;
+    return true;
+  }
+
+  private async resolve(timeline: Timeline, fresh: Snapshot, misses: Asked[], answers: Answer[]): Promise<void> {
+    this.decided.spicedb += misses.length;
     const started = performance.now();
     const anchor = this.anchorOf(timeline, fresh);
-    const ask = async ({ index, question, target, changed, listable }: Unanswered): Promise<void> => {
+    const ask = async ({ index, question, type, target }: Asked): Promise<void> => {
+      const changed = timeline.marks.lastChange(question, type);
       const snapshot = changed <= Math.min(positionOf(anchor), positionOf(fresh)) ? anchor : fresh;
       const verdict = (answers[index] = await askJoined(snapshot, question));
       if (verdict instanceof HallpassError) return;
       this.memory.keepVerdict(target, question.subject, verdict, positionOf(fresh));
       const ms = (performance.now() - started) / misses.length;
-      if (listable) this.lister.note({ timeline, target, question, snapshot, verdict, ms });
+      this.lister.note({ timeline, target, question, snapshot, verdict, ms });
     };
     await Promise.all(misses.map(ask)).catch((error: unknown) => {
       this.anchors.delete(timeline);
@@ -112,7 +121,7 @@ export class Decisions {
   /** A remembered answer would still be right, but the promise is UNAVAILABLE while SpiceDB is away. */
   private probe(snapshot: Snapshot): Promise<void> {
     return entry(this.probes, snapshot, () =>
-      snapshot.confirmed(false, () => Promise.resolve()).finally(() => this.probes.delete(snapshot)),
+      snapshot.confirm(false).finally(() => this.probes.delete(snapshot)),
     );
   }
 }

@@ -12,11 +12,15 @@ export interface Search {
   readonly most: number;
 }
 
-function filterOf(link: Link, object: string): TupleFilter {
+function filtersOf(links: Iterable<Link>, object: string): TupleFilter[] {
   const subject = splitRef(object);
-  return 'toRelation' in link
-    ? { subject: { ...subject, relation: link.toRelation } }
-    : { type: link.type, relation: link.relation, subject };
+  return [...links]
+    .filter(({ toType }) => toType === subject.type)
+    .map((link) =>
+      'toRelation' in link
+        ? { subject: { ...subject, relation: link.toRelation } }
+        : { type: link.type, relation: link.relation, subject },
+    );
 }
 
 /**
@@ -25,22 +29,22 @@ function filterOf(link: Link, object: string): TupleFilter {
  * The snapshot after the change is enough. An object that has since stopped leaning on one of them lost a link on
  * the way, which is a change too, and nearer to it.
  */
-export function findDependents(snapshot: Snapshot, { changed, links, most }: Search): Promise<string[] | undefined> {
+export async function findDependents(snapshot: Snapshot, { changed, links, most }: Search): Promise<string[] | undefined> {
   const { spicedb, tenant, revision } = snapshot;
-  const linksTo = (object: string): Link[] => [...links].filter(({ toType }) => toType === splitRef(object).type);
-  if ([...changed].flatMap(linksTo).length > MAX_READS) return Promise.resolve(undefined);
-  return snapshot.confirmed(false, async () => {
-    const found = new Set([...changed].map((object) => encodeRef(tenant, object)));
-    let reads = 0;
-    for (const object of found) {
-      for (const link of linksTo(object)) {
-        if (++reads > MAX_READS) return undefined;
-        for await (const { tuples } of spicedb.read(filterOf(link, object), revision, Math.min(most, MAX_UPDATES))) {
-          for (const tuple of tuples) found.add(splitTuple(tuple).resource);
-          if (found.size > most) return undefined;
-        }
-      }
+  const found = new Set([...changed].map((object) => encodeRef(tenant, object)));
+  const follow = async (filter: TupleFilter): Promise<void> => {
+    for await (const { tuples } of spicedb.read(filter, revision, Math.min(most, MAX_UPDATES))) {
+      for (const tuple of tuples) found.add(splitTuple(tuple).resource);
+      if (found.size > most) return;
     }
-    return [...found].flatMap((object) => decodeRef(tenant, object) ?? []);
-  });
+  };
+  for (let [followed, reads] = [0, 0]; followed < found.size; ) {
+    const filters = [...found].slice(followed).flatMap((object) => filtersOf(links, object));
+    followed = found.size;
+    if ((reads += filters.length) > MAX_READS) return undefined;
+    await Promise.all(filters.map(follow));
+    if (found.size > most) return undefined;
+  }
+  await snapshot.confirm(false);
+  return [...found].flatMap((object) => decodeRef(tenant, object) ?? []);
 }

@@ -1,6 +1,6 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { hasCode } from '#libs/kernel';
+import { hasCode, splitRef } from '#libs/kernel';
 import { Log } from '#libs/runtime';
 import type { Question } from '../question.js';
 import type { Snapshot, Verdict } from '../snapshot.js';
@@ -10,6 +10,8 @@ import type { Timeline } from './timelines.js';
 
 const MOST_AT_ONCE = 16;
 const TARGETS_WATCHED = 30_000;
+/** A target that has missed twice is likely to miss this many times as often again. */
+const WORTH = 4;
 /** The weight of the latest list in the running mean of their times. */
 const LATEST = 0.1;
 
@@ -45,10 +47,11 @@ export class Lister implements OnModuleDestroy {
   ) {}
 
   note(miss: Miss): void {
-    const { timeline, target, ms } = miss;
-    if (this.stopped || this.running.has(target) || !this.trusts(timeline)) return;
+    const { timeline, target, question, ms } = miss;
+    if (this.stopped || this.running.has(target) || !this.serves(timeline, question)) return;
+    if (!timeline.reach.warnsAllAlike(splitRef(question.resource).type, question.permission)) return;
     const before = this.spent.get(target);
-    const due = before !== undefined && before + ms >= (this.listMs.get(timeline) ?? 0);
+    const due = before !== undefined && WORTH * (before + ms) >= (this.listMs.get(timeline) ?? 0);
     if (!due || this.running.size >= MOST_AT_ONCE) return void this.spent.set(target, (before ?? 0) + ms);
     this.spent.delete(target);
     this.running.set(
@@ -57,8 +60,9 @@ export class Lister implements OnModuleDestroy {
     );
   }
 
-  trusts(timeline: Timeline): boolean {
-    return !this.distrusted.has(timeline);
+  /** Whether a list may answer the question. */
+  serves(timeline: Timeline, { subject }: Question): boolean {
+    return subject.startsWith('user:') && !this.distrusted.has(timeline);
   }
 
   async onModuleDestroy(): Promise<void> {

@@ -36,6 +36,11 @@ export class Memory {
     return this.entries !== undefined;
   }
 
+  /** Whether anything is remembered of a question, however old. */
+  has(target: string, subject: string): boolean {
+    return this.entries !== undefined && (this.entries.has(target) || this.entries.has(`${target}\t${subject}`));
+  }
+
   /** The subject's own answer, if it is from `changed` or later. */
   verdict(target: string, subject: string, changed: number): Verdict | undefined {
     return this.recall(`${target}\t${subject}`, subject, changed);
