@@ -58,7 +58,7 @@ services:
     image: postgres:17.11-bookworm
     restart: unless-stopped
     # SpiceDB's Watch API depends on commit timestamps.
-    command: [postgres, -c, track_commit_timestamp=on, -c, max_connections=300]
+    command: postgres -c track_commit_timestamp=on -c max_connections=300 -c autovacuum_analyze_scale_factor=0.01
     shm_size: 256mb
     environment:
       POSTGRES_PASSWORD: ${POSTGRES_ADMIN_PASSWORD:?set it in .env, see .env.example}

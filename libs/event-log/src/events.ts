@@ -53,12 +53,12 @@ export function lostEvent(tenant: string, position: number): HallpassError {
   return refused(`the log of ${quote(tenant)} has lost event ${position}; restore a backup into a new database`);
 }
 
+const READ = prepared(`
+  SELECT ${EVENT_COLUMNS} FROM events e WHERE tenant = $1 AND position > $2 AND position <= $3 ORDER BY position`);
+
 /** The events after one position, up to and including another. */
 export async function readEvents(sql: Sql, tenant: string, after: number, upTo: number): Promise<LoggedEvent[]> {
-  const rows = await sql.query<EventRow>(
-    `SELECT ${EVENT_COLUMNS} FROM events e WHERE tenant = $1 AND position > $2 AND position <= $3 ORDER BY position`,
-    [tenant, after, upTo],
-  );
+  const rows = await sql.query<EventRow>(READ, [tenant, after, upTo]);
   return rows.map(toLoggedEvent);
 }
 

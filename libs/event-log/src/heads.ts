@@ -1,4 +1,4 @@
-import type { Sql } from '#libs/database';
+import { prepared, type Sql } from '#libs/database';
 import { notFound, parseTenant, PLATFORM_STREAM, quote } from '#libs/kernel';
 
 /** The end of one tenant's log. */
@@ -14,14 +14,14 @@ export interface LockedHead extends Head {
   readonly watched: boolean;
 }
 
+const LOCK = prepared(`
+  INSERT INTO heads (tenant) VALUES ($1)
+  ON CONFLICT (tenant) DO UPDATE SET position = heads.position
+  RETURNING tenant, position, time, deleted, watched`);
+
 /** Keeps everyone else from appending to this tenant until the transaction ends. A new tenant is at 0. */
 export async function lockHead(sql: Sql, tenant: string): Promise<LockedHead> {
-  const [head] = await sql.query<LockedHead>(
-    `INSERT INTO heads (tenant) VALUES ($1)
-     ON CONFLICT (tenant) DO UPDATE SET position = heads.position
-     RETURNING tenant, position, time, deleted, watched`,
-    [tenant],
-  );
+  const [head] = await sql.query<LockedHead>(LOCK, [tenant]);
   if (!head) throw new Error('locking a head returned no row');
   return head;
 }

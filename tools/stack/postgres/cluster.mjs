@@ -64,6 +64,8 @@ export async function prepareCluster({ binDir, dir, identity, certificates }) {
     max_connections: 300,
     // SpiceDB's Watch API depends on it.
     track_commit_timestamp: 'on',
+    // Until the planner knows how many past cursors SpiceDB keeps, it reads them all to find one.
+    autovacuum_analyze_scale_factor: 0.01,
   };
   const args = ['-D', dataDir, ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`)];
   return { dataDir, args, options };
