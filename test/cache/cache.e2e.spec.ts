@@ -3,7 +3,7 @@ import { eventually } from '../support/eventually.js';
 import { batchesOf, historyOf, plans } from '../support/histories.js';
 import { launch } from '../support/server.mjs';
 import { cmd, register, TestTenant } from '../support/tenant.js';
-import { answers, decisionsFromCache, WATCHED, watchlistOf } from './watchlist.js';
+import { answers, decided, untilListed, WATCHED, watchlistOf } from './watchlist.js';
 
 let cached, uncached;
 
@@ -19,15 +19,18 @@ test.each(Object.keys(WATCHED))('%s: after any write, remembered answers equal n
     const twin = new TestTenant(ours.id, uncached);
     await twin.given(cmd('CreateTenant', { admin: 'admin' }));
     const checks = watchlistOf(area, ours.id);
+    const listedBefore = (await decided(ours)).list;
     let before: string[] = [];
-    for (const batch of batchesOf((await historyOf(plan, ours.id)).commands, 1, 4)) {
+    for (const [step, batch] of batchesOf((await historyOf(plan, ours.id)).commands, 1, 4).entries()) {
       await Promise.all([ours.given(batch), twin.given(batch)]);
+      if (step % 12 === 11) await untilListed(ours, checks);
       const [remembered, fresh] = await Promise.all([answers(ours, checks), answers(twin, checks)]);
       expect(remembered).toEqual(fresh);
       flips += before.filter((line, index) => line !== fresh[index]).length;
       before = fresh;
     }
-    expect(await decisionsFromCache(twin)).toBe(0);
+    expect(await decided(twin)).toMatchObject({ cache: 0, list: 0 });
+    expect((await decided(ours)).list - listedBefore).toBeGreaterThan(2 * checks.length);
     await Promise.all([ours.delete(), twin.delete()]);
   };
   const histories = plans({ length: 60, areas: [area] }).filter((plan) => plan.length > 50);
@@ -46,9 +49,9 @@ describe('a write forgets only what it can have changed', () => {
     cmd('EnrollInTutorial', { tutorial: id, user: 'bo' }),
   ];
   const view = async (user: string, section: string) => {
-    const before = await decisionsFromCache(tenant);
+    const before = await decided(tenant);
     const allowed = await tenant.allowed(`user:${user}`, 'view', `section:${section}`);
-    return { allowed, remembered: (await decisionsFromCache(tenant)) > before };
+    return { allowed, remembered: (await decided(tenant)).spicedb === before.spicedb };
   };
 
   beforeEach(async () => {
@@ -68,18 +71,64 @@ describe('a write forgets only what it can have changed', () => {
     expect(await view('bo', 'one')).toEqual({ allowed: true, remembered: true });
   });
 
-  test("a tutorial's status reaches its own sections and no others", async () => {
-    const visitors = Array.from({ length: 100 }, (_, n) => `visitor${n}`);
-    await answers(
-      tenant,
-      visitors.map((id) => ({ subject: `user:${id}`, permission: 'view', resource: 'section:two' })),
-    );
-    await tenant.given(cmd('ChangeTutorialStatus', { tutorial: 'one', status: 'draft' }));
+  // The search for the sections goes on behind the checks, which wait for it only briefly. Each try uses up one
+  // answer from before the change.
+  const spares = (user: string) => {
+    const sections = Array.from({ length: 50 }, (_, n) => `spare${n}`);
+    const checks = sections.map((id) => ({ subject: `user:${user}`, permission: 'view', resource: `section:${id}` }));
+    return {
+      remember: () => answers(tenant, checks),
+      survive: () => eventually(async () => expect((await view(user, sections.pop()!)).remembered).toBe(true), 9000),
+    };
+  };
+
+  test.each([
+    ["a tutorial's status", cmd('ChangeTutorialStatus', { tutorial: 'one', status: 'draft' })],
+    ["one user's enrollment", cmd('UnenrollFromTutorial', { tutorial: 'one', user: 'ada' })],
+  ])('%s reaches its own sections and no others', async (_, change) => {
+    const others = spares('ada');
+    await others.remember();
+    await tenant.given(change);
     expect(await view('ada', 'one')).toEqual({ allowed: false, remembered: false });
-    // The search for the sections goes on behind the checks. Each try uses up one answer from before the change.
-    await eventually(async () => expect((await view(visitors.pop()!, 'two')).remembered).toBe(true), 9000);
-    expect(await view('bo', 'two')).toEqual({ allowed: true, remembered: true });
-    expect(await view('bo', 'one')).toEqual({ allowed: false, remembered: false });
+    await others.survive();
+    expect(await view('ada', 'two')).toEqual({ allowed: true, remembered: true });
+  });
+
+  test('a list of holders answers for everyone but the user whose access has changed since', async () => {
+    await tenant.given(register('cy', 'di', 'adam'), cmd('EnrollInTutorial', { tutorial: 'one', user: 'adam' }));
+    await untilListed(tenant, [{ permission: 'view', resource: 'section:one' }]);
+    await tenant.given(
+      cmd('UnenrollFromTutorial', { tutorial: 'one', user: 'ada' }),
+      cmd('EnrollInTutorial', { tutorial: 'one', user: 'cy' }),
+    );
+    expect(await view('adam', 'one')).toEqual({ allowed: true, remembered: true });
+    expect(await view('di', 'one')).toEqual({ allowed: false, remembered: true });
+    expect(await view('ad', 'one')).toEqual({ allowed: false, remembered: true });
+    expect((await view('ada', 'one')).allowed).toBe(false);
+    expect((await view('cy', 'one')).allowed).toBe(true);
+  });
+
+  test("an answer from a list carries the resource's warnings, and only if it is allowed", async () => {
+    await tenant.given(cmd('ChangeTutorialStatus', { tutorial: 'one', status: 'expired' }));
+    const check = { permission: 'view', resource: 'section:one' };
+    await untilListed(tenant, [check]);
+    const before = await decided(tenant);
+    const checks = ['user:bo', 'user:admin'].map((subject) => ({ ...check, subject }));
+    expect((await tenant.call('/v1/check/batch', { checks })).results).toMatchObject([
+      { allowed: true, warnings: ['expired'] },
+      { allowed: false, warnings: [] },
+    ]);
+    expect((await decided(tenant)).list - before.list).toBe(2);
+  });
+
+  test('a list of users does not answer for guests', async () => {
+    await tenant.given(
+      cmd('CreateCourse', { course: 'c' }),
+      cmd('SetCourseAccess', { course: 'c', open: false, guests: true, clearances: [] }),
+      cmd('ChangeCourseStatus', { course: 'c', status: 'published' }),
+    );
+    await untilListed(tenant, [{ permission: 'view', resource: 'course:c' }]);
+    expect(await tenant.allowed('guest:anyone', 'view', 'course:c')).toBe(true);
   });
 
   test('a change with more dependents than are worth finding forgets their whole type', async () => {

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { batchesOf, historyOf, plans } from '../support/histories.js';
 import { launch } from '../support/server.mjs';
 import { post, sharedServer, TestTenant } from '../support/tenant.js';
-import { answers, decisionsFromCache, watchlistOf } from './watchlist.js';
+import { answers, decided, untilListed, watchlistOf } from './watchlist.js';
 
 const AREAS = ['courses', 'modules', 'tutorials'];
 const BUNDLED = readFileSync('spicedb/schema.zed', 'utf8');
@@ -36,7 +36,6 @@ afterAll(async () => {
 test('cached and uncached answers never differ under writes, replays and schema changes', async () => {
   expect(EDITED).not.toBe(BUNDLED);
   const seen = { flips: 0, replays: 0, schemas: 0 };
-  let remembered = 0;
 
   const agree = async (plan, interludes: string[]) => {
     const tenant = await TestTenant.create();
@@ -64,6 +63,7 @@ test('cached and uncached answers never differ under writes, replays and schema 
         steps[interludes[index % interludes.length]!]!(),
       ]);
       const fresh = await answers(uncached, checks);
+      if (index % 6 === 5) await untilListed(first, checks);
       expect(await answers(first, checks)).toEqual(fresh);
       // The other falls several batches behind between its turns.
       if (index % 3 === 2) expect(await answers(second, checks)).toEqual(fresh);
@@ -71,7 +71,8 @@ test('cached and uncached answers never differ under writes, replays and schema 
       seen.flips += before.filter((line, at) => line !== fresh[at]).length;
       before = fresh;
     }
-    remembered = Math.min(await decisionsFromCache(first), await decisionsFromCache(second));
+    expect((await decided(first)).list).toBeGreaterThan(checks.length);
+    expect(Math.min((await decided(first)).cache, (await decided(second)).cache)).toBeGreaterThan(100);
     await tenant.delete();
   };
 
@@ -79,5 +80,4 @@ test('cached and uncached answers never differ under writes, replays and schema 
   const interludes = fc.shuffledSubarray(['replay', 'schema', ...Array(5).fill('nothing')], { minLength: 7 });
   await fc.assert(fc.asyncProperty(histories, interludes, agree), { seed: 12, numRuns: 1, endOnFailure: true });
   expect(Math.min(...Object.values(seen))).toBeGreaterThan(1);
-  expect(remembered).toBeGreaterThan(100);
 });

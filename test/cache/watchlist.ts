@@ -1,4 +1,5 @@
 import { chunks } from '#libs/kernel';
+import { eventually } from '../support/eventually.js';
 import { resourcesOf, USERS } from '../support/histories.js';
 import type { TestTenant } from '../support/tenant.js';
 
@@ -30,9 +31,26 @@ export async function answers(tenant: TestTenant, checks: object[]): Promise<str
   return lines;
 }
 
-export async function decisionsFromCache({ target }: TestTenant): Promise<number> {
+/** How many checks the tenant's server has answered from each source. */
+export async function decided({ target }: TestTenant): Promise<Record<'cache' | 'list' | 'spicedb', number>> {
   const response = await fetch(`${target.checkUrl ?? target.url}/metrics`, {
     headers: { authorization: `Bearer ${target.key}` },
   });
-  return Number(/^hallpass_decisions_total\{from="cache"\} (\d+)/m.exec(await response.text())?.[1] ?? 0);
+  const lines = (await response.text()).matchAll(/^hallpass_decisions_total\{from="(\w+)"\} (\d+)/gm);
+  return Object.fromEntries([...lines].map(([, from, count]) => [from, Number(count)]));
+}
+
+let strangers = 0;
+
+/** Asks for one stranger after another, until the server has a list of holders for each of the checks. */
+export async function untilListed(tenant: TestTenant, checks: { permission: string; resource: string }[]) {
+  const targets = [...new Map(checks.map((check) => [`${check.permission} ${check.resource}`, check])).values()];
+  await eventually(async () => {
+    const [subject, before] = [`user:stranger${strangers++}`, await decided(tenant)];
+    await answers(
+      tenant,
+      targets.map((check) => ({ ...check, subject })),
+    );
+    expect((await decided(tenant)).list - before.list).toBe(targets.length);
+  }, 30_000);
 }

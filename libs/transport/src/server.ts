@@ -1,5 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import { createSecureContext } from 'node:tls';
+import { setFlagsFromString } from 'node:v8';
 import { type INestApplicationContext, Module, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
@@ -18,6 +19,8 @@ import { TransportModule } from './transport.module.js';
 /** How long calls in flight get to finish when the server stops. */
 const GRACE_MS = 10_000;
 const REQUEST_MS = 60_000;
+/** Left to itself on a large machine, V8 lets the heap grow to four times what is in use before it collects. */
+const HEAP_GROWTH_PERCENT = 50;
 
 export interface RunningServer {
   readonly app: INestApplicationContext;
@@ -101,6 +104,7 @@ export async function startServer(
 
 /** Like `startServer`, for a process that is nothing else: SIGINT and SIGTERM stop it gracefully. */
 export async function runServer(settings: Settings, modules: Type[], options?: ServerOptions): Promise<RunningServer> {
+  setFlagsFromString(`--heap-growing-percent=${HEAP_GROWTH_PERCENT}`);
   const flushTraces = await startTracing(settings);
   const server = await startServer(settings, modules, options);
   const log = server.app.get(Log);

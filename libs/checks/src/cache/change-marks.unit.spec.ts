@@ -56,3 +56,17 @@ test('when an early search overflows the marks, later changes are not forgotten'
   await early(Array.from({ length: 60_000 }, (_, n) => `section:${n}`));
   expect(lastChange('course:c')).toBe(9);
 });
+
+test('too many marks cost only the older half', async () => {
+  const owner = (n: number) => ({ resource: `course:${n}`, relation: 'owner', subject: 'user:ada' });
+  for (let n = 2; n <= 50_002; n++) await marks.mark([owner(n)], n, async () => []);
+  expect(['course:2', 'course:50000', 'course:none'].map((it) => lastChange(it))).toEqual([25_003, 50_000, 25_003]);
+});
+
+test("one user's change is searched for that user alone", async () => {
+  const enrolled = { resource: 'tutorial:one', relation: 'enrolled', subject: 'user:ada' };
+  const done = marks.mark([enrolled], 5, async () => ['section:one']);
+  expect([lastChange('section:two'), lastChange('section:two', 'user:bo')]).toEqual([5, 1]);
+  await done;
+  expect([lastChange('section:one'), lastChange('section:two'), lastChange('section:one', 'user:bo')]).toEqual([5, 1, 1]);
+});

@@ -79,11 +79,11 @@ export class Decisions {
     const changed = timeline.marks.lastChange(question, type);
     // Another reader may have followed the log past this one's snapshot.
     if (changed > positionOf(snapshot)) return false;
-    const own = this.memory.verdict(target, question.subject, changed);
-    const known =
-      own ?? (this.lister.serves(timeline, question) ? this.memory.listed(target, question.subject, changed) : undefined);
+    const { subject } = question;
+    const listed = this.lister.serves(timeline, question) ? this.memory.listed(target, subject, changed) : undefined;
+    const known = listed ?? this.memory.verdict(target, subject, changed);
     if (!known) return false;
-    this.decided[own ? 'cache' : 'list']++;
+    this.decided[listed ? 'list' : 'cache']++;
     answers[index] = known;
     return true;
   }

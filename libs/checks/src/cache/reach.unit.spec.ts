@@ -1,0 +1,40 @@
+import { SchemaModel } from '#libs/schema';
+import { SchemaReach } from './reach.js';
+
+const reach = new SchemaReach(
+  new SchemaModel(`
+    definition user {}
+    definition team {
+      relation member: user
+    }
+    definition folder {
+      relation reader: user | team#member
+      relation expired: user:*
+      permission view = reader
+      permission warn_expired_on_view = expired
+    }
+    definition page {
+      relation folder: folder
+      relation late: team#member
+      permission view = folder->view
+      permission edit = folder->view
+      permission warn_expired_on_view = folder->expired
+      permission warn_late_on_edit = late
+    }`),
+);
+
+test('a membership reaches through sets and then through arrows', () => {
+  expect(reach.of('team', 'member')).toEqual({
+    elsewhere: new Set(['folder', 'page']),
+    links: new Set([
+      { toType: 'team', toRelation: 'member' },
+      { toType: 'folder', type: 'page', relation: 'folder' },
+    ]),
+    walked: false,
+  });
+  expect(reach.of('page', 'folder')).toEqual({ elsewhere: new Set(), links: new Set(), walked: true });
+});
+
+test('a warning that depends on who asks is not shared among users', () => {
+  expect(['view', 'edit'].map((permission) => reach.warnsAllAlike('page', permission))).toEqual([true, false]);
+});
