@@ -6,9 +6,9 @@ import { atLeast, atMost, figure, percent } from '../support/results.mjs';
 import { inTurns, p95, sum } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
 
-/** Twelve calls for each user. */
-const WARM_UP = { stretches: 6, calls: 10_000 };
-const MEASURED = { rounds: 3, cached: 2000, uncached: 1000 };
+/** Thirty calls for each user. */
+const WARM_UP = { stretches: 10, calls: 15_000 };
+const MEASURED = { rounds: 3, cached: 3000, uncached: 1000 };
 
 const rate = (runs) => (1000 * sum(runs.map(({ checks }) => checks.size))) / sum(runs.map(({ ms }) => ms));
 const answers = (runs) => runs.flatMap(({ checks }) => [...checks.values()]);

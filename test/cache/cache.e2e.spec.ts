@@ -95,15 +95,16 @@ describe('a write forgets only what it can have changed', () => {
   });
 
   test('a list of holders answers for everyone but the user whose access has changed since', async () => {
-    await tenant.given(register('cy', 'di', 'adam'), cmd('EnrollInTutorial', { tutorial: 'one', user: 'adam' }));
+    await tenant.given(register('cy'));
     await untilListed(tenant, [{ permission: 'view', resource: 'section:one' }]);
     await tenant.given(
       cmd('UnenrollFromTutorial', { tutorial: 'one', user: 'ada' }),
       cmd('EnrollInTutorial', { tutorial: 'one', user: 'cy' }),
     );
-    expect(await view('adam', 'one')).toEqual({ allowed: true, remembered: true });
-    expect(await view('di', 'one')).toEqual({ allowed: false, remembered: true });
-    expect(await view('ad', 'one')).toEqual({ allowed: false, remembered: true });
+    const before = await decided(tenant);
+    expect((await view('bo', 'one')).allowed).toBe(true);
+    for (const user of ['b', 'bob', 'admin']) expect((await view(user, 'one')).allowed).toBe(false);
+    expect((await decided(tenant)).list - before.list).toBe(4);
     expect((await view('ada', 'one')).allowed).toBe(false);
     expect((await view('cy', 'one')).allowed).toBe(true);
   });
