@@ -15,16 +15,13 @@ import { launch, scratchFolder } from '../test/support/server.mjs';
 import { startStack } from '../tools/stack/index.mjs';
 import { hardware } from './report/publish.mjs';
 import { resultsTable } from './report/table.mjs';
-import { peakMb } from './support/processes.mjs';
+import { peakMb, REPORT_PEAK, reportedPeakMb } from './support/processes.mjs';
 import { atMost, figure } from './support/results.mjs';
 import { University } from './university/university.mjs';
 
 const DEPARTMENTS = { small: 2, large: 20 };
 const HEAP_MB = 96;
 const FLAT = 1.5;
-const REPORT_PEAK = `--import=data:text/javascript,${encodeURIComponent(
-  "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))",
-)}`;
 
 const folder = scratchFolder();
 const stack = await startStack({ servers: ['spicedb'] });
@@ -52,7 +49,7 @@ async function peaksOf(tenant, words, nodeOptions = '') {
   try {
     const run = await server.cli([...words, '--tenant', tenant, '--json'], { env: { NODE_OPTIONS: REPORT_PEAK } });
     assert.equal(run.code, 0, run.stdout + run.stderr);
-    return { ...JSON.parse(run.stdout), server: peakMb(server.pid), cli: /^peak (\d+)/m.exec(run.stderr)[1] / 1024 };
+    return { ...JSON.parse(run.stdout), server: peakMb(server.pid), cli: reportedPeakMb(run.stderr) };
   } finally {
     await server.stop();
   }

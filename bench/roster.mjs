@@ -2,7 +2,7 @@
 // It reads peak memory from /proc, so it needs Linux.
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
-import { createWriteStream, readFileSync, rmSync, statSync } from 'node:fs';
+import { createWriteStream, rmSync, statSync } from 'node:fs';
 import { cpus, loadavg } from 'node:os';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
@@ -11,6 +11,7 @@ import { parseArgs } from 'node:util';
 import yazl from 'yazl';
 import { launch, scratchFolder, startCli } from '../test/support/server.mjs';
 import { startStack } from '../tools/stack/index.mjs';
+import { peakMb, REPORT_PEAK, reportedPeakMb } from './support/processes.mjs';
 
 const LIMIT_MB = 500;
 const TENANT = 'district';
@@ -77,11 +78,6 @@ async function writeRoster(path) {
   await pipeline(zip.outputStream, createWriteStream(path));
 }
 
-const peakMb = (pid) => Math.round(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] * 0.001024);
-const REPORT_PEAK = `--import=data:text/javascript,${encodeURIComponent(
-  "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))",
-)}`;
-
 async function timedImport(path, env) {
   const started = performance.now();
   const args = ['import', path, '--tenant', TENANT, '--admin', 'office', '--as-of', '2026-10-01', '--json'];
@@ -89,8 +85,7 @@ async function timedImport(path, env) {
   child.stderr.pipe(process.stderr);
   const { code, stdout, stderr } = await done;
   assert.equal(code, 0, stdout);
-  const mb = Math.round(/^peak (\d+)/m.exec(stderr)[1] * 0.001024);
-  return { ...JSON.parse(stdout), seconds: (performance.now() - started) / 1000, mb };
+  return { ...JSON.parse(stdout), seconds: (performance.now() - started) / 1000, mb: reportedPeakMb(stderr) };
 }
 
 const folder = scratchFolder();

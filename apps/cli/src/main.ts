@@ -3,10 +3,8 @@ import { HallpassError, messageOf } from '#libs/kernel';
 import { EXIT_ERROR, printable } from './output.js';
 import { program } from './program.js';
 
-// A reader such as `head` may close the pipe early. A denial keeps its exit code.
-process.stdout.on('error', (error: NodeJS.ErrnoException) =>
-  process.exit(error.code === 'EPIPE' ? process.exitCode : EXIT_ERROR),
-);
+// A reader such as `head` may close the pipe early. The command goes on, so that its exit code is still its verdict.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => error.code === 'EPIPE' || process.exit(EXIT_ERROR));
 
 try {
   await program.parseAsync();

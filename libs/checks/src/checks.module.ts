@@ -9,7 +9,8 @@ import { Memory } from './cache/memory.js';
 import { Timelines } from './cache/timelines.js';
 import { BatchCheckHandler, CheckHandler, ListPermissionsHandler } from './check.handlers.js';
 import { CheckRpc } from './check.rpc.js';
-import { LookupPages, LookupResourcesHandler, LookupSubjectsHandler } from './lookup.handlers.js';
+import { LookupResourcesHandler, LookupSubjectsHandler } from './lookup.handlers.js';
+import { KeptMatches } from './paging.js';
 import { Snapshots } from './snapshots.js';
 
 const HANDLERS = [
@@ -22,7 +23,7 @@ const HANDLERS = [
 
 @Module({
   imports: [DatabaseModule, SpiceDbModule, CheckpointsModule, SchemaModule],
-  providers: [Snapshots, Timelines, Memory, Lister, Decisions, LookupPages, CheckRpc, ...HANDLERS],
+  providers: [Snapshots, Timelines, Memory, Lister, Decisions, KeptMatches, CheckRpc, ...HANDLERS],
   exports: [Snapshots],
 })
 export class ChecksModule {}

@@ -42,9 +42,7 @@ export class Snapshots {
     private readonly schemas: SchemaStore,
     readiness: Readiness,
   ) {
-    readiness.add('checks', () =>
-      this.retrying(PLATFORM_STREAM, 0, 0, (snapshot) => snapshot.confirm(true)),
-    );
+    readiness.add('checks', () => this.retrying(PLATFORM_STREAM, 0, 0, (snapshot) => snapshot.confirm(true)));
   }
 
   /** `work` may be run again on another snapshot, so it must only read. */

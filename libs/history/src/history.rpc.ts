@@ -1,16 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { LRUCache } from 'lru-cache';
-import { DENIED, MAX_MATCHES, Pager, type PageRequest, QuestionParser, type Verdict } from '#libs/checks';
+import { DENIED, KeptMatches, type Page, QuestionParser, type Verdict } from '#libs/checks';
 import type * as Api from '#libs/contract';
 import { Database } from '#libs/database';
-import { parseTenant, PLATFORM_STREAM, splitRef } from '#libs/kernel';
+import { type PageRequest, parseTenant, PLATFORM_STREAM, splitRef } from '#libs/kernel';
 import { nodeOf, type SchemaModel, SchemaStore } from '#libs/schema';
 import { type Call, type Caller, Rpc } from '#libs/transport';
 import { parseAt } from './at.js';
 import { History } from './history.js';
 import { type LogMoment, momentOf } from './moments.js';
-
-const KEEP_MS = 60_000;
 
 /** What all four calls have in common. */
 interface Setting {
@@ -24,12 +21,7 @@ interface Setting {
 
 @Injectable()
 export class HistoryRpc {
-  /** The matches of lookups that have more pages. */
-  private readonly matches = new LRUCache<string, readonly string[]>({
-    maxSize: 2 * MAX_MATCHES,
-    sizeCalculation: (list) => list.length,
-    ttl: KEEP_MS,
-  });
+  private readonly matches = new KeptMatches();
 
   constructor(
     private readonly database: Database,
@@ -110,18 +102,12 @@ export class HistoryRpc {
     return [...permissions, ...warnings.map(({ permission }) => permission)].map((name) => nodeOf(type, name));
   }
 
-  private async page(
+  private page(
     { tenant, version, end }: Setting,
     request: PageRequest & { at: string },
     question: readonly (string | boolean)[],
     find: () => Promise<string[]>,
-  ): Promise<ReturnType<Pager['page']>> {
-    const lookup = [tenant, request.at, ...question].join('\t');
-    const pager = new Pager(request, lookup);
-    const key = [version, end.batch, lookup].join('\t');
-    const all = (request.pageToken && this.matches.get(key)) || (await find());
-    const page = pager.page(all);
-    if (page.nextPageToken) this.matches.set(key, all);
-    return page;
+  ): Promise<Page> {
+    return this.matches.page(request, [tenant, request.at, ...question], `${version}\t${end.batch}`, find);
   }
 }

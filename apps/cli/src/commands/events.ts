@@ -63,6 +63,8 @@ async function events(options: EventsOptions): Promise<void> {
     throw invalid('--follow has no end, so it takes neither --newest-first nor --until');
   const request = { tenant, after, filter: { subject, resource, actor, types, since, until } };
   let left = options.limit ?? Infinity;
+  // There is no verdict to wait for once the reader has gone.
+  process.stdout.once('error', () => process.exit());
   for await (const event of follow ? followed(new Api(), request) : listed(new Api(), request, options)) {
     print(options, event, () => describe(event));
     if (--left === 0) return;

@@ -68,5 +68,7 @@ test("one user's change is searched for that user alone", async () => {
   const done = marks.mark([enrolled], 5, async () => ['section:one']);
   expect([lastChange('section:two'), lastChange('section:two', 'user:bo')]).toEqual([5, 1]);
   await done;
-  expect([lastChange('section:one'), lastChange('section:two'), lastChange('section:one', 'user:bo')]).toEqual([5, 1, 1]);
+  expect([lastChange('section:one'), lastChange('section:two'), lastChange('section:one', 'user:bo')]).toEqual([
+    5, 1, 1,
+  ]);
 });

@@ -120,8 +120,6 @@ export class Decisions {
 
   /** A remembered answer would still be right, but the promise is UNAVAILABLE while SpiceDB is away. */
   private probe(snapshot: Snapshot): Promise<void> {
-    return entry(this.probes, snapshot, () =>
-      snapshot.confirm(false).finally(() => this.probes.delete(snapshot)),
-    );
+    return entry(this.probes, snapshot, () => snapshot.confirm(false).finally(() => this.probes.delete(snapshot)));
   }
 }

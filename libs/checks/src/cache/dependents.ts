@@ -29,7 +29,10 @@ function filtersOf(links: Iterable<Link>, object: string): TupleFilter[] {
  * The snapshot after the change is enough. An object that has since stopped leaning on one of them lost a link on
  * the way, which is a change too, and nearer to it.
  */
-export async function findDependents(snapshot: Snapshot, { changed, links, most }: Search): Promise<string[] | undefined> {
+export async function findDependents(
+  snapshot: Snapshot,
+  { changed, links, most }: Search,
+): Promise<string[] | undefined> {
   const { spicedb, tenant, revision } = snapshot;
   const found = new Set([...changed].map((object) => encodeRef(tenant, object)));
   const follow = async (filter: TupleFilter): Promise<void> => {
@@ -38,7 +41,7 @@ export async function findDependents(snapshot: Snapshot, { changed, links, most 
       if (found.size > most) return;
     }
   };
-  for (let [followed, reads] = [0, 0]; followed < found.size; ) {
+  for (let [followed, reads] = [0, 0]; followed < found.size;) {
     const filters = [...found].slice(followed).flatMap((object) => filtersOf(links, object));
     followed = found.size;
     if ((reads += filters.length) > MAX_READS) return undefined;
