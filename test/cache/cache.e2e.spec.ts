@@ -94,6 +94,16 @@ describe('a write forgets only what it can have changed', () => {
     expect(await view('ada', 'two')).toEqual({ allowed: true, remembered: true });
   });
 
+  test("a group's grant, and its end, reach the group's members", async () => {
+    const grant = { folder: 'f', to: 'group:g' };
+    await tenant.given(register('cy'), cmd('CreateGroup', { group: 'g' }), cmd('AddGroupMember', { group: 'g', user: 'cy' }));
+    expect((await view('cy', 'one')).allowed).toBe(false);
+    await tenant.given(cmd('AddFolderAdmin', grant));
+    expect((await view('cy', 'one')).allowed).toBe(true);
+    await tenant.given(cmd('RemoveFolderAdmin', grant));
+    expect((await view('cy', 'one')).allowed).toBe(false);
+  });
+
   test('a list of holders answers for everyone but the user whose access has changed since', async () => {
     await tenant.given(register('cy'));
     await untilListed(tenant, [{ permission: 'view', resource: 'section:one' }]);
