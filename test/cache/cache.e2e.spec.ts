@@ -96,7 +96,11 @@ describe('a write forgets only what it can have changed', () => {
 
   test("a group's grant, and its end, reach the group's members", async () => {
     const grant = { folder: 'f', to: 'group:g' };
-    await tenant.given(register('cy'), cmd('CreateGroup', { group: 'g' }), cmd('AddGroupMember', { group: 'g', user: 'cy' }));
+    await tenant.given(
+      register('cy'),
+      cmd('CreateGroup', { group: 'g' }),
+      cmd('AddGroupMember', { group: 'g', user: 'cy' }),
+    );
     expect((await view('cy', 'one')).allowed).toBe(false);
     await tenant.given(cmd('AddFolderAdmin', grant));
     expect((await view('cy', 'one')).allowed).toBe(true);

@@ -10,7 +10,7 @@ import { MODULES } from '../../apps/cli/src/serve/modules.js';
 import { digestOfTables, LogDigest } from '../../libs/operations/src/tables/digest.js';
 import { eventually } from '../support/eventually.js';
 import { batchesOf, sampleHistory } from '../support/histories.js';
-import { cli, freshDataFolder } from '../support/server.mjs';
+import { freshDataFolder, startCli } from '../support/server.mjs';
 import { cmd, register, type Target, TestTenant } from '../support/tenant.js';
 import {
   creator,
@@ -49,8 +49,9 @@ export function driftScenarios(stores: () => Record<string, string>): void {
     await t.delete();
   });
 
-  const hallpass = (...words: string[]) =>
-    cli(words, { env: { HALLPASS_URL: target.url, HALLPASS_API_KEY: target.key } });
+  const start = (...words: string[]) =>
+    startCli(words, { env: { HALLPASS_URL: target.url, HALLPASS_API_KEY: target.key } });
+  const hallpass = (...words: string[]) => start(...words).done;
   const verify = async () => (await reconcile(target, 'verify', { tenant: t.id })).drift[t.id];
   const replay = async (request = {}) => (await reconcile(target, 'replay', { tenant: t.id, ...request })).drift[t.id];
   const answers = () => Promise.all(['ada', 'bo', 'dora'].map((user) => mayCreate(t, user)));
@@ -72,6 +73,10 @@ export function driftScenarios(stores: () => Record<string, string>): void {
     await tamper(spicedb, { plant: [creator(t, 'bo')], remove: [creator(t, 'ada')] });
     await showDriftToReaders();
     expect(await answers()).toEqual([false, true, false]);
+
+    const unread = start('verify', '-t', t.id);
+    unread.child.stdout.destroy();
+    expect((await unread.done).code).toBe(1);
 
     const found = await hallpass('verify', '-t', t.id);
     expect(found.stdout.split('\n')).toEqual([

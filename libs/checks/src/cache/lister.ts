@@ -1,7 +1,8 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { hasCode, splitRef } from '#libs/kernel';
+import { splitRef, within } from '#libs/kernel';
 import { Log } from '#libs/runtime';
+import { SpiceDbRefusal } from '#libs/spicedb';
 import type { Question } from '../question.js';
 import type { Snapshot, Verdict } from '../snapshot.js';
 import { Holders } from './holders.js';
@@ -10,7 +11,8 @@ import type { Timeline } from './timelines.js';
 
 const MOST_AT_ONCE = 16;
 const TARGETS_WATCHED = 30_000;
-/** A target that has missed twice is likely to miss this many times as often again. */
+const FINISH_MS = 2000;
+/** A list is expected to save this many times what its target's misses have cost so far. */
 const WORTH = 4;
 /** The weight of the latest list in the running mean of their times. */
 const LATEST = 0.1;
@@ -28,8 +30,8 @@ export interface Miss {
 }
 
 /**
- * Lists the holders of a permission once the checks of it have cost as much as a list does, which depends on the
- * tenant: a list reads all of its deactivated users, for one. No caller waits for a list.
+ * Lists the holders of a permission on a resource, from its second miss on and once a list looks worth its time.
+ * That time depends on the tenant: a list reads all of its deactivated users, for one. No caller waits for a list.
  */
 @Injectable()
 export class Lister implements OnModuleDestroy {
@@ -67,7 +69,7 @@ export class Lister implements OnModuleDestroy {
 
   async onModuleDestroy(): Promise<void> {
     this.stopped = true;
-    await Promise.all(this.running.values());
+    await within(FINISH_MS, 'SpiceDB', Promise.all(this.running.values())).catch(() => undefined);
   }
 
   private async list({ timeline, target, question, snapshot, verdict }: Miss): Promise<void> {
@@ -86,7 +88,7 @@ export class Lister implements OnModuleDestroy {
       }
     } catch (error) {
       // Checks go on answering, and they report whatever is wrong with SpiceDB.
-      if (!hasCode(error, 'UNAVAILABLE')) this.spent.set(target, -Infinity);
+      if (error instanceof SpiceDbRefusal) this.spent.set(target, -Infinity);
     }
     const mean = this.listMs.get(timeline) ?? 0;
     this.listMs.set(timeline, mean + LATEST * (performance.now() - started - mean));
