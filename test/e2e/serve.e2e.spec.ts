@@ -83,6 +83,12 @@ describe('the demo', () => {
     expect(stdout).not.toContain(secret);
   });
 
+  test('keys create warns of a tenant that does not exist', async () => {
+    expect((await run('keys create --scopes check -t demo')).stderr).not.toContain('warning');
+    const misspelt = await run('keys create --scopes check -t dmeo');
+    expect(misspelt).toMatchObject({ code: 0, stderr: expect.stringContaining('tenant "dmeo" does not exist') });
+  });
+
   test('load past the limit is shed with RESOURCE_EXHAUSTED', async () => {
     const ask = (n: number) =>
       demo.send('/v1/lookup/resources', { subject: `user:u${n}`, permission: 'view', type: 'course' });

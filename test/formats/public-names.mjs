@@ -1,5 +1,5 @@
 // The names that callers depend on and that `buf breaking` cannot see.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { topicsOf } from '#libs/kafka';
 import { policy } from '#libs/policy';
 import { bundledSchema, SchemaModel } from '#libs/schema';
@@ -25,6 +25,14 @@ function commandLine() {
   });
 }
 
+/** Read from the source, since no one process has them all. */
+function metrics() {
+  return readdirSync('libs', { recursive: true })
+    .filter((file) => file.endsWith('.ts'))
+    .flatMap((file) => [...readFileSync(`libs/${file}`, 'utf8').matchAll(/\bmetrics\.\w+\(\s*'(\w+)'/g)])
+    .map(([, name]) => `metric hallpass_${name}`);
+}
+
 export function publicNames() {
   const { definitions } = new SchemaModel(bundledSchema());
   return [
@@ -39,5 +47,6 @@ export function publicNames() {
     ...SETTINGS.map(({ variable }) => `setting ${variable}`),
     ...Object.values(topicsOf('hallpass')).map(({ name }) => `topic ${name}`),
     ...commandLine(),
+    ...metrics(),
   ].sort();
 }

@@ -1,8 +1,18 @@
 import type { Command } from 'commander';
-import type { CreateKeyResponse, ListKeysResponse, RevokeKeyResponse } from '#libs/contract';
+import type { CreateKeyResponse, GetStatusResponse, ListKeysResponse, RevokeKeyResponse } from '#libs/contract';
+import { hasCode, quote } from '#libs/kernel';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, onlyTenantOption, tenantOption } from '../options.js';
 import { print, table } from '../output.js';
+
+/** A key may be made ahead of its tenant, but more often the name is misspelt. */
+async function warnIfAbsent(tenant: string): Promise<void> {
+  const absent = await new Api().call<GetStatusResponse>('/v1/status', { tenant }).then(
+    ({ tenants }) => tenants.every(({ deleted }) => deleted),
+    (error: unknown) => hasCode(error, 'NOT_FOUND'),
+  );
+  if (absent) console.error(`warning: tenant ${quote(tenant)} does not exist; the key is of no use until it does`);
+}
 
 export function addKeys(program: Command): void {
   const keys = program.command('keys').description('manage API keys');
@@ -24,6 +34,7 @@ export function addKeys(program: Command): void {
       });
       if (!options.json) console.error(`Made ${answer.key?.id}. Its secret is not shown again:`);
       print(options, answer, () => answer.secret);
+      if (answer.key?.tenant) await warnIfAbsent(answer.key.tenant);
     });
 
   keys
