@@ -14,6 +14,7 @@ import { Dispatcher } from './dispatcher.js';
 import { GrpcServer } from './grpc/grpc-server.js';
 import { ErrorFilter } from './http/replies.js';
 import { addRoutes } from './http/routes.js';
+import { discardUnreadBodies } from './http/unread-bodies.js';
 import { TransportModule } from './transport.module.js';
 
 /** How long calls in flight get to finish when the server stops. */
@@ -69,6 +70,7 @@ export async function startServer(
   );
   const [dispatcher, authenticator] = [app.get(Dispatcher), app.get(Authenticator)];
   const fastify = app.getHttpAdapter().getInstance();
+  discardUnreadBodies(fastify);
   app.useGlobalFilters(new ErrorFilter(dispatcher));
   const grpc = new GrpcServer(dispatcher, authenticator, app.get(Readiness));
 
