@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 /** What every suite shares. The stack and browser suites add their own setup to it. */
 export const base = {
   extensionsToTreatAsEsm: ['.ts'],
@@ -29,4 +31,6 @@ export default {
   testMatch: ['**/*.unit.spec.ts', '**/*.api.spec.ts', '**/*.e2e.spec.ts'],
   globalSetup: './test/support/embedded-setup.mjs',
   globalTeardown: './test/support/teardown.mjs',
+  // Jest's default spares a core, which on two cores leaves one worker.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
 };
