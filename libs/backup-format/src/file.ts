@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { createReadStream, existsSync, rmSync } from 'node:fs';
 import { open, rename, stat } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { pipeline as connect } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { buffer } from 'node:stream/consumers';
 import { createGunzip, createGzip } from 'node:zlib';
@@ -17,7 +18,8 @@ export async function* readBackupFile(path: string): AsyncGenerator<Uint8Array> 
     if (!(await stat(path)).isFile()) throw new Error('it is not a file');
     const zipped = GZIP.equals(await buffer(createReadStream(path, { end: GZIP.length - 1 })));
     file = createReadStream(path);
-    yield* (zipped ? file.compose(createGunzip()) : file) as AsyncIterable<Buffer>;
+    // Errors come out of the last stream. With `compose`, one that follows the file's end can be left uncaught.
+    yield* (zipped ? connect(file, createGunzip(), () => undefined) : file) as AsyncIterable<Buffer>;
   } catch (error) {
     if ((error as NodeJS.ErrnoException).code?.startsWith('Z_'))
       throw damaged(`it does not unzip (${messageOf(error)})`);

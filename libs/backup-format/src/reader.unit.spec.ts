@@ -1,7 +1,8 @@
 import { mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import { gunzipSync } from 'node:zlib';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { readBackupFile, writeBackupFile } from './file.js';
 import { checkBackup } from './reader.js';
@@ -108,5 +109,15 @@ describe('the file', () => {
   test('is refused if its zip is cut short', async () => {
     writeFileSync(file, readFileSync(file).subarray(0, -5));
     await expect(checkBackup(readBackupFile(file))).rejects.toThrow('does not unzip');
+  });
+
+  test('is refused too if the cut is met while its reader is busy', async () => {
+    const numbers = fc.sample(fc.nat(), { ...options, numRuns: 50_000 }).join();
+    writeFileSync(file, gzipSync(numbers).subarray(0, -5));
+    const readSlowly = async () => {
+      const chunks = readBackupFile(file);
+      while (!(await chunks.next()).done) await sleep(5);
+    };
+    await expect(readSlowly()).rejects.toThrow('does not unzip');
   });
 });
