@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { sharedServer } from '../support/tenant.js';
 
+const AUTHZEN = '/tenants/any/access/v1/evaluation';
 /** More than the kernel's buffers take in. */
 const BODY = Buffer.alloc(24 * 2 ** 20, ' ');
 const SIZED = { framing: `content-length: ${BODY.length}`, parts: [BODY] };
@@ -31,7 +32,9 @@ describe.each(['keep-alive', 'close'])('a caller who is still sending, with conn
     ['that the body is too large', SIZED, {}, 413],
     ['that a body in chunks is too large', CHUNKED, {}, 413],
     ['that the key is wrong', SIZED, { key: 'wrong' }, 401],
-    ['that an AuthZEN body is too large', SIZED, { path: '/access/v1/evaluation' }, 413],
+    ['that an AuthZEN body is too large', SIZED, { path: AUTHZEN }, 413],
+    ['that the key is wrong for AuthZEN', SIZED, { path: AUTHZEN, key: 'wrong' }, 401],
+    ['that a body for no route is too large', SIZED, { path: '/access/v1/evaluation' }, 413],
   ])('learns %s', async (_, body, request, status) => {
     expect(await statusAfterSending(body, { ...request, connection })).toBe(status);
   });
