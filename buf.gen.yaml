@@ -2,7 +2,7 @@ version: v2
 clean: true
 plugins:
   - local: [node, node_modules/ts-proto/protoc-gen-ts_proto]
-    out: libs/contract/src/generated
+    out: libs/infra/contract/src/generated
     opt:
       - onlyTypes=true
       - outputServices=none

@@ -1,12 +1,12 @@
 // npm run bench:history. How the cost of a question about the past grows with the tenant. It needs only Postgres.
-import { migrate, PostgresDatabase } from '#libs/database';
-import { Draft } from '#libs/domain';
-import { appendBatch, lockHead, SqlFactSource } from '#libs/event-log';
-import { History, momentOf } from '#libs/history';
-import { chunks } from '#libs/kernel';
-import { policy } from '#libs/policy';
-import { bundledSchema, SchemaModel } from '#libs/schema';
-import { Scratches } from '#libs/scratch';
+import { migrate, PostgresDatabase } from '#libs/infra/database';
+import { Draft } from '#libs/policy/domain';
+import { appendBatch, lockHead, SqlFactSource } from '#libs/store/event-log';
+import { History, momentOf } from '#libs/read/history';
+import { chunks } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
+import { bundledSchema, SchemaModel } from '#libs/store/schema';
+import { Scratches } from '#libs/read/scratch-spicedb';
 import { startStack } from '../tools/stack/index.mjs';
 import { hardware } from './report/publish.mjs';
 import { markdownTable } from './report/table.mjs';

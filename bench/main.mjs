@@ -2,7 +2,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { packageFile } from '#libs/kernel';
+import { packageFile } from '#libs/shared/kernel';
 import { casbin } from './measures/casbin.mjs';
 import { emptyRpc } from './measures/empty-rpc.mjs';
 import { footprint } from './measures/footprint.mjs';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
-import { sleep } from '#libs/kernel';
+import { sleep } from '#libs/shared/kernel';
 import { Direct } from '../support/direct.mjs';
 import { atMost, figure } from '../support/results.mjs';
 import { inTurns, median, sum, timed } from '../support/timing.mjs';

@@ -1,7 +1,7 @@
 import { readFile, writeFile } from 'node:fs/promises';
 import { availableParallelism, cpus, totalmem, type } from 'node:os';
 import { format, resolveConfig } from 'prettier';
-import { packageFile } from '#libs/kernel';
+import { packageFile } from '#libs/shared/kernel';
 
 const PAGE = packageFile('docs/performance.md');
 

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { v1 } from '@authzed/authzed-node';
-import { chunks, packageFile } from '#libs/kernel';
-import { encodeRef, MAX_UPDATES, toObject, toRelationship } from '#libs/spicedb';
+import { chunks, packageFile } from '#libs/shared/kernel';
+import { encodeRef, MAX_UPDATES, toObject, toRelationship } from '#libs/infra/spicedb';
 import { TENANT } from './site.mjs';
 
 const { TOUCH, DELETE } = v1.RelationshipUpdate_Operation;

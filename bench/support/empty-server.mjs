@@ -1,6 +1,6 @@
 // Answers Check without looking at it: the floor under any service on grpc-js.
 import { loadPackageDefinition, Server, ServerCredentials } from '@grpc/grpc-js';
-import { loadServices } from '#libs/contract';
+import { loadServices } from '#libs/infra/contract';
 
 const server = new Server({ 'grpc.enable_channelz': 0 });
 server.addService(loadPackageDefinition(loadServices()).hallpass.v1.CheckService.service, {

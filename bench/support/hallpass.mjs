@@ -1,5 +1,5 @@
 import { credentials, loadPackageDefinition, Metadata } from '@grpc/grpc-js';
-import { loadServices, toCommandMessage } from '#libs/contract';
+import { loadServices, toCommandMessage } from '#libs/infra/contract';
 
 const { CheckService, CommandService } = loadPackageDefinition(loadServices()).hallpass.v1;
 

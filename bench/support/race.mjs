@@ -1,7 +1,7 @@
 // One stretch of traffic, sent to Hallpass and then to SpiceDB directly, with every answer compared.
-import { decodeToken, readEvents } from '#libs/event-log';
-import { policy } from '#libs/policy';
-import { updatesOf } from '#libs/spicedb';
+import { decodeToken, readEvents } from '#libs/store/event-log';
+import { policy } from '#libs/policy/bundled';
+import { updatesOf } from '#libs/infra/spicedb';
 import { TENANT } from './site.mjs';
 import { inParallel } from './timing.mjs';
 

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
-import { chunks, sleep } from '#libs/kernel';
+import { chunks, sleep } from '#libs/shared/kernel';
 import { launch } from '../../test/support/server.mjs';
 import { startStack } from '../../tools/stack/index.mjs';
 import { University } from '../university/university.mjs';

@@ -1,4 +1,4 @@
-import { splitRef } from '#libs/kernel';
+import { splitRef } from '#libs/shared/kernel';
 import { Random } from './random.mjs';
 
 /** What pages ask of each type, the most frequent first. */

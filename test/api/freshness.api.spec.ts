@@ -1,4 +1,4 @@
-import { encodeToken } from '#libs/event-log';
+import { encodeToken } from '#libs/store/event-log';
 import { cmd, register, tenantPerTest, TestTenant } from '../support/tenant.js';
 
 let t: TestTenant;

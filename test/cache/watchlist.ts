@@ -1,4 +1,4 @@
-import { chunks } from '#libs/kernel';
+import { chunks } from '#libs/shared/kernel';
 import { eventually } from '../support/eventually.js';
 import { resourcesOf, USERS } from '../support/histories.js';
 import type { TestTenant } from '../support/tenant.js';

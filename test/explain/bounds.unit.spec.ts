@@ -1,5 +1,5 @@
 import { jest } from '@jest/globals';
-import { SpiceDb } from '#libs/spicedb';
+import { SpiceDb } from '#libs/infra/spicedb';
 import { MemoryLog } from '../support/memory-log.js';
 import { cmd, register } from '../support/tenant.js';
 import { flawsOf } from './invariants.js';

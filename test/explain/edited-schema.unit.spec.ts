@@ -1,4 +1,4 @@
-import { bundledSchema } from '#libs/schema';
+import { bundledSchema } from '#libs/store/schema';
 import { MemoryLog } from '../support/memory-log.js';
 import { cmd, register } from '../support/tenant.js';
 import { Scratch } from './scratch.js';

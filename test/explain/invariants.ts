@@ -1,4 +1,4 @@
-import type { ExplainResponse } from '#libs/contract';
+import type { ExplainResponse } from '#libs/infra/contract';
 
 export interface Asked {
   subject: string;

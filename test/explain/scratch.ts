@@ -1,9 +1,9 @@
-import { Snapshot } from '#libs/checks';
-import { explain } from '#libs/explain';
-import { chunks } from '#libs/kernel';
-import { policy } from '#libs/policy';
-import { bundledSchema, SchemaModel } from '#libs/schema';
-import { EmbeddedConnection, MAX_UPDATES, SpiceDb, type TupleUpdate, updatesOf } from '#libs/spicedb';
+import { Snapshot } from '#libs/read/checks';
+import { explain } from '#libs/read/explain';
+import { chunks } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
+import { bundledSchema, SchemaModel } from '#libs/store/schema';
+import { EmbeddedConnection, MAX_UPDATES, SpiceDb, type TupleUpdate, updatesOf } from '#libs/infra/spicedb';
 import type { MemoryLog } from '../support/memory-log.js';
 
 /** A real SpiceDB of the test's own, whose schema and relationships it may change at will. */

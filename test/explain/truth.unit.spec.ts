@@ -1,8 +1,8 @@
 // Whatever an explanation claims is tried out on SpiceDB, over random histories.
 import fc from 'fast-check';
-import type { ExplainGate, ExplainStep } from '#libs/contract';
-import { splitRef } from '#libs/kernel';
-import { encodeRef, type TupleUpdate } from '#libs/spicedb';
+import type { ExplainGate, ExplainStep } from '#libs/infra/contract';
+import { splitRef } from '#libs/shared/kernel';
+import { encodeRef, type TupleUpdate } from '#libs/infra/spicedb';
 import { resourcesOf, sampleHistory, SUBJECTS } from '../support/histories.js';
 import { type Asked, flawsOf } from './invariants.js';
 import { Scratch } from './scratch.js';

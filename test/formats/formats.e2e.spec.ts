@@ -2,7 +2,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { extract } from 'tar';
-import { DATA_FOLDER_POSTGRES, migrate, PgliteDatabase } from '#libs/database';
+import { DATA_FOLDER_POSTGRES, migrate, PgliteDatabase } from '#libs/infra/database';
 import { freshDataFolder, launch, scratchFolder } from '../support/server.mjs';
 import { cmd, register, TestTenant } from '../support/tenant.js';
 

@@ -7,7 +7,7 @@ import { join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { brotliCompressSync, constants } from 'node:zlib';
 import { create } from 'tar';
-import { BackupWriter } from '#libs/backup-format';
+import { BackupWriter } from '#libs/admin/backup-format';
 import { launch, scratchFolder } from '../support/server.mjs';
 import { publicNames } from './public-names.mjs';
 

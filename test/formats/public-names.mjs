@@ -1,9 +1,9 @@
 // The names that callers depend on and that `buf breaking` cannot see.
 import { readdirSync, readFileSync } from 'node:fs';
-import { topicsOf } from '#libs/kafka';
-import { policy } from '#libs/policy';
-import { bundledSchema, SchemaModel } from '#libs/schema';
-import { SETTINGS } from '#libs/settings';
+import { topicsOf } from '#libs/infra/kafka';
+import { policy } from '#libs/policy/bundled';
+import { bundledSchema, SchemaModel } from '#libs/store/schema';
+import { SETTINGS } from '#libs/shared/settings';
 
 /** CI holds the generated references to the code. */
 const reference = (name) => readFileSync(`docs/reference/${name}.md`, 'utf8');

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { decodeToken } from '#libs/event-log';
+import { decodeToken } from '#libs/store/event-log';
 import { batchesOf, sampleHistory } from '../support/histories.js';
 import { cli } from '../support/server.mjs';
 import { cmd, register, sharedServer, TestTenant } from '../support/tenant.js';

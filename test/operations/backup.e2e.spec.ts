@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { BackupWriter, type Kind } from '#libs/backup-format';
+import { BackupWriter, type Kind } from '#libs/admin/backup-format';
 import { launch, scratchFolder } from '../support/server.mjs';
 import { allMessages } from '../support/streams.js';
 import { cmd, register, TestTenant } from '../support/tenant.js';

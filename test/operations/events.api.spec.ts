@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import * as grpc from '@grpc/grpc-js';
-import { loadServices } from '#libs/contract';
+import { loadServices } from '#libs/infra/contract';
 import { eventually } from '../support/eventually.js';
 import { startCli } from '../support/server.mjs';
 import { allMessages, messagesOf } from '../support/streams.js';

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Cursor, heldCursors, isRepairing } from '#libs/checkpoints';
-import { ServerConnection, SpiceDb } from '#libs/spicedb';
+import { type Cursor, heldCursors, isRepairing } from '#libs/store/checkpoints';
+import { ServerConnection, SpiceDb } from '#libs/infra/spicedb';
 import { startStack } from '../../tools/stack/index.mjs';
 import { eventually } from '../support/eventually.js';
 import { launch, scratchFolder } from '../support/server.mjs';

@@ -1,5 +1,5 @@
-import { chunks } from '#libs/kernel';
-import type { SpiceDb } from '#libs/spicedb';
+import { chunks } from '#libs/shared/kernel';
+import type { SpiceDb } from '#libs/infra/spicedb';
 import { allMessages } from '../support/streams.js';
 import { cmd, register, type Target, type TestTenant } from '../support/tenant.js';
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { policy } from '#libs/policy';
+import { policy } from '#libs/policy/bundled';
 import { batchesOf, historyOf, plans } from '../support/histories.js';
 import { MemoryLog } from '../support/memory-log.js';
 import { recounted, relationshipsOf, remnants, replayed, tallied, tuplesOf } from './invariants.js';

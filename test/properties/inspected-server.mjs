@@ -1,9 +1,9 @@
 // A server that also tells its parent process what its log and its SpiceDB hold. No API shows the latter unfiltered.
-import { Database } from '#libs/database';
-import { pagesOfEvents } from '#libs/event-log';
-import { loadServerSettings } from '#libs/settings';
-import { filtersOf, SpiceDb } from '#libs/spicedb';
-import { runServer } from '#libs/transport';
+import { Database } from '#libs/infra/database';
+import { pagesOfEvents } from '#libs/store/event-log';
+import { loadServerSettings } from '#libs/shared/settings';
+import { filtersOf, SpiceDb } from '#libs/infra/spicedb';
+import { runServer } from '#libs/infra/transport';
 import { MODULES } from '../../dist/apps/cli/src/serve/modules.js';
 
 // On the stack a projector is running already.

@@ -1,8 +1,8 @@
 // What must be true of a tenant's facts and relationships, worked out without the code that maintains them.
-import type { DomainEvent, Relationship } from '#libs/domain';
-import { pairId, splitRef } from '#libs/kernel';
-import { policy } from '#libs/policy';
-import { encodeRelationship, updatesOf } from '#libs/spicedb';
+import type { DomainEvent, Relationship } from '#libs/policy/domain';
+import { pairId, splitRef } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
+import { encodeRelationship, updatesOf } from '#libs/infra/spicedb';
 import type { MemoryLog } from '../support/memory-log.js';
 
 const TALLIES = policy.areas.flatMap((area) => area.tallies ?? []).map(({ fact }) => fact.name);

@@ -1,8 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import fc from 'fast-check';
-import type { DomainEvent } from '#libs/domain';
-import { decodeRelationship } from '#libs/spicedb';
+import type { DomainEvent } from '#libs/policy/domain';
+import { decodeRelationship } from '#libs/infra/spicedb';
 import { expectSame } from '../api/policy/answers.js';
 import { batchesOf, historyOf } from '../support/histories.js';
 import { MemoryLog } from '../support/memory-log.js';

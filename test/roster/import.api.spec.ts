@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Findings, Holdings, planImport, readRoster } from '#libs/roster';
+import { Findings, Holdings, planImport, readRoster } from '#libs/admin/roster';
 import { bulk, DAY, edited, folderOf, SCHOOL, type Tables, zipOf } from '../support/roster.js';
 import { cli, scratchFolder } from '../support/server.mjs';
 import { cmd, register, TestTenant, tenantPerTest } from '../support/tenant.js';

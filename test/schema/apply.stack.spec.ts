@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
-import { loadSettings } from '#libs/settings';
-import { connectSpiceDb, type SpiceDb } from '#libs/spicedb';
+import { loadSettings } from '#libs/shared/settings';
+import { connectSpiceDb, type SpiceDb } from '#libs/infra/spicedb';
 import { type Stack, startStack } from '../../tools/stack/index.mjs';
 import { eventually } from '../support/eventually.js';
 import { adding, BUNDLED, COACHES_VIEW_REVIEW } from '../support/schema-edits.js';

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { PgliteDatabase } from '#libs/database';
+import { PgliteDatabase } from '#libs/infra/database';
 import { eventually } from '../support/eventually.js';
 import { adding, BUNDLED, COACHES_VIEW_REVIEW, edit } from '../support/schema-edits.js';
 import { cli, launch, scratchFolder, startCli } from '../support/server.mjs';

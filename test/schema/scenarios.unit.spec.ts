@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { parseScenarios, runScenario } from '#libs/authoring';
-import { policy } from '#libs/policy';
-import { SchemaModel } from '#libs/schema';
-import { Scratches } from '#libs/scratch';
+import { parseScenarios, runScenario } from '#libs/admin/authoring';
+import { policy } from '#libs/policy/bundled';
+import { SchemaModel } from '#libs/store/schema';
+import { Scratches } from '#libs/read/scratch-spicedb';
 import { BUNDLED, COACHES_VIEW_REVIEW } from '../support/schema-edits.js';
 
 const FOLDER = 'spicedb/scenarios';

@@ -1,5 +1,5 @@
-import { validateSchema } from '#libs/authoring';
-import { Scratches } from '#libs/scratch';
+import { validateSchema } from '#libs/admin/authoring';
+import { Scratches } from '#libs/read/scratch-spicedb';
 import { adding, BUNDLED, edit, positionOf } from '../support/schema-edits.js';
 
 const scratches = new Scratches();

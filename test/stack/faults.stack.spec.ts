@@ -1,9 +1,9 @@
 // Two copies of each app on servers of their own, which the tests break one after another.
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { policy } from '#libs/policy';
-import { loadSettings } from '#libs/settings';
-import { connectSpiceDb, filtersOf, updatesOf } from '#libs/spicedb';
+import { policy } from '#libs/policy/bundled';
+import { loadSettings } from '#libs/shared/settings';
+import { connectSpiceDb, filtersOf, updatesOf } from '#libs/infra/spicedb';
 import { type Stack, startStack } from '../../tools/stack/index.mjs';
 import { eventually } from '../support/eventually.js';
 import { launch } from '../support/server.mjs';

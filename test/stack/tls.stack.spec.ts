@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import * as grpc from '@grpc/grpc-js';
 import { loadSync } from '@grpc/proto-loader';
-import { Kafka } from '#libs/kafka';
-import { loadSettings } from '#libs/settings';
-import { connectSpiceDb } from '#libs/spicedb';
-import { PostgresDatabase } from '#libs/database';
+import { Kafka } from '#libs/infra/kafka';
+import { loadSettings } from '#libs/shared/settings';
+import { connectSpiceDb } from '#libs/infra/spicedb';
+import { PostgresDatabase } from '#libs/infra/database';
 import { type Stack, startStack } from '../../tools/stack/index.mjs';
 import { eventually } from '../support/eventually.js';
 import { launch } from '../support/server.mjs';

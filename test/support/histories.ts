@@ -6,9 +6,9 @@
 // A plan only rolls dice, so it shrinks well. `historyOf` turns each roll into a command that fits the state so far.
 // Commands are read off the policy, so a new one joins in by itself.
 import fc from 'fast-check';
-import { type CommandType, type FieldType, Policy } from '#libs/domain';
-import { HallpassError, pairId, splitRef } from '#libs/kernel';
-import { policy } from '#libs/policy';
+import { type CommandType, type FieldType, Policy } from '#libs/policy/domain';
+import { HallpassError, pairId, splitRef } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
 import { MemoryLog } from './memory-log.js';
 
 export type Command = { type: string } & Record<string, any>;

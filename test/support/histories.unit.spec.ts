@@ -1,4 +1,4 @@
-import { policy } from '#libs/policy';
+import { policy } from '#libs/policy/bundled';
 import { batchesOf, type History, sampleHistory } from './histories.js';
 import { MemoryLog } from './memory-log.js';
 

@@ -1,5 +1,5 @@
-import { type DomainEvent, Draft, type FactSource, type StoredFact } from '#libs/domain';
-import { policy } from '#libs/policy';
+import { type DomainEvent, Draft, type FactSource, type StoredFact } from '#libs/policy/domain';
+import { policy } from '#libs/policy/bundled';
 
 /** One tenant's log and facts in memory. It decides commands as a server would, but asks no permission. */
 export class MemoryLog implements FactSource {

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { PgliteDatabase } from '#libs/database';
+import { PgliteDatabase } from '#libs/infra/database';
 
 /** Makes the run's scratch folder, and the empty database that `freshDataFolder` copies. */
 export async function setUpScratch() {

@@ -21,7 +21,7 @@ async function emit(path, text) {
 
 async function emitMessageTypes() {
   const scratch = mkdtempSync(join(tmpdir(), 'hallpass-generate-'));
-  const folder = 'libs/contract/src/generated';
+  const folder = 'libs/infra/contract/src/generated';
   try {
     execFileSync(process.execPath, ['node_modules/@bufbuild/buf/bin/buf', 'generate', '-o', scratch], {
       stdio: 'inherit',

@@ -1,8 +1,8 @@
 import { Module } from '@nestjs/common';
-import { AuthZenModule } from '#libs/authzen';
-import { ChecksModule } from '#libs/checks';
-import { ExplainModule } from '#libs/explain';
-import { KeysModule } from '#libs/keys';
+import { AuthZenModule } from '#libs/read/authzen';
+import { ChecksModule } from '#libs/read/checks';
+import { ExplainModule } from '#libs/read/explain';
+import { KeysModule } from '#libs/admin/keys';
 
 @Module({ imports: [KeysModule, ChecksModule, AuthZenModule, ExplainModule] })
 export class CheckServiceModule {}

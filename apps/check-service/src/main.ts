@@ -1,5 +1,5 @@
-import { loadServerSettings } from '#libs/settings';
-import { runServer } from '#libs/transport';
+import { loadServerSettings } from '#libs/shared/settings';
+import { runServer } from '#libs/infra/transport';
 import { CheckServiceModule } from './index.js';
 
 await runServer(loadServerSettings(process.env, 'check'), [CheckServiceModule]);

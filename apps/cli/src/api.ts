@@ -2,8 +2,8 @@ import { type IncomingMessage, request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
-import { type ErrorCode, HallpassError, isRecord, messageOf, unavailable } from '#libs/kernel';
-import { keyFileOf, loadSettings, readKeyFile, type Settings } from '#libs/settings';
+import { type ErrorCode, HallpassError, isRecord, messageOf, unavailable } from '#libs/shared/kernel';
+import { keyFileOf, loadSettings, readKeyFile, type Settings } from '#libs/shared/settings';
 
 /** A call fails after this long without a byte; long work keeps sending progress. */
 const SILENCE_MS = 120_000;

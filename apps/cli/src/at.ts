@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import type { Moment } from '#libs/contract';
+import type { Moment } from '#libs/infra/contract';
 import { Api } from './api.js';
 import type { CommonOptions } from './options.js';
 

@@ -1,4 +1,4 @@
-import type { Drift, Finding, VerifyResponse } from '#libs/contract';
+import type { Drift, Finding, VerifyResponse } from '#libs/infra/contract';
 import { Api } from './api.js';
 import { plural, print } from './output.js';
 import { showingProgress } from './progress-line.js';

@@ -1,5 +1,5 @@
 import { CommanderError } from 'commander';
-import { HallpassError, messageOf } from '#libs/kernel';
+import { HallpassError, messageOf } from '#libs/shared/kernel';
 import { EXIT_ERROR, printable } from './output.js';
 import { program } from './program.js';
 

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { packageVersion } from '#libs/kernel';
+import { packageVersion } from '#libs/shared/kernel';
 import { addApply } from './commands/apply.js';
 import { addBackup } from './commands/backup.js';
 import { addCheck } from './commands/check.js';

@@ -1,4 +1,4 @@
-import type { Progress } from '#libs/contract';
+import type { Progress } from '#libs/infra/contract';
 import { printable } from './output.js';
 
 const IN_A_LOG_EVERY_MS = 2000;

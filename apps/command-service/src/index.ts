@@ -1,18 +1,18 @@
 import { Module } from '@nestjs/common';
 import { ConsoleModule } from '#apps/console';
-import { AuditModule } from '#libs/audit';
-import { AuthoringModule } from '#libs/authoring';
-import { BackupModule } from '#libs/backup';
-import { AuthZenModule } from '#libs/authzen';
-import { CatalogModule } from '#libs/catalog';
-import { ChecksModule } from '#libs/checks';
-import { ExplainModule } from '#libs/explain';
-import { HistoryModule } from '#libs/history';
-import { InboxModule } from '#libs/inbox';
-import { KeyManagementModule, KeysModule } from '#libs/keys';
-import { OperationsModule } from '#libs/operations';
-import { PipelineModule } from '#libs/pipeline';
-import { RepublishModule } from '#libs/relay';
+import { AuditModule } from '#libs/read/audit';
+import { AuthoringModule } from '#libs/admin/authoring';
+import { BackupModule } from '#libs/admin/backup';
+import { AuthZenModule } from '#libs/read/authzen';
+import { CatalogModule } from '#libs/read/catalog';
+import { ChecksModule } from '#libs/read/checks';
+import { ExplainModule } from '#libs/read/explain';
+import { HistoryModule } from '#libs/read/history';
+import { InboxModule } from '#libs/write/inbox';
+import { KeyManagementModule, KeysModule } from '#libs/admin/keys';
+import { OperationsModule } from '#libs/admin/operations';
+import { PipelineModule } from '#libs/write/pipeline';
+import { RepublishModule } from '#libs/projection/relay';
 
 /** Commands and administration. It answers reads too, so that the command line and the console need one address. */
 @Module({

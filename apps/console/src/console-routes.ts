@@ -3,8 +3,8 @@ import { readFile } from 'node:fs/promises';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { notFound, packageFile, quote, unavailable } from '#libs/kernel';
-import { sendError } from '#libs/transport';
+import { notFound, packageFile, quote, unavailable } from '#libs/shared/kernel';
+import { sendError } from '#libs/infra/transport';
 
 const FILES = new Map([
   ['index.html', 'text/html'],

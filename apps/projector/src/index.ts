@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
-import { KeysModule } from '#libs/keys';
-import { Follower, ProjectionModule } from '#libs/projection';
-import { RelayModule } from '#libs/relay';
+import { KeysModule } from '#libs/admin/keys';
+import { Follower, ProjectionModule } from '#libs/projection/projector';
+import { RelayModule } from '#libs/projection/relay';
 
 @Module({
   imports: [KeysModule, ProjectionModule, RelayModule],

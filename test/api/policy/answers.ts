@@ -1,4 +1,4 @@
-import { chunks, splitRef } from '#libs/kernel';
+import { chunks, splitRef } from '#libs/shared/kernel';
 import type { TestTenant } from '../../support/tenant.js';
 import { API } from './matrices/matrix.js';
 

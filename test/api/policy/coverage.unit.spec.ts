@@ -1,7 +1,7 @@
 // A permission or a command that is added without a test, or a permission without docs, fails here.
 import { readFileSync } from 'node:fs';
-import { splitRef } from '#libs/kernel';
-import { policy } from '#libs/policy';
+import { splitRef } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
 import { STAGES } from './actors/index.js';
 import { MATRICES } from './matrices/index.js';
 import { API } from './matrices/matrix.js';

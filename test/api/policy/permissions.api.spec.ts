@@ -1,4 +1,4 @@
-import { splitRef } from '#libs/kernel';
+import { splitRef } from '#libs/shared/kernel';
 import { cmd, TestTenant } from '../../support/tenant.js';
 import { allowedAmong, type Check, checksOn, expectSame, lineOf, linesOf } from './answers.js';
 import { MATRICES } from './matrices/index.js';

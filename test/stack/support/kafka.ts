@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { KafkaMessage, Message } from 'kafkajs';
-import { topicsOf } from '#libs/kafka';
-import { loadSettings } from '#libs/settings';
-import { kafkajs } from '../../../libs/kafka/src/driver.js';
-import { configOf } from '../../../libs/kafka/src/link.js';
+import { topicsOf } from '#libs/infra/kafka';
+import { loadSettings } from '#libs/shared/settings';
+import { kafkajs } from '../../../libs/infra/kafka/src/driver.js';
+import { configOf } from '../../../libs/infra/kafka/src/link.js';
 import { eventually } from '../../support/eventually.js';
 
 export const cloudEvent = (tenant: string, type: string, data: object, attributes: object = {}) => ({

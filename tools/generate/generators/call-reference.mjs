@@ -1,8 +1,8 @@
 import 'reflect-metadata';
 import { CheckServiceModule } from '#apps/check-service';
 import { CommandServiceModule } from '#apps/command-service';
-import { describeMethod } from '#libs/contract';
-import { rpcsOf } from '#libs/transport';
+import { describeMethod } from '#libs/infra/contract';
+import { rpcsOf } from '#libs/infra/transport';
 import { code, GENERATED, table } from '../markdown.mjs';
 
 /** The methods that a Nest module and its imports declare. */

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { policy } from '#libs/policy';
-import { SchemaModel, SUBJECT_TYPES } from '#libs/schema';
+import { policy } from '#libs/policy/bundled';
+import { SchemaModel, SUBJECT_TYPES } from '#libs/store/schema';
 
 const union = (names) => names.map((name) => `'${name}'`).join(' | ');
 const references = (types) => types.map((type) => `\`${type}:\${string}\``).join(' | ');
@@ -46,7 +46,7 @@ ${events.join('\n')}
 
 export default function clientTypes() {
   return [
-    ['libs/client/src/generated/schema.cts', schemaTypes()],
-    ['libs/client/src/generated/commands.cts', commandTypes()],
+    ['libs/sdk/client/src/generated/schema.cts', schemaTypes()],
+    ['libs/sdk/client/src/generated/commands.cts', commandTypes()],
   ];
 }

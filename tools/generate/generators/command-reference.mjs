@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { Policy } from '#libs/domain';
-import { policy } from '#libs/policy';
+import { Policy } from '#libs/policy/domain';
+import { policy } from '#libs/policy/bundled';
 import { code, GENERATED, table } from '../markdown.mjs';
 
 const titled = (name) => name[0].toUpperCase() + name.slice(1);

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import protobuf from 'protobufjs';
-import { policy } from '#libs/policy';
+import { policy } from '#libs/policy/bundled';
 
 const PATH = 'proto/hallpass/v1/commands.proto';
 

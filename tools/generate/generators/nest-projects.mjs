@@ -10,7 +10,7 @@ export default function nestProjects() {
   const config = JSON.parse(readFileSync('nest-cli.json', 'utf8'));
   config.projects = Object.fromEntries([
     ...projects('apps', 'application', 'main'),
-    ...projects('libs', 'library', 'index'),
+    ...readdirSync('libs').flatMap((layer) => projects(`libs/${layer}`, 'library', 'index')),
   ]);
   return [['nest-cli.json', JSON.stringify(config)]];
 }

@@ -1,4 +1,4 @@
-import { SETTINGS, Settings } from '#libs/settings';
+import { SETTINGS, Settings } from '#libs/shared/settings';
 import { code, GENERATED, table } from '../markdown.mjs';
 
 export default function settingsReference() {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { ExecuteResponse } from '#libs/contract';
-import { chunks, invalid, located, quote } from '#libs/kernel';
+import type { ExecuteResponse } from '#libs/infra/contract';
+import { chunks, invalid, located, quote } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, tenantOption } from '../options.js';
 import { plural, print } from '../output.js';
@@ -14,7 +14,7 @@ interface ApplyOptions extends CommonOptions {
 async function apply(path: string, options: ApplyOptions): Promise<void> {
   const [{ readCommandFile }, { MAX_BATCH }] = await Promise.all([
     import('../command-file.js'),
-    import('#libs/contract'),
+    import('#libs/infra/contract'),
   ]);
   const { commands, ...file } = await readCommandFile(path);
   const agreed = (name: 'tenant' | 'actor' | 'idempotencyKey'): string | undefined => {
@@ -33,7 +33,7 @@ async function apply(path: string, options: ApplyOptions): Promise<void> {
         `${path} has ${commands.length} commands, and only ${MAX_BATCH} can be all or nothing; add --split to send it in parts`,
       );
     }
-    const { policy } = await import('#libs/policy');
+    const { policy } = await import('#libs/policy/bundled');
     commands.forEach((command, index) => policy.parseCommand(command, `commands[${index}]`));
   }
 

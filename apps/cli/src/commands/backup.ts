@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { BackupSummary } from '#libs/backup-format';
-import type { BackupResponse } from '#libs/contract';
+import type { BackupSummary } from '#libs/admin/backup-format';
+import type { BackupResponse } from '#libs/infra/contract';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, onlyTenantOption } from '../options.js';
 import { EXIT_ERROR, plural, print } from '../output.js';
@@ -12,7 +12,7 @@ export function describeBackup({ events, logs, keys, deadLetters, time }: Backup
 }
 
 async function backup(file: string, options: CommonOptions & { force?: boolean }): Promise<void> {
-  const { writeBackupFile } = await import('#libs/backup-format');
+  const { writeBackupFile } = await import('#libs/admin/backup-format');
   const messages = new Api().stream<BackupResponse>('/v1/backup', { tenant: options.tenant });
   async function* parts(): AsyncGenerator<string> {
     for await (const { text } of showingProgress(messages)) yield text;

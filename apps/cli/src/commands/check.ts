@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { CheckResponse } from '#libs/contract';
+import type { CheckResponse } from '#libs/infra/contract';
 import { type AtOptions, atOption, ask, printMoment } from '../at.js';
 import { jsonOption, tenantOption } from '../options.js';
 import { EXIT_NO, print } from '../output.js';

@@ -4,8 +4,8 @@ import type {
   DiscardDeadLettersResponse,
   ListDeadLettersResponse,
   RedriveDeadLettersResponse,
-} from '#libs/contract';
-import { chunks, invalid, quote } from '#libs/kernel';
+} from '#libs/infra/contract';
+import { chunks, invalid, quote } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, tenantOption } from '../options.js';
 import { EXIT_NO, plural, print, table } from '../output.js';

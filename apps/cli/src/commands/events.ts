@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Event, EventFilter, FollowEventsResponse, ListEventsResponse } from '#libs/contract';
-import { invalid, located } from '#libs/kernel';
+import type { Event, EventFilter, FollowEventsResponse, ListEventsResponse } from '#libs/infra/contract';
+import { invalid, located } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, tenantOption, wholeNumber } from '../options.js';
 import { print } from '../output.js';

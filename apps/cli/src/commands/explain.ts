@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ExplainEvent, ExplainGate, ExplainResponse } from '#libs/contract';
+import type { ExplainEvent, ExplainGate, ExplainResponse } from '#libs/infra/contract';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, tenantOption } from '../options.js';
 import { EXIT_NO, print } from '../output.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { CreateKeyResponse, GetStatusResponse, ListKeysResponse, RevokeKeyResponse } from '#libs/contract';
-import { hasCode, quote } from '#libs/kernel';
+import type { CreateKeyResponse, GetStatusResponse, ListKeysResponse, RevokeKeyResponse } from '#libs/infra/contract';
+import { hasCode, quote } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, onlyTenantOption, tenantOption } from '../options.js';
 import { print, table } from '../output.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { ListPermissionsResponse, Moment } from '#libs/contract';
+import type { ListPermissionsResponse, Moment } from '#libs/infra/contract';
 import { ask, type AtOptions, atOption, printMoment } from '../at.js';
 import { jsonOption, tenantOption } from '../options.js';
 import { print } from '../output.js';

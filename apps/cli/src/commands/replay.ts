@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { invalid } from '#libs/kernel';
+import { invalid } from '#libs/shared/kernel';
 import { reconcile } from '../drift.js';
 import { type CommonOptions, jsonOption, onlyTenantOption } from '../options.js';
 import { republish } from './republish.js';

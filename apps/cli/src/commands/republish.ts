@@ -1,5 +1,5 @@
-import type { RepublishResponse } from '#libs/contract';
-import { invalid, quote } from '#libs/kernel';
+import type { RepublishResponse } from '#libs/infra/contract';
+import { invalid, quote } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import type { CommonOptions } from '../options.js';
 import { plural, print } from '../output.js';

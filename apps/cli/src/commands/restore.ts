@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Restored, RestoreResponse, UploadBackupResponse } from '#libs/contract';
+import type { Restored, RestoreResponse, UploadBackupResponse } from '#libs/infra/contract';
 import { Api } from '../api.js';
 import { jsonOption } from '../options.js';
 import { plural, print } from '../output.js';
@@ -43,7 +43,7 @@ function describe({ logs, keys, deadLetters, schema, warnings }: Restored): stri
 }
 
 async function restore(file: string, options: RestoreOptions): Promise<void> {
-  const { checkBackup, readBackupFile } = await import('#libs/backup-format');
+  const { checkBackup, readBackupFile } = await import('#libs/admin/backup-format');
   const summary = await checkBackup(readBackupFile(file));
   if (options.check)
     return print(options, { file, ...summary }, () => `The backup is whole: ${describeBackup(summary)}`);

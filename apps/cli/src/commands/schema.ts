@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ApplySchemaResponse, GetSchemaResponse } from '#libs/contract';
-import { packageFile } from '#libs/kernel';
+import type { ApplySchemaResponse, GetSchemaResponse } from '#libs/infra/contract';
+import { packageFile } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, tenantOption } from '../options.js';
 import { print } from '../output.js';

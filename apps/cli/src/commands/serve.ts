@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { loadServerSettings, type Role, ROLES } from '#libs/settings';
+import { loadServerSettings, type Role, ROLES } from '#libs/shared/settings';
 
 export function addServe(program: Command): void {
   program

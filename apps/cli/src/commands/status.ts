@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Drift, GetStatusResponse, ReplayStatus, TenantStatus } from '#libs/contract';
+import type { Drift, GetStatusResponse, ReplayStatus, TenantStatus } from '#libs/infra/contract';
 import { Api } from '../api.js';
 import { describeDrift } from '../drift.js';
 import { type CommonOptions, jsonOption, onlyTenantOption } from '../options.js';

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { setFlagsFromString } from 'node:v8';
-import { MAX_BATCH } from '#libs/contract';
-import { importSource, invalid, messageOf, parseId, parseTenant, quote, refused } from '#libs/kernel';
+import { MAX_BATCH } from '#libs/infra/contract';
+import { importSource, invalid, messageOf, parseId, parseTenant, quote, refused } from '#libs/shared/kernel';
 import {
   type ClassType,
   Findings,
@@ -11,7 +11,7 @@ import {
   readDate,
   type ReadOptions,
   readRoster,
-} from '#libs/roster';
+} from '#libs/admin/roster';
 import type { CommonOptions } from '../options.js';
 import { plural, print } from '../output.js';
 import { ProgressLine } from '../progress-line.js';

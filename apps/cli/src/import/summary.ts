@@ -1,4 +1,4 @@
-import type { Finding, Mode, Outcome } from '#libs/roster';
+import type { Finding, Mode, Outcome } from '#libs/admin/roster';
 import { plural, table } from '../output.js';
 
 const LINES_SHOWN = 10;

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { type ExecuteResponse, type ListFactsResponse, MAX_BATCH } from '#libs/contract';
-import { hasCode, located, notFound, quote, whileUnavailable } from '#libs/kernel';
-import { type Command, Holdings, type Plan } from '#libs/roster';
+import { type ExecuteResponse, type ListFactsResponse, MAX_BATCH } from '#libs/infra/contract';
+import { hasCode, located, notFound, quote, whileUnavailable } from '#libs/shared/kernel';
+import { type Command, Holdings, type Plan } from '#libs/admin/roster';
 import { Api } from '../api.js';
 import { plural } from '../output.js';
 import type { ProgressLine } from '../progress-line.js';

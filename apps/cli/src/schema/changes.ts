@@ -1,4 +1,4 @@
-import type { DefinitionChange } from '#libs/contract';
+import type { DefinitionChange } from '#libs/infra/contract';
 
 /** Changed declarations under their types, marked as a text diff marks them. */
 export function describeDefinitions(changes: readonly DefinitionChange[]): string[] {

@@ -1,4 +1,4 @@
-import type { DiffPlan, DiffSchemaResponse, DiffScope, HolderChange } from '#libs/contract';
+import type { DiffPlan, DiffSchemaResponse, DiffScope, HolderChange } from '#libs/infra/contract';
 import { Api } from '../api.js';
 import type { CommonOptions } from '../options.js';
 import { print } from '../output.js';

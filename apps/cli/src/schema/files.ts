@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { invalid, messageOf, packageFile, readTextFile } from '#libs/kernel';
+import { invalid, messageOf, packageFile, readTextFile } from '#libs/shared/kernel';
 
 /** Well past the largest schema, whatever its encoding, so that validation gets to state the limit. */
 const MAX_FILE_BYTES = 2 ** 20;

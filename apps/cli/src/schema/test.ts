@@ -1,7 +1,7 @@
-import { readScenarios, runScenario, type ScenarioResult, validateSchema } from '#libs/authoring';
-import { invalid } from '#libs/kernel';
-import { formatProblem } from '#libs/schema';
-import { Scratches } from '#libs/scratch';
+import { readScenarios, runScenario, type ScenarioResult, validateSchema } from '#libs/admin/authoring';
+import { invalid } from '#libs/shared/kernel';
+import { formatProblem } from '#libs/store/schema';
+import { Scratches } from '#libs/read/scratch-spicedb';
 import { EXIT_NO, plural, print } from '../output.js';
 import { filesAt, hereOrBundled, readSchemaFile, SCENARIO_FOLDER, SCHEMA_FILE } from './files.js';
 import { rerunOnChange } from './watch.js';

@@ -1,6 +1,6 @@
-import { validateSchema } from '#libs/authoring';
-import { blocking, formatProblem } from '#libs/schema';
-import { Scratches } from '#libs/scratch';
+import { validateSchema } from '#libs/admin/authoring';
+import { blocking, formatProblem } from '#libs/store/schema';
+import { Scratches } from '#libs/read/scratch-spicedb';
 import { EXIT_NO, plural, print } from '../output.js';
 import { readSchemaFile } from './files.js';
 

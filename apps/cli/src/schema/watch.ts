@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises';
-import { messageOf, sleep } from '#libs/kernel';
+import { messageOf, sleep } from '#libs/shared/kernel';
 import { printable } from '../output.js';
 import { filesAt } from './files.js';
 

@@ -1,10 +1,10 @@
 import type { INestApplicationContext } from '@nestjs/common';
-import { Database } from '#libs/database';
-import { readHead } from '#libs/event-log';
-import { packageFile } from '#libs/kernel';
-import { KeyStore } from '#libs/keys';
-import { parseBatch, Pipeline } from '#libs/pipeline';
-import type { RunningServer } from '#libs/transport';
+import { Database } from '#libs/infra/database';
+import { readHead } from '#libs/store/event-log';
+import { packageFile } from '#libs/shared/kernel';
+import { KeyStore } from '#libs/admin/keys';
+import { parseBatch, Pipeline } from '#libs/write/pipeline';
+import type { RunningServer } from '#libs/infra/transport';
 import { readCommandFile } from '../command-file.js';
 import { table } from '../output.js';
 

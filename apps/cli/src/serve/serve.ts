@@ -1,6 +1,6 @@
-import { invalid } from '#libs/kernel';
-import type { Settings } from '#libs/settings';
-import { runServer } from '#libs/transport';
+import { invalid } from '#libs/shared/kernel';
+import type { Settings } from '#libs/shared/settings';
+import { runServer } from '#libs/infra/transport';
 import { demoHints, demoLink, loadDemo } from './demo.js';
 import { MODULES } from './modules.js';
 

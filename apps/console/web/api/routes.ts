@@ -1,4 +1,4 @@
-import type * as Api from '#libs/contract';
+import type * as Api from '#libs/infra/contract';
 
 /** Every call that the console makes, by its path under /v1/: the request and the answer. None changes anything. */
 export interface Routes {

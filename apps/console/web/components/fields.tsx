@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useId } from 'preact/hooks';
-import type { GetSchemaResponse } from '#libs/contract';
+import type { GetSchemaResponse } from '#libs/infra/contract';
 import { type Session, useSession } from '../session/session.js';
 import { typeAndId } from '../words.js';
 import { Combobox, type FieldProps, type Suggestions } from './combobox.js';

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { CheckResponse } from '#libs/contract';
+import type { CheckResponse } from '#libs/infra/contract';
 import { Icon } from './icon.js';
 
 export function Verdict({ allowed, warnings }: CheckResponse): JSX.Element {

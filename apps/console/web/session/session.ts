@@ -1,6 +1,6 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { GetCallerResponse, GetSchemaResponse } from '#libs/contract';
+import type { GetCallerResponse, GetSchemaResponse } from '#libs/infra/contract';
 import { ApiError, Client } from '../api/client.js';
 
 export interface Account {

@@ -6,7 +6,7 @@ import { pipeline as connect } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { buffer } from 'node:stream/consumers';
 import { createGunzip, createGzip } from 'node:zlib';
-import { HallpassError, invalid, messageOf, quote, refused } from '#libs/kernel';
+import { HallpassError, invalid, messageOf, quote, refused } from '#libs/shared/kernel';
 import { type BackupSummary, checkBackup, damaged } from './reader.js';
 
 const GZIP = Buffer.from([0x1f, 0x8b]);

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type HallpassError, invalid, isRecord, quote, refuseLaterVersion } from '#libs/kernel';
+import { type HallpassError, invalid, isRecord, quote, refuseLaterVersion } from '#libs/shared/kernel';
 import { type BackupRecord, type Body, FORMAT, FORMAT_VERSION, type Kind, SHAPES } from './records.js';
 
 /** The longest line is a schema, which came in a request of at most 4 MiB. */

@@ -1,4 +1,4 @@
-import { isRecord, isTenantId, PLATFORM_STREAM } from '#libs/kernel';
+import { isRecord, isTenantId, PLATFORM_STREAM } from '#libs/shared/kernel';
 
 export const FORMAT = 'hallpass-backup';
 export const FORMAT_VERSION = 1;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { packageVersion } from '#libs/kernel';
+import { packageVersion } from '#libs/shared/kernel';
 import { FORMAT, FORMAT_VERSION, type Kind, SHAPES } from './records.js';
 
 /** Makes a backup's text, and keeps its checksum. */

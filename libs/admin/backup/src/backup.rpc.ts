@@ -6,12 +6,12 @@ import type {
   RestoreResponse,
   UploadBackupRequest,
   UploadBackupResponse,
-} from '#libs/contract';
-import { Database } from '#libs/database';
-import { invalid } from '#libs/kernel';
-import { Task } from '#libs/operations';
-import { Log } from '#libs/runtime';
-import { type Call, requireUnbound, Rpc } from '#libs/transport';
+} from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
+import { invalid } from '#libs/shared/kernel';
+import { Task } from '#libs/admin/operations';
+import { Log } from '#libs/shared/runtime';
+import { type Call, requireUnbound, Rpc } from '#libs/infra/transport';
 import { exportBackup } from './export.js';
 import { Restorer } from './restorer.js';
 import { Uploads } from './uploads.js';

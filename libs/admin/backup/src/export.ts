@@ -1,7 +1,7 @@
-import { BackupWriter } from '#libs/backup-format';
-import type { Sql } from '#libs/database';
-import { type Head, listHeads, requireLog, wholeLog } from '#libs/event-log';
-import type { Task } from '#libs/operations';
+import { BackupWriter } from '#libs/admin/backup-format';
+import type { Sql } from '#libs/infra/database';
+import { type Head, listHeads, requireLog, wholeLog } from '#libs/store/event-log';
+import type { Task } from '#libs/admin/operations';
 
 const ROWS_PER_READ = 500;
 /** A letter may take 350 KB as text, and a part has to fit a gRPC message. */

@@ -1,10 +1,10 @@
-import type { Body } from '#libs/backup-format';
-import type { Cursor } from '#libs/checkpoints';
-import type { Sql } from '#libs/database';
-import { EVENT_VERSION } from '#libs/domain';
-import { DERIVED_TABLES, lockHead, type LoggedEvent, readEvents, storeEvents } from '#libs/event-log';
-import { PLATFORM_STREAM, quote, refused } from '#libs/kernel';
-import { policy } from '#libs/policy';
+import type { Body } from '#libs/admin/backup-format';
+import type { Cursor } from '#libs/store/checkpoints';
+import type { Sql } from '#libs/infra/database';
+import { EVENT_VERSION } from '#libs/policy/domain';
+import { DERIVED_TABLES, lockHead, type LoggedEvent, readEvents, storeEvents } from '#libs/store/event-log';
+import { PLATFORM_STREAM, quote, refused } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
 
 const ROWS_PER_STATEMENT = 1000;
 

@@ -1,14 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { type Body, checkBackup, readBackup } from '#libs/backup-format';
-import { Checkpoints, type Cursor } from '#libs/checkpoints';
-import type { Restored, RestoreRequest } from '#libs/contract';
-import { Database, lockNamed, type Sql } from '#libs/database';
-import { listHeads } from '#libs/event-log';
-import { restoreLetter } from '#libs/inbox';
-import { located, PLATFORM_STREAM, refused } from '#libs/kernel';
-import type { Task } from '#libs/operations';
-import { Projector } from '#libs/projection';
-import { SchemaStore } from '#libs/schema';
+import { type Body, checkBackup, readBackup } from '#libs/admin/backup-format';
+import { Checkpoints, type Cursor } from '#libs/store/checkpoints';
+import type { Restored, RestoreRequest } from '#libs/infra/contract';
+import { Database, lockNamed, type Sql } from '#libs/infra/database';
+import { listHeads } from '#libs/store/event-log';
+import { restoreLetter } from '#libs/write/inbox';
+import { located, PLATFORM_STREAM, refused } from '#libs/shared/kernel';
+import type { Task } from '#libs/admin/operations';
+import { Projector } from '#libs/projection/projector';
+import { SchemaStore } from '#libs/store/schema';
 import { LogImport } from './log-import.js';
 import { Uploads } from './uploads.js';
 

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Database, type Sql } from '#libs/database';
-import { type HallpassError, notFound, quote } from '#libs/kernel';
+import { Database, type Sql } from '#libs/infra/database';
+import { type HallpassError, notFound, quote } from '#libs/shared/kernel';
 
 const KEPT_FOR = '1 day';
 const UPLOAD_ID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;

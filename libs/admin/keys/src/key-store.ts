@@ -2,11 +2,11 @@ import { hash, randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Database } from '#libs/database';
-import { HallpassError, invalid } from '#libs/kernel';
-import { Log } from '#libs/runtime';
-import { keyFileOf, readKeyFile, Settings } from '#libs/settings';
-import { Authenticator, type Caller, type Scope } from '#libs/transport';
+import { Database } from '#libs/infra/database';
+import { HallpassError, invalid } from '#libs/shared/kernel';
+import { Log } from '#libs/shared/runtime';
+import { keyFileOf, readKeyFile, Settings } from '#libs/shared/settings';
+import { Authenticator, type Caller, type Scope } from '#libs/infra/transport';
 
 /** How long another process may go on accepting a revoked key. */
 const REMEMBER_MS = 1000;

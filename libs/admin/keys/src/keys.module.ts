@@ -1,6 +1,6 @@
 import { Global, Module } from '@nestjs/common';
-import { DatabaseModule } from '#libs/database';
-import { Authenticator } from '#libs/transport';
+import { DatabaseModule } from '#libs/infra/database';
+import { Authenticator } from '#libs/infra/transport';
 import { KeyStore } from './key-store.js';
 import { KeysRpc } from './keys.rpc.js';
 

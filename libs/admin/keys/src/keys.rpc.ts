@@ -9,10 +9,10 @@ import type {
   ListKeysResponse,
   RevokeKeyRequest,
   RevokeKeyResponse,
-} from '#libs/contract';
-import { invalid, notFound, parseId, parseTenant, quote, suggest } from '#libs/kernel';
-import { Log } from '#libs/runtime';
-import { type Call, Rpc, type Scope, SCOPES } from '#libs/transport';
+} from '#libs/infra/contract';
+import { invalid, notFound, parseId, parseTenant, quote, suggest } from '#libs/shared/kernel';
+import { Log } from '#libs/shared/runtime';
+import { type Call, Rpc, type Scope, SCOPES } from '#libs/infra/transport';
 import { KeyStore, type StoredKey } from './key-store.js';
 
 function toMessage({ id, name, scopes, tenant, created_at, revoked_at }: StoredKey): ApiKey {

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { ProjectionModule } from '#libs/projection';
+import { ProjectionModule } from '#libs/projection/projector';
 import { OperationsRpc } from './operations.rpc.js';
 import { Reconciler } from './reconciler.js';
 import { Survey } from './relationships/survey.js';

@@ -6,9 +6,9 @@ import type {
   ReplayResponse,
   VerifyRequest,
   VerifyResponse,
-} from '#libs/contract';
-import { Log } from '#libs/runtime';
-import { type Call, Rpc } from '#libs/transport';
+} from '#libs/infra/contract';
+import { Log } from '#libs/shared/runtime';
+import { type Call, Rpc } from '#libs/infra/transport';
 import { Reconciler } from './reconciler.js';
 import { Status } from './status.js';
 

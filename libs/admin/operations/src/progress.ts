@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Progress } from '#libs/contract';
-import { sleep } from '#libs/kernel';
+import type { Progress } from '#libs/infra/contract';
+import { sleep } from '#libs/shared/kernel';
 
 const REPORT_MS = 250;
 

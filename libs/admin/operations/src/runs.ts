@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { heldCursors } from '#libs/checkpoints';
-import type { Drift } from '#libs/contract';
-import { Database, type Sql } from '#libs/database';
-import { DERIVED_TABLES } from '#libs/event-log';
-import { Repeater, unavailable } from '#libs/kernel';
-import { Log } from '#libs/runtime';
-import { SpiceDb } from '#libs/spicedb';
+import { heldCursors } from '#libs/store/checkpoints';
+import type { Drift } from '#libs/infra/contract';
+import { Database, type Sql } from '#libs/infra/database';
+import { DERIVED_TABLES } from '#libs/store/event-log';
+import { Repeater, unavailable } from '#libs/shared/kernel';
+import { Log } from '#libs/shared/runtime';
+import { SpiceDb } from '#libs/infra/spicedb';
 import { Task } from './progress.js';
 
 const HEARTBEAT_MS = 1000;

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { type Cursor, heldCursors, isRepairing } from '#libs/checkpoints';
-import type { Drift, GetStatusResponse, ReplayStatus, TenantStatus } from '#libs/contract';
-import { Database } from '#libs/database';
-import { requireLog } from '#libs/event-log';
-import { hasCode, within } from '#libs/kernel';
-import { SpiceDb } from '#libs/spicedb';
+import { type Cursor, heldCursors, isRepairing } from '#libs/store/checkpoints';
+import type { Drift, GetStatusResponse, ReplayStatus, TenantStatus } from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
+import { requireLog } from '#libs/store/event-log';
+import { hasCode, within } from '#libs/shared/kernel';
+import { SpiceDb } from '#libs/infra/spicedb';
 
 /** Status is wanted most when SpiceDB is in trouble. */
 const SPICEDB_MS = 3000;

@@ -1,5 +1,5 @@
 import protobuf from 'protobufjs';
-import { invalid } from '#libs/kernel';
+import { invalid } from '#libs/shared/kernel';
 import type { Command, ExecuteRequest } from './generated/index.js';
 import { messageTypeOf } from './protos.js';
 

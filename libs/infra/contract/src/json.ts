@@ -1,5 +1,5 @@
 import type protobuf from 'protobufjs';
-import { decodeText, invalid, isRecord, messageOf, quote, suggest } from '#libs/kernel';
+import { decodeText, invalid, isRecord, messageOf, quote, suggest } from '#libs/shared/kernel';
 import { messageTypeOf } from './protos.js';
 
 interface Scalar {

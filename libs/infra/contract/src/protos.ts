@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { loadSync, type PackageDefinition } from '@grpc/proto-loader';
 import protobuf from 'protobufjs';
-import { packageFile } from '#libs/kernel';
+import { packageFile } from '#libs/shared/kernel';
 
 export const PACKAGE = 'hallpass.v1';
 

@@ -1,6 +1,6 @@
 import { Inject, Module, type OnApplicationShutdown } from '@nestjs/common';
-import { Log, Readiness } from '#libs/runtime';
-import { Settings } from '#libs/settings';
+import { Log, Readiness } from '#libs/shared/runtime';
+import { Settings } from '#libs/shared/settings';
 import { Database } from './database.js';
 import { lockFolder } from './folder-lock.js';
 import { openDatabase } from './open.js';

@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { tryLock } from 'fs-native-extensions';
-import { invalid, messageOf, refused } from '#libs/kernel';
+import { invalid, messageOf, refused } from '#libs/shared/kernel';
 
 /**
  * Claims the data folder for this process, and returns how to let go. The operating system holds the lock, so

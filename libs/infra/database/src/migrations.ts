@@ -1,5 +1,5 @@
 import { readdir, readFile } from 'node:fs/promises';
-import { packageFile, refused } from '#libs/kernel';
+import { packageFile, refused } from '#libs/shared/kernel';
 import { type Database, lockNamed } from './database.js';
 
 /** Applies the files of `migrations/` that are new to this database. Safe when several copies start at once. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { whileUnavailable } from '#libs/kernel';
-import { type Log, STARTUP_PATIENCE_MS } from '#libs/runtime';
-import { readSettingFile, type Settings } from '#libs/settings';
+import { whileUnavailable } from '#libs/shared/kernel';
+import { type Log, STARTUP_PATIENCE_MS } from '#libs/shared/runtime';
+import { readSettingFile, type Settings } from '#libs/shared/settings';
 import type { Database } from './database.js';
 import { migrate } from './migrations.js';
 import { PgliteDatabase } from './pglite.js';

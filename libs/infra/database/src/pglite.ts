@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { PGlite, Transaction as PgliteTransaction } from '@electric-sql/pglite';
-import { refused } from '#libs/kernel';
+import { refused } from '#libs/shared/kernel';
 import { Database, type Transaction } from './database.js';
 
 /**

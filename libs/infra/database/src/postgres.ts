@@ -1,6 +1,6 @@
 import pg from 'pg';
-import { entry, messageOf, refused, unavailable } from '#libs/kernel';
-import { traced } from '#libs/runtime';
+import { entry, messageOf, refused, unavailable } from '#libs/shared/kernel';
+import { traced } from '#libs/shared/runtime';
 import { Database, type Transaction } from './database.js';
 import { statementNameOf } from './prepared.js';
 

@@ -1,5 +1,5 @@
 import { Module, type OnModuleDestroy } from '@nestjs/common';
-import { Settings } from '#libs/settings';
+import { Settings } from '#libs/shared/settings';
 import { Kafka } from './kafka.js';
 
 @Module({

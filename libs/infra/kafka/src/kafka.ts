@@ -1,6 +1,6 @@
 import type { Admin, KafkaConfig, Message, PartitionMetadata, Producer } from 'kafkajs';
-import { refused, unavailable, within } from '#libs/kernel';
-import type { Settings } from '#libs/settings';
+import { refused, unavailable, within } from '#libs/shared/kernel';
+import type { Settings } from '#libs/shared/settings';
 import { configOf, type Driver, Link, METADATA_MS, REQUEST_MS, rootOf, translate } from './link.js';
 import { type Topic, type Topics, topicsOf } from './topics.js';
 

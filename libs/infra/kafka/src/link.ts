@@ -1,8 +1,8 @@
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import type { ISocketFactoryArgs, Kafka, KafkaConfig, SASLOptions } from 'kafkajs';
-import { HallpassError, messageOf, unavailable } from '#libs/kernel';
-import { readSettingFile, type Settings } from '#libs/settings';
+import { HallpassError, messageOf, unavailable } from '#libs/shared/kernel';
+import { readSettingFile, type Settings } from '#libs/shared/settings';
 
 export type Driver = typeof import('./driver.js').kafkajs;
 

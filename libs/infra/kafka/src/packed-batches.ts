@@ -1,7 +1,7 @@
 // kafkajs unpacks every batch of a fetch at once and to any size, and a batch that fails to unpack stops the consumer
 // for good. Here a compressed batch stays packed until its turn.
 import { createRequire } from 'node:module';
-import { exhausted, messageOf } from '#libs/kernel';
+import { exhausted, messageOf } from '#libs/shared/kernel';
 import { DECOMPRESSORS } from './codecs.js';
 import type { FetchedRecord, PackedBatch } from './records.js';
 

@@ -1,5 +1,5 @@
 import type { KafkaMessage } from 'kafkajs';
-import type { HallpassError } from '#libs/kernel';
+import type { HallpassError } from '#libs/shared/kernel';
 
 export interface FetchedRecord extends Pick<KafkaMessage, 'value' | 'headers' | 'offset' | 'timestamp'> {
   /** Set, with no value, on what stands in for a whole batch that could not be unpacked. */

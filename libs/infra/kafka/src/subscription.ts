@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Batch, Consumer, EachBatchPayload } from 'kafkajs';
-import { type HallpassError, Repeater, sleep, unavailable, within } from '#libs/kernel';
-import type { Log } from '#libs/runtime';
+import { type HallpassError, Repeater, sleep, unavailable, within } from '#libs/shared/kernel';
+import type { Log } from '#libs/shared/runtime';
 import type { Kafka } from './kafka.js';
 import { METADATA_MS, RETRY, translate } from './link.js';
 import { type FetchedRecord, recordsOf } from './records.js';

@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { HallpassError, messageOf, unavailable } from '#libs/kernel';
+import { HallpassError, messageOf, unavailable } from '#libs/shared/kernel';
 
 /** SpiceDB answered, and the answer was no. */
 export class SpiceDbRefusal extends Error {

@@ -1,4 +1,4 @@
-import { isTenantId, PLATFORM_STREAM, ref, splitRef } from '#libs/kernel';
+import { isTenantId, PLATFORM_STREAM, ref, splitRef } from '#libs/shared/kernel';
 
 // SpiceDB ids are at most 1,024 of [a-zA-Z0-9/_|=+-]. Ours become `<tenant>/<id>`, with every other byte
 // written =XX. An id too long for that is `+` and base64url instead.

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { idProblem, pairId, parsePairId } from '#libs/kernel';
+import { idProblem, pairId, parsePairId } from '#libs/shared/kernel';
 import { decodeRef, encodeRef, ownerOf } from './ids.js';
 
 const LONGEST_TENANT = 't'.repeat(63);

@@ -1,5 +1,5 @@
 import { Module, type OnApplicationShutdown } from '@nestjs/common';
-import { isLoopback, readSettingFile, Settings } from '#libs/settings';
+import { isLoopback, readSettingFile, Settings } from '#libs/shared/settings';
 import { EmbeddedConnection } from './embedded/embedded-connection.js';
 import { ServerConnection } from './server-connection.js';
 import { SpiceDb } from './spicedb.js';

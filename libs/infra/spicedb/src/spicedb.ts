@@ -1,7 +1,7 @@
 import { v1 } from '@authzed/authzed-node';
 import type { ClientReadableStream } from '@grpc/grpc-js';
-import { chunks, ref } from '#libs/kernel';
-import { traced } from '#libs/runtime';
+import { chunks, ref } from '#libs/shared/kernel';
+import { traced } from '#libs/shared/runtime';
 import type { Connection, UnaryCalls } from './connection.js';
 import { SpiceDbRefusal, translate } from './errors.js';
 import type { TupleFilter } from './ids.js';

@@ -1,6 +1,6 @@
 import type { v1 } from '@authzed/authzed-node';
-import type { DomainEvent, Policy, Relationship } from '#libs/domain';
-import { ref, splitRef } from '#libs/kernel';
+import type { DomainEvent, Policy, Relationship } from '#libs/policy/domain';
+import { ref, splitRef } from '#libs/shared/kernel';
 import { decodeRef, encodeRef } from './ids.js';
 
 /** A relationship in SpiceDB's ids and notation: `course:demo/algebra#owner@user:demo/ada`. */

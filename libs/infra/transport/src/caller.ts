@@ -1,4 +1,4 @@
-import { denied, quote, splitRef } from '#libs/kernel';
+import { denied, quote, splitRef } from '#libs/shared/kernel';
 
 export const SCOPES = ['check', 'command', 'sync', 'admin'] as const;
 export type Scope = (typeof SCOPES)[number];

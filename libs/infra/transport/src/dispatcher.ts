@@ -1,10 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { DiscoveryService } from '@nestjs/core';
 import type { Counter, Histogram } from 'prom-client';
-import { describeMethod } from '#libs/contract';
-import { exhausted, HallpassError, quote, unavailable } from '#libs/kernel';
-import { Log, Metrics, traced } from '#libs/runtime';
-import { Settings } from '#libs/settings';
+import { describeMethod } from '#libs/infra/contract';
+import { exhausted, HallpassError, quote, unavailable } from '#libs/shared/kernel';
+import { Log, Metrics, traced } from '#libs/shared/runtime';
+import { Settings } from '#libs/shared/settings';
 import { type Caller, requireScope, requireUnbound } from './caller.js';
 import { type Call, type RpcDeclaration, rpcsOf } from './rpc.js';
 

@@ -5,10 +5,10 @@ import { type INestApplicationContext, Module, type Type } from '@nestjs/common'
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { collectDefaultMetrics } from 'prom-client';
-import { MAX_BODY_BYTES } from '#libs/contract';
-import { invalid, messageOf, refused } from '#libs/kernel';
-import { Log, Metrics, Readiness, RuntimeModule, startTracing } from '#libs/runtime';
-import { readSettingFile, type Settings } from '#libs/settings';
+import { MAX_BODY_BYTES } from '#libs/infra/contract';
+import { invalid, messageOf, refused } from '#libs/shared/kernel';
+import { Log, Metrics, Readiness, RuntimeModule, startTracing } from '#libs/shared/runtime';
+import { readSettingFile, type Settings } from '#libs/shared/settings';
 import { Authenticator } from './caller.js';
 import { Dispatcher } from './dispatcher.js';
 import { GrpcServer } from './grpc/grpc-server.js';

@@ -1,10 +1,10 @@
-import { courses } from '#libs/courses';
-import { directory } from '#libs/directory';
-import { Policy } from '#libs/domain';
-import { modules } from '#libs/modules';
-import { quality } from '#libs/quality';
-import { studio } from '#libs/studio';
-import { tutorials } from '#libs/tutorials';
+import { courses } from '#libs/policy/courses';
+import { directory } from '#libs/policy/directory';
+import { Policy } from '#libs/policy/domain';
+import { modules } from '#libs/policy/modules';
+import { quality } from '#libs/policy/quality';
+import { studio } from '#libs/policy/studio';
+import { tutorials } from '#libs/policy/tutorials';
 
 /** The one list of policy areas. */
 export const policy = new Policy([directory, quality, courses, studio, modules, tutorials]);

@@ -1,4 +1,4 @@
-import type { Area } from '#libs/domain';
+import type { Area } from '#libs/policy/domain';
 import * as courseCommands from './course/course.commands.js';
 import * as course from './course/course.js';
 import * as curriculumCommands from './curriculum/curriculum.commands.js';

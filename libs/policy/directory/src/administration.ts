@@ -1,5 +1,5 @@
-import { actingUser, type Change, type Context, type Fact, type FactData, onTenant } from '#libs/domain';
-import { quote, refused } from '#libs/kernel';
+import { actingUser, type Change, type Context, type Fact, type FactData, onTenant } from '#libs/policy/domain';
+import { quote, refused } from '#libs/shared/kernel';
 
 export const administer = onTenant('administer');
 

@@ -1,4 +1,4 @@
-import type { Area } from '#libs/domain';
+import type { Area } from '#libs/policy/domain';
 import * as groupCommands from './group/group.commands.js';
 import * as group from './group/group.js';
 import * as platformCommands from './platform/platform.commands.js';

@@ -1,6 +1,6 @@
 import { Command } from '@nestjs/cqrs';
 import { validateSync } from 'class-validator';
-import { invalid, quote, suggest } from '#libs/kernel';
+import { invalid, quote, suggest } from '#libs/shared/kernel';
 import type { Change } from './fact.js';
 import type { Fields, FieldType, FieldValue } from './fields.js';
 import type { Rule } from './rules.js';

@@ -1,4 +1,4 @@
-import { alreadyExists, entry, notFound, quote, ref, refused } from '#libs/kernel';
+import { alreadyExists, entry, notFound, quote, ref, refused } from '#libs/shared/kernel';
 import { CommandType, type DomainCommand } from './command.js';
 import type { DomainEvent, FactData, Transition } from './event.js';
 import type { AnyFact, Change, Fact } from './fact.js';

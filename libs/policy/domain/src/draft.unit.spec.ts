@@ -1,5 +1,5 @@
-import { MemoryLog } from '../../../test/support/memory-log.js';
-import { cmd } from '../../../test/support/tenant.js';
+import { MemoryLog } from '../../../../test/support/memory-log.js';
+import { cmd } from '../../../../test/support/tenant.js';
 
 describe('a draft', () => {
   let log: MemoryLog;

@@ -1,5 +1,5 @@
 import { IsArray, IsBoolean, IsIn, IsOptional, ValidateBy, type ValidationOptions } from 'class-validator';
-import { idProblem, quote, ref, splitRef } from '#libs/kernel';
+import { idProblem, quote, ref, splitRef } from '#libs/shared/kernel';
 
 export type FieldValue = string | number | boolean | readonly string[] | undefined;
 

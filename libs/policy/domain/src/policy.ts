@@ -1,4 +1,4 @@
-import { entry, invalid, isRecord, located, quote, suggest } from '#libs/kernel';
+import { entry, invalid, isRecord, located, quote, suggest } from '#libs/shared/kernel';
 import type { Area } from './area.js';
 import { CommandType, DomainCommand } from './command.js';
 import type { DomainEvent, FactData, Transition } from './event.js';

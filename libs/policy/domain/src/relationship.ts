@@ -1,4 +1,4 @@
-import { ref, splitRef } from '#libs/kernel';
+import { ref, splitRef } from '#libs/shared/kernel';
 
 /** A SpiceDB relationship in the caller's own ids. Resource and subject are `type:id`. */
 export interface Relationship {

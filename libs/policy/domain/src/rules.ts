@@ -1,4 +1,4 @@
-import { PLATFORM, ref, splitRef } from '#libs/kernel';
+import { PLATFORM, ref, splitRef } from '#libs/shared/kernel';
 import type { Context } from './state.js';
 
 /** A context that can also ask SpiceDB what the actor holds. */

@@ -1,4 +1,4 @@
-import { quote, refused } from '#libs/kernel';
+import { quote, refused } from '#libs/shared/kernel';
 
 export const MAX_TREE_LEVELS = 12;
 

@@ -1,4 +1,4 @@
-import type { Area } from '#libs/domain';
+import type { Area } from '#libs/policy/domain';
 import * as baseRoleCommands from './base-role/base-role.commands.js';
 import * as baseRole from './base-role/base-role.js';
 import * as moduleCommands from './module/module.commands.js';

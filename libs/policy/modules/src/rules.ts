@@ -1,5 +1,5 @@
-import { administer } from '#libs/directory';
-import { anyOf, onTenant } from '#libs/domain';
+import { administer } from '#libs/policy/directory';
+import { anyOf, onTenant } from '#libs/policy/domain';
 
 export const baseAdmin = onTenant('enter_admin_pages');
 export const anyAdmin = anyOf(baseAdmin, administer);

@@ -1,5 +1,5 @@
-import { defineTally, id, pointAt, relate, supportedBy } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineTally, id, pointAt, relate, supportedBy } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 import { ModuleStudent, ModuleTeacher, teachingRef } from './module/module.js';
 import { TagAssignment } from './tag/tag.js';
 

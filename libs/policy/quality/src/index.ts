@@ -1,4 +1,4 @@
-import type { Area } from '#libs/domain';
+import type { Area } from '#libs/policy/domain';
 import * as recordCommands from './record/record.commands.js';
 import * as record from './record/record.js';
 import { agentRole, managerRole } from './roles.js';

@@ -1,6 +1,6 @@
-import { Manager, TeamMember } from '#libs/directory';
-import { defineTally, id, relate, supportedBy } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { Manager, TeamMember } from '#libs/policy/directory';
+import { defineTally, id, relate, supportedBy } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 // Without these two, "is a manager" and "is an agent" would walk every unit and team of the tenant.
 

@@ -1,4 +1,4 @@
-import type { Area } from '#libs/domain';
+import type { Area } from '#libs/policy/domain';
 import * as studioCommands from './studio-course/studio-course.commands.js';
 import * as studioCourse from './studio-course/studio-course.js';
 

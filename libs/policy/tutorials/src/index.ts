@@ -1,4 +1,4 @@
-import type { Area } from '#libs/domain';
+import type { Area } from '#libs/policy/domain';
 import * as enrollmentCommands from './enrollment/enrollment.commands.js';
 import * as enrollment from './enrollment/enrollment.js';
 import * as folderCommands from './folder/folder.commands.js';

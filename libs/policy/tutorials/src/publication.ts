@@ -1,4 +1,4 @@
-import { type Context, onlyIf, onTenant, type Rule } from '#libs/domain';
+import { type Context, onlyIf, onTenant, type Rule } from '#libs/policy/domain';
 
 // What folders and tutorials have in common.
 

@@ -1,11 +1,11 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { heldCursors, isRepairing, SUSPECTED } from '#libs/checkpoints';
-import { Database } from '#libs/database';
-import { listHeads, type LogPosition } from '#libs/event-log';
-import { Repeater } from '#libs/kernel';
-import { Log, Metrics, traced } from '#libs/runtime';
-import { SchemaStore } from '#libs/schema';
-import { SpiceDb } from '#libs/spicedb';
+import { heldCursors, isRepairing, SUSPECTED } from '#libs/store/checkpoints';
+import { Database } from '#libs/infra/database';
+import { listHeads, type LogPosition } from '#libs/store/event-log';
+import { Repeater } from '#libs/shared/kernel';
+import { Log, Metrics, traced } from '#libs/shared/runtime';
+import { SchemaStore } from '#libs/store/schema';
+import { SpiceDb } from '#libs/infra/spicedb';
 import { Horizon } from './horizon.js';
 import { Projector } from './projector.js';
 

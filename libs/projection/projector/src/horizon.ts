@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#libs/database';
-import { APPENDED, type LogPosition, readHead } from '#libs/event-log';
+import { Database } from '#libs/infra/database';
+import { APPENDED, type LogPosition, readHead } from '#libs/store/event-log';
 
 /** How far the projector may go in each log, and how it hears that there is more. */
 export abstract class Horizon {

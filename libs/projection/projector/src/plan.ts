@@ -1,5 +1,5 @@
-import type { Cursor } from '#libs/checkpoints';
-import { MAX_UPDATES, type TupleUpdate } from '#libs/spicedb';
+import type { Cursor } from '#libs/store/checkpoints';
+import { MAX_UPDATES, type TupleUpdate } from '#libs/infra/spicedb';
 
 /** Two updates of every write move the cursor. */
 export const UPDATES_PER_WRITE = MAX_UPDATES - 2;

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { type Cursor, START } from '#libs/checkpoints';
+import { type Cursor, START } from '#libs/store/checkpoints';
 import { planWrite, type Step, UPDATES_PER_WRITE } from './plan.js';
 
 const eventSizes = fc.oneof({ weight: 5, arbitrary: fc.nat(4) }, fc.constantFrom(500, 997, 998, 999, 2500));

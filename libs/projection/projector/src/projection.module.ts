@@ -1,8 +1,8 @@
 import { Module } from '@nestjs/common';
-import { CheckpointsModule } from '#libs/checkpoints';
-import { DatabaseModule } from '#libs/database';
-import { SchemaModule } from '#libs/schema';
-import { SpiceDbModule } from '#libs/spicedb';
+import { CheckpointsModule } from '#libs/store/checkpoints';
+import { DatabaseModule } from '#libs/infra/database';
+import { SchemaModule } from '#libs/store/schema';
+import { SpiceDbModule } from '#libs/infra/spicedb';
 import { Projector } from './projector.js';
 
 /** The projector, and with it the stores that it joins. */

@@ -9,13 +9,13 @@ import {
   parseCursor,
   type RepairState,
   START,
-} from '#libs/checkpoints';
-import { Database, type Sql } from '#libs/database';
-import { lockHead } from '#libs/event-log';
-import { chunks, sleep, unavailable } from '#libs/kernel';
-import { Log } from '#libs/runtime';
-import { SchemaStore } from '#libs/schema';
-import { filtersOf, type Revision, SpiceDb, SpiceDbRefusal, type Tuple, type TupleUpdate } from '#libs/spicedb';
+} from '#libs/store/checkpoints';
+import { Database, type Sql } from '#libs/infra/database';
+import { lockHead } from '#libs/store/event-log';
+import { chunks, sleep, unavailable } from '#libs/shared/kernel';
+import { Log } from '#libs/shared/runtime';
+import { SchemaStore } from '#libs/store/schema';
+import { filtersOf, type Revision, SpiceDb, SpiceDbRefusal, type Tuple, type TupleUpdate } from '#libs/infra/spicedb';
 import { planWrite, UPDATES_PER_WRITE } from './plan.js';
 import { partsOfRepair } from './repairs.js';
 import { StepReader } from './step-reader.js';

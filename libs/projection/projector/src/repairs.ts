@@ -1,8 +1,8 @@
-import type { RepairState } from '#libs/checkpoints';
-import type { Sql } from '#libs/database';
-import { pagesOfEvents } from '#libs/event-log';
-import { policy } from '#libs/policy';
-import { type Tuple, type TupleUpdate, updatesOf } from '#libs/spicedb';
+import type { RepairState } from '#libs/store/checkpoints';
+import type { Sql } from '#libs/infra/database';
+import { pagesOfEvents } from '#libs/store/event-log';
+import { policy } from '#libs/policy/bundled';
+import { type Tuple, type TupleUpdate, updatesOf } from '#libs/infra/spicedb';
 
 /** One write's worth of corrections to a tenant's relationships. */
 export interface RepairPart {

@@ -1,8 +1,8 @@
-import type { Cursor } from '#libs/checkpoints';
-import type { Sql } from '#libs/database';
-import { lostEvent, readEvents } from '#libs/event-log';
-import { policy } from '#libs/policy';
-import { updatesOf } from '#libs/spicedb';
+import type { Cursor } from '#libs/store/checkpoints';
+import type { Sql } from '#libs/infra/database';
+import { lostEvent, readEvents } from '#libs/store/event-log';
+import { policy } from '#libs/policy/bundled';
+import { updatesOf } from '#libs/infra/spicedb';
 import { type Step, UPDATES_PER_WRITE } from './plan.js';
 
 const EVENTS_PER_READ = 1000;

@@ -1,7 +1,7 @@
 import type { Message } from 'kafkajs';
-import type { LoggedEvent, LogPosition } from '#libs/event-log';
-import { EVENT_TYPE_PREFIX } from '#libs/kafka';
-import { isRecord } from '#libs/kernel';
+import type { LoggedEvent, LogPosition } from '#libs/store/event-log';
+import { EVENT_TYPE_PREFIX } from '#libs/infra/kafka';
+import { isRecord } from '#libs/shared/kernel';
 
 /** An event is under 10 KiB without what is derived from it, so these fit a broker's default limit of 1 MiB. */
 export const EVENTS_PER_SEND = 100;

@@ -1,12 +1,12 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Database } from '#libs/database';
-import type { LogPosition } from '#libs/event-log';
-import { Kafka, Subscription } from '#libs/kafka';
-import { whileUnavailable } from '#libs/kernel';
-import { Horizon } from '#libs/projection';
-import { Log, Readiness } from '#libs/runtime';
-import { Settings } from '#libs/settings';
+import { Database } from '#libs/infra/database';
+import type { LogPosition } from '#libs/store/event-log';
+import { Kafka, Subscription } from '#libs/infra/kafka';
+import { whileUnavailable } from '#libs/shared/kernel';
+import { Horizon } from '#libs/projection/projector';
+import { Log, Readiness } from '#libs/shared/runtime';
+import { Settings } from '#libs/shared/settings';
 import { batchEndOf } from './cloud-events.js';
 import { Relay } from './relay.js';
 

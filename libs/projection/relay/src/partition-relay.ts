@@ -1,8 +1,8 @@
-import type { Database } from '#libs/database';
-import { readEvents } from '#libs/event-log';
-import type { Kafka } from '#libs/kafka';
-import { hasCode } from '#libs/kernel';
-import { type Log, traced } from '#libs/runtime';
+import type { Database } from '#libs/infra/database';
+import { readEvents } from '#libs/store/event-log';
+import type { Kafka } from '#libs/infra/kafka';
+import { hasCode } from '#libs/shared/kernel';
+import { type Log, traced } from '#libs/shared/runtime';
 import { EVENTS_PER_SEND, toRecord } from './cloud-events.js';
 import type { PartitionProgress, Progress } from './progress.js';
 

@@ -1,5 +1,5 @@
-import type { Database } from '#libs/database';
-import type { LogPosition } from '#libs/event-log';
+import type { Database } from '#libs/infra/database';
+import type { LogPosition } from '#libs/store/event-log';
 
 /** What Kafka has acknowledged in one partition. */
 export interface PartitionProgress {

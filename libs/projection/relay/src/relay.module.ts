@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
-import { DatabaseModule } from '#libs/database';
-import { Kafka, KafkaModule } from '#libs/kafka';
-import { Horizon, LogHorizon } from '#libs/projection';
+import { DatabaseModule } from '#libs/infra/database';
+import { Kafka, KafkaModule } from '#libs/infra/kafka';
+import { Horizon, LogHorizon } from '#libs/projection/projector';
 import { KafkaHorizon } from './kafka-horizon.js';
 import { Relay } from './relay.js';
 import { RepublishRpc } from './republish.rpc.js';

@@ -1,9 +1,9 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
-import { Database } from '#libs/database';
-import { APPENDED } from '#libs/event-log';
-import { Kafka } from '#libs/kafka';
-import { Repeater } from '#libs/kernel';
-import { Log, Metrics } from '#libs/runtime';
+import { Database } from '#libs/infra/database';
+import { APPENDED } from '#libs/store/event-log';
+import { Kafka } from '#libs/infra/kafka';
+import { Repeater } from '#libs/shared/kernel';
+import { Log, Metrics } from '#libs/shared/runtime';
 import { PartitionRelay } from './partition-relay.js';
 import { Progress } from './progress.js';
 

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import type { RepublishRequest, RepublishResponse } from '#libs/contract';
-import { Database } from '#libs/database';
-import { type Head, listHeads, pagesOfEvents, requireLog } from '#libs/event-log';
-import { Kafka } from '#libs/kafka';
-import { invalid } from '#libs/kernel';
-import { Rpc } from '#libs/transport';
+import type { RepublishRequest, RepublishResponse } from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
+import { type Head, listHeads, pagesOfEvents, requireLog } from '#libs/store/event-log';
+import { Kafka } from '#libs/infra/kafka';
+import { invalid } from '#libs/shared/kernel';
+import { Rpc } from '#libs/infra/transport';
 import { EVENTS_PER_SEND, toRecord } from './cloud-events.js';
 
 @Injectable()

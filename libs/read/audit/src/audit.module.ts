@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { DatabaseModule } from '#libs/database';
+import { DatabaseModule } from '#libs/infra/database';
 import { EventsRpc } from './events.rpc.js';
 
 /** The audit trail. */

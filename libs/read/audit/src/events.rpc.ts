@@ -5,14 +5,14 @@ import type {
   FollowEventsResponse,
   ListEventsRequest,
   ListEventsResponse,
-} from '#libs/contract';
-import { Database } from '#libs/database';
-import { dataAsText } from '#libs/domain';
-import { type LoggedEvent, requireLog } from '#libs/event-log';
-import { MAX_PAGE_SIZE, PageCursor, sleep } from '#libs/kernel';
-import { KeyStore } from '#libs/keys';
-import { policy } from '#libs/policy';
-import { actorShownTo, type Call, type Caller, Rpc } from '#libs/transport';
+} from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
+import { dataAsText } from '#libs/policy/domain';
+import { type LoggedEvent, requireLog } from '#libs/store/event-log';
+import { MAX_PAGE_SIZE, PageCursor, sleep } from '#libs/shared/kernel';
+import { KeyStore } from '#libs/admin/keys';
+import { policy } from '#libs/policy/bundled';
+import { actorShownTo, type Call, type Caller, Rpc } from '#libs/infra/transport';
 import { parseFilter } from './filter.js';
 import { searchLog } from './search.js';
 

@@ -1,7 +1,7 @@
-import type { EventFilter } from '#libs/contract';
-import { invalid, parseId, parsePairId, parseTime, quote, ref, splitRef, suggest } from '#libs/kernel';
-import { policy } from '#libs/policy';
-import { type Caller, requireUnbound } from '#libs/transport';
+import type { EventFilter } from '#libs/infra/contract';
+import { invalid, parseId, parsePairId, parseTime, quote, ref, splitRef, suggest } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
+import { type Caller, requireUnbound } from '#libs/infra/transport';
 
 const SUBJECTS = ['user', 'group', 'team', 'system_admin'];
 const ACTORS = ['user', 'system_admin'];

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Sql } from '#libs/database';
+import type { Sql } from '#libs/infra/database';
 import {
   EVENT_COLUMNS,
   type EventRow,
@@ -7,7 +7,7 @@ import {
   type LoggedEvent,
   toLoggedEvent,
   type Stretch,
-} from '#libs/event-log';
+} from '#libs/store/event-log';
 import type { Filter } from './filter.js';
 
 /** One query looks at no more positions than this, so that the log needs no index for every filter. */

@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { ChecksModule } from '#libs/checks';
+import { ChecksModule } from '#libs/read/checks';
 import { AuthZenRoutes } from './routes.js';
 
 /** OpenID AuthZEN 1.0, as a translation onto CheckService. */

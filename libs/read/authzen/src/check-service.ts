@@ -1,5 +1,5 @@
-import type * as Api from '#libs/contract';
-import type { Caller, Dispatcher } from '#libs/transport';
+import type * as Api from '#libs/infra/contract';
+import type { Caller, Dispatcher } from '#libs/infra/transport';
 import type { Freshness } from './request.js';
 
 interface Methods {

@@ -1,5 +1,5 @@
-import { type BatchCheckItem, type BatchCheckResult, MAX_BATCH } from '#libs/contract';
-import { type ErrorCode, HallpassError, HTTP_STATUS, invalid, quote } from '#libs/kernel';
+import { type BatchCheckItem, type BatchCheckResult, MAX_BATCH } from '#libs/infra/contract';
+import { type ErrorCode, HallpassError, HTTP_STATUS, invalid, quote } from '#libs/shared/kernel';
 import type { CheckService } from './check-service.js';
 import { contextOf, type Members, objectAt, permissionOf, referenceOf, textAt } from './request.js';
 

@@ -1,5 +1,5 @@
-import { MAX_BATCH } from '#libs/contract';
-import type { OpenApiPart } from '#libs/transport';
+import { MAX_BATCH } from '#libs/infra/contract';
+import type { OpenApiPart } from '#libs/infra/transport';
 import { SEMANTICS } from './evaluation.js';
 import { DISCOVERY, discoveryDocument, OPERATIONS } from './operations.js';
 import { MAX_LIMIT } from './page.js';

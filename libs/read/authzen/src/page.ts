@@ -1,5 +1,5 @@
 import { hash } from 'node:crypto';
-import { invalid, quote, refuseLaterVersion } from '#libs/kernel';
+import { invalid, quote, refuseLaterVersion } from '#libs/shared/kernel';
 import { type Members, objectAt, textAt } from './request.js';
 
 export const MAX_LIMIT = 1000;

@@ -1,4 +1,4 @@
-import { invalid, isRecord, quote, ref, suggest } from '#libs/kernel';
+import { invalid, isRecord, quote, ref, suggest } from '#libs/shared/kernel';
 
 /** An object of a request. Members that AuthZEN does not define are ignored, and null counts as left out. */
 export type Members = Readonly<Record<string, unknown>>;

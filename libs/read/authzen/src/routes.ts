@@ -1,10 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { parseJson } from '#libs/contract';
-import { invalid, parseTenant, quote } from '#libs/kernel';
-import { Settings } from '#libs/settings';
-import { Authenticator, type Caller, Dispatcher, httpFailure, OpenApiParts } from '#libs/transport';
+import { parseJson } from '#libs/infra/contract';
+import { invalid, parseTenant, quote } from '#libs/shared/kernel';
+import { Settings } from '#libs/shared/settings';
+import { Authenticator, type Caller, Dispatcher, httpFailure, OpenApiParts } from '#libs/infra/transport';
 import { CheckService } from './check-service.js';
 import { openApiPart } from './openapi.js';
 import { DISCOVERY, discoveryDocument, OPERATIONS } from './operations.js';

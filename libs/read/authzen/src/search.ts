@@ -1,6 +1,6 @@
-import { Pager } from '#libs/checks';
-import { hasCode, invalid, quote, ref, splitRef, suggest } from '#libs/kernel';
-import { SUBJECT_TYPES } from '#libs/schema';
+import { Pager } from '#libs/read/checks';
+import { hasCode, invalid, quote, ref, splitRef, suggest } from '#libs/shared/kernel';
+import { SUBJECT_TYPES } from '#libs/store/schema';
 import type { CheckService } from './check-service.js';
 import { type Reason, reasonOf } from './evaluation.js';
 import { Page } from './page.js';

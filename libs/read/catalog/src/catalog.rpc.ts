@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import type * as Api from '#libs/contract';
-import { Database } from '#libs/database';
-import { invalid, parsePairId, parseTenant, quote, suggest } from '#libs/kernel';
-import { SchemaStore } from '#libs/schema';
-import { Rpc } from '#libs/transport';
+import type * as Api from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
+import { invalid, parsePairId, parseTenant, quote, suggest } from '#libs/shared/kernel';
+import { SchemaStore } from '#libs/store/schema';
+import { Rpc } from '#libs/infra/transport';
 import { findReferences, findTenants } from './find.js';
 
 const DEFAULT_LIMIT = 20;

@@ -1,5 +1,5 @@
-import type { Sql } from '#libs/database';
-import { PLATFORM_STREAM } from '#libs/kernel';
+import type { Sql } from '#libs/infra/database';
+import { PLATFORM_STREAM } from '#libs/shared/kernel';
 
 /** A person has no fact of its own: it exists while its user does. */
 const STORED_AS = new Map([['person', 'user']]);

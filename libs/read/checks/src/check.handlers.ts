@@ -5,8 +5,8 @@ import {
   type CheckResponse,
   type ListPermissionsResponse,
   MAX_BATCH,
-} from '#libs/contract';
-import { HallpassError, invalid } from '#libs/kernel';
+} from '#libs/infra/contract';
+import { HallpassError, invalid } from '#libs/shared/kernel';
 import { Decisions } from './cache/decisions.js';
 import { BatchCheckQuery, CheckQuery, ListPermissionsQuery } from './queries.js';
 import type { Question } from './question.js';

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { QueryBus } from '@nestjs/cqrs';
-import type * as Api from '#libs/contract';
-import { type Call, Rpc } from '#libs/transport';
+import type * as Api from '#libs/infra/contract';
+import { type Call, Rpc } from '#libs/infra/transport';
 import {
   BatchCheckQuery,
   CheckQuery,

@@ -1,8 +1,8 @@
 import { Module } from '@nestjs/common';
-import { CheckpointsModule } from '#libs/checkpoints';
-import { DatabaseModule } from '#libs/database';
-import { SchemaModule } from '#libs/schema';
-import { SpiceDbModule } from '#libs/spicedb';
+import { CheckpointsModule } from '#libs/store/checkpoints';
+import { DatabaseModule } from '#libs/infra/database';
+import { SchemaModule } from '#libs/store/schema';
+import { SpiceDbModule } from '#libs/infra/spicedb';
 import { Decisions } from './cache/decisions.js';
 import { Lister } from './cache/lister.js';
 import { Memory } from './cache/memory.js';

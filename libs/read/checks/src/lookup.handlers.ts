@@ -1,5 +1,5 @@
 import { type IQueryHandler, QueryHandler } from '@nestjs/cqrs';
-import type { LookupResourcesResponse, LookupSubjectsResponse } from '#libs/contract';
+import type { LookupResourcesResponse, LookupSubjectsResponse } from '#libs/infra/contract';
 import { findResources, findSubjects } from './lookups.js';
 import { KeptMatches } from './paging.js';
 import { LookupResourcesQuery, LookupSubjectsQuery } from './queries.js';

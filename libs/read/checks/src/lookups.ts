@@ -1,6 +1,6 @@
-import { exhausted, refused, splitRef } from '#libs/kernel';
-import { SUBJECT_TYPES } from '#libs/schema';
-import { decodeRef, encodeRef } from '#libs/spicedb';
+import { exhausted, refused, splitRef } from '#libs/shared/kernel';
+import { SUBJECT_TYPES } from '#libs/store/schema';
+import { decodeRef, encodeRef } from '#libs/infra/spicedb';
 import type { Snapshot } from './snapshot.js';
 
 /** SpiceDB repeats results across its pages and cannot page subjects, so a lookup is read whole and then paged. */

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { PageCursor, type PageRequest } from '#libs/kernel';
+import { PageCursor, type PageRequest } from '#libs/shared/kernel';
 import { MAX_MATCHES } from './lookups.js';
 
 const KEEP_MS = 60_000;

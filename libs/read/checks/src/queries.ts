@@ -1,6 +1,6 @@
 import { Query } from '@nestjs/cqrs';
-import type * as Api from '#libs/contract';
-import type { Caller } from '#libs/transport';
+import type * as Api from '#libs/infra/contract';
+import type { Caller } from '#libs/infra/transport';
 
 /** A read request, with the key that sent it. */
 export abstract class ReadQuery<Request, Response> extends Query<Response> {

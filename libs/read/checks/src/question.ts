@@ -1,8 +1,8 @@
-import { ANY_GUEST } from '#libs/domain';
-import { invalid, parseId, parsePairId, PLATFORM_STREAM, quote, ref, splitRef, suggest } from '#libs/kernel';
-import { policy } from '#libs/policy';
-import { type Definition, type SchemaModel, SUBJECT_TYPES } from '#libs/schema';
-import { type Caller, requireUnbound } from '#libs/transport';
+import { ANY_GUEST } from '#libs/policy/domain';
+import { invalid, parseId, parsePairId, PLATFORM_STREAM, quote, ref, splitRef, suggest } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
+import { type Definition, type SchemaModel, SUBJECT_TYPES } from '#libs/store/schema';
+import { type Caller, requireUnbound } from '#libs/infra/transport';
 
 /** A valid check, in the caller's ids and the schema's names. */
 export interface Question {

@@ -1,7 +1,7 @@
-import { cursorCheck } from '#libs/checkpoints';
-import { HallpassError, PLATFORM_STREAM, splitRef } from '#libs/kernel';
-import type { SchemaModel, Warning } from '#libs/schema';
-import { type Check, encodeRef, type Revision, type SpiceDb, SpiceDbRefusal } from '#libs/spicedb';
+import { cursorCheck } from '#libs/store/checkpoints';
+import { HallpassError, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
+import type { SchemaModel, Warning } from '#libs/store/schema';
+import { type Check, encodeRef, type Revision, type SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
 import type { Question } from './question.js';
 
 /** SpiceDB does not hold at this revision what the checkpoint says: it was emptied, restored or has expired. */

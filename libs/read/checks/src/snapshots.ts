@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { Checkpoints, isRepairing, locate, type View } from '#libs/checkpoints';
-import { Database } from '#libs/database';
-import { decodeToken } from '#libs/event-log';
-import { entry, invalid, parseTenant, PLATFORM_STREAM, quote, sleep, unavailable } from '#libs/kernel';
-import { Readiness } from '#libs/runtime';
-import { SchemaStore } from '#libs/schema';
-import { SpiceDb, SpiceDbRefusal } from '#libs/spicedb';
-import { type Caller, requireUnbound } from '#libs/transport';
+import { Checkpoints, isRepairing, locate, type View } from '#libs/store/checkpoints';
+import { Database } from '#libs/infra/database';
+import { decodeToken } from '#libs/store/event-log';
+import { entry, invalid, parseTenant, PLATFORM_STREAM, quote, sleep, unavailable } from '#libs/shared/kernel';
+import { Readiness } from '#libs/shared/runtime';
+import { SchemaStore } from '#libs/store/schema';
+import { SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
+import { type Caller, requireUnbound } from '#libs/infra/transport';
 import { QuestionParser } from './question.js';
 import { Snapshot, StaleSnapshot } from './snapshot.js';
 

@@ -1,7 +1,7 @@
 import { type IQueryHandler, QueryHandler } from '@nestjs/cqrs';
-import { ReadQuery, Snapshots } from '#libs/checks';
-import type { ExplainRequest, ExplainResponse } from '#libs/contract';
-import { Database } from '#libs/database';
+import { ReadQuery, Snapshots } from '#libs/read/checks';
+import type { ExplainRequest, ExplainResponse } from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
 import { explain } from './explain.js';
 import { findOrigins } from './origins.js';
 

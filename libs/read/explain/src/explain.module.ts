@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { ChecksModule } from '#libs/checks';
-import { DatabaseModule } from '#libs/database';
+import { ChecksModule } from '#libs/read/checks';
+import { DatabaseModule } from '#libs/infra/database';
 import { ExplainHandler } from './explain.handler.js';
 import { ExplainRpc } from './explain.rpc.js';
 

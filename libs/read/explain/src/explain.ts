@@ -1,8 +1,8 @@
-import type { Question, Snapshot } from '#libs/checks';
-import type { ExplainGate, ExplainResponse } from '#libs/contract';
-import type { Relationship } from '#libs/domain';
-import { entry, HallpassError } from '#libs/kernel';
-import type { SchemaModel } from '#libs/schema';
+import type { Question, Snapshot } from '#libs/read/checks';
+import type { ExplainGate, ExplainResponse } from '#libs/infra/contract';
+import type { Relationship } from '#libs/policy/domain';
+import { entry, HallpassError } from '#libs/shared/kernel';
+import type { SchemaModel } from '#libs/store/schema';
 import type { Origins } from './origins.js';
 import { Evidence } from './reasons/evidence.js';
 import type { Gate } from './reasons/gates.js';

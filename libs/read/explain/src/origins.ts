@@ -1,12 +1,12 @@
-import { parseCursor } from '#libs/checkpoints';
-import type { Snapshot } from '#libs/checks';
-import type { ExplainEvent } from '#libs/contract';
-import type { Sql } from '#libs/database';
-import type { Relationship } from '#libs/domain';
-import { EVENT_COLUMNS, type EventRow, toLoggedEvent } from '#libs/event-log';
-import { PLATFORM_STREAM, splitRef } from '#libs/kernel';
-import { encodeRelationship } from '#libs/spicedb';
-import { actorShownTo, type Caller } from '#libs/transport';
+import { parseCursor } from '#libs/store/checkpoints';
+import type { Snapshot } from '#libs/read/checks';
+import type { ExplainEvent } from '#libs/infra/contract';
+import type { Sql } from '#libs/infra/database';
+import type { Relationship } from '#libs/policy/domain';
+import { EVENT_COLUMNS, type EventRow, toLoggedEvent } from '#libs/store/event-log';
+import { PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
+import { encodeRelationship } from '#libs/infra/spicedb';
+import { actorShownTo, type Caller } from '#libs/infra/transport';
 
 // A row that is newer than the snapshot is about a later grant of the same thing.
 const ORIGINS = `

@@ -1,4 +1,4 @@
-import { invalid, parseTime, quote } from '#libs/kernel';
+import { invalid, parseTime, quote } from '#libs/shared/kernel';
 
 /** What a caller's `at` names. */
 export type At = { readonly position: number } | { readonly time: Date };

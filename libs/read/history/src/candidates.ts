@@ -1,5 +1,5 @@
-import { entry, ref, splitRef } from '#libs/kernel';
-import { type AllowedSubject, type Edge, type Node, type SchemaGraph, splitNode } from '#libs/schema';
+import { entry, ref, splitRef } from '#libs/shared/kernel';
+import { type AllowedSubject, type Edge, type Node, type SchemaGraph, splitNode } from '#libs/store/schema';
 import { MAX_RELATIONSHIPS_READ, type PastRelationships, tooManyRelationships } from './past-relationships.js';
 
 function subjectsOf(graph: SchemaGraph, type: string, relation: string): readonly AllowedSubject[] {

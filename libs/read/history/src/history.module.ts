@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
-import { DatabaseModule } from '#libs/database';
-import { SchemaModule } from '#libs/schema';
-import { ScratchModule } from '#libs/scratch';
+import { DatabaseModule } from '#libs/infra/database';
+import { SchemaModule } from '#libs/store/schema';
+import { ScratchModule } from '#libs/read/scratch-spicedb';
 import { History } from './history.js';
 import { HistoryRpc } from './history.rpc.js';
 

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { DENIED, KeptMatches, type Page, QuestionParser, type Verdict } from '#libs/checks';
-import type * as Api from '#libs/contract';
-import { Database } from '#libs/database';
-import { type PageRequest, parseTenant, PLATFORM_STREAM, splitRef } from '#libs/kernel';
-import { nodeOf, type SchemaModel, SchemaStore } from '#libs/schema';
-import { type Call, type Caller, Rpc } from '#libs/transport';
+import { DENIED, KeptMatches, type Page, QuestionParser, type Verdict } from '#libs/read/checks';
+import type * as Api from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
+import { type PageRequest, parseTenant, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
+import { nodeOf, type SchemaModel, SchemaStore } from '#libs/store/schema';
+import { type Call, type Caller, Rpc } from '#libs/infra/transport';
 import { parseAt } from './at.js';
 import { History } from './history.js';
 import { type LogMoment, momentOf } from './moments.js';

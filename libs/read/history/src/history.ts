@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Database } from '#libs/database';
-import { Pool } from '#libs/kernel';
-import { type Node, SchemaGraph, type SchemaModel } from '#libs/schema';
-import { Scratches } from '#libs/scratch';
-import { encodeRef, splitTuple, type Tuple } from '#libs/spicedb';
+import { Database } from '#libs/infra/database';
+import { Pool } from '#libs/shared/kernel';
+import { type Node, SchemaGraph, type SchemaModel } from '#libs/store/schema';
+import { Scratches } from '#libs/read/scratch-spicedb';
+import { encodeRef, splitTuple, type Tuple } from '#libs/infra/spicedb';
 import { type LogMoment, momentOf } from './moments.js';
 import { PastRelationships } from './past-relationships.js';
 import { PastTenant } from './past-tenant.js';

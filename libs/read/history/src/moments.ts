@@ -1,6 +1,6 @@
-import type { Sql } from '#libs/database';
-import { lastBefore, readHead } from '#libs/event-log';
-import { invalid } from '#libs/kernel';
+import type { Sql } from '#libs/infra/database';
+import { lastBefore, readHead } from '#libs/store/event-log';
+import { invalid } from '#libs/shared/kernel';
 import type { At } from './at.js';
 
 /** The end of a batch in one log. */

@@ -1,9 +1,9 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Sql } from '#libs/database';
-import { pagesOfEvents, readHead } from '#libs/event-log';
-import { chunks, entry, exhausted, PLATFORM_STREAM, unavailable } from '#libs/kernel';
-import { policy } from '#libs/policy';
-import { type Tuple, updatesOf } from '#libs/spicedb';
+import type { Sql } from '#libs/infra/database';
+import { pagesOfEvents, readHead } from '#libs/store/event-log';
+import { chunks, entry, exhausted, PLATFORM_STREAM, unavailable } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
+import { type Tuple, updatesOf } from '#libs/infra/spicedb';
 import { type LogMoment, momentOf } from './moments.js';
 
 /** The most events between a moment and the nearer end of its log. */

@@ -1,8 +1,8 @@
-import { findSubjects, type Question, type Verdict } from '#libs/checks';
-import { chunks, exhausted, HallpassError, splitRef } from '#libs/kernel';
-import { nodeOf, SchemaGraph, type SchemaModel } from '#libs/schema';
-import type { Scratches } from '#libs/scratch';
-import { decodeRef, encodeRef } from '#libs/spicedb';
+import { findSubjects, type Question, type Verdict } from '#libs/read/checks';
+import { chunks, exhausted, HallpassError, splitRef } from '#libs/shared/kernel';
+import { nodeOf, SchemaGraph, type SchemaModel } from '#libs/store/schema';
+import type { Scratches } from '#libs/read/scratch-spicedb';
+import { decodeRef, encodeRef } from '#libs/infra/spicedb';
 import { candidatesOf } from './candidates.js';
 import type { PastRelationships } from './past-relationships.js';
 import { partsOf, type Place, sliceOf } from './slice.js';

@@ -1,6 +1,6 @@
-import { entry, ref, splitRef } from '#libs/kernel';
-import { type AllowedSubject, type Node, nodeOf, type SchemaGraph, splitNode } from '#libs/schema';
-import { splitTuple, type Tuple, type TupleParts } from '#libs/spicedb';
+import { entry, ref, splitRef } from '#libs/shared/kernel';
+import { type AllowedSubject, type Node, nodeOf, type SchemaGraph, splitNode } from '#libs/store/schema';
+import { splitTuple, type Tuple, type TupleParts } from '#libs/infra/spicedb';
 import {
   MAX_RELATIONSHIPS_READ,
   type PastRelationships,

@@ -1,5 +1,5 @@
-import { chunks, exhausted } from '#libs/kernel';
-import { EmbeddedConnection, MAX_UPDATES, type Revision, SpiceDb, type Tuple } from '#libs/spicedb';
+import { chunks, exhausted } from '#libs/shared/kernel';
+import { EmbeddedConnection, MAX_UPDATES, type Revision, SpiceDb, type Tuple } from '#libs/infra/spicedb';
 
 export const MAX_SCRATCH_RELATIONSHIPS = 50_000;
 

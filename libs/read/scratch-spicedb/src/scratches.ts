@@ -1,8 +1,8 @@
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
-import { Snapshot } from '#libs/checks';
-import { Pool, unavailable } from '#libs/kernel';
-import type { SchemaModel } from '#libs/schema';
-import type { Tuple } from '#libs/spicedb';
+import { Snapshot } from '#libs/read/checks';
+import { Pool, unavailable } from '#libs/shared/kernel';
+import type { SchemaModel } from '#libs/store/schema';
+import type { Tuple } from '#libs/infra/spicedb';
 import { ScratchSpiceDb } from './scratch-spicedb.js';
 
 /** Two, so that a comparison of schemas has one for each. */

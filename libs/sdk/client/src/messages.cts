@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { type Field, Root, Type } from 'protobufjs';
 import { invalid } from './error.cjs';
 
-const PROTO_ROOT = join(__dirname, '../../../../proto');
+const PROTO_ROOT = join(__dirname, '../../../../../proto');
 
 export interface Method {
   readonly path: string;

@@ -1,7 +1,7 @@
 import { Injectable, type LoggerService } from '@nestjs/common';
 import { destination, type Logger, pino, stdTimeFunctions } from 'pino';
-import { HallpassError, messageOf } from '#libs/kernel';
-import { Settings } from '#libs/settings';
+import { HallpassError, messageOf } from '#libs/shared/kernel';
+import { Settings } from '#libs/shared/settings';
 
 const REPEAT_AFTER_MS = 10_000;
 

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { HallpassError, within } from '#libs/kernel';
+import { HallpassError, within } from '#libs/shared/kernel';
 
 const PROBE_MS = 2000;
 const REMEMBER_MS = 250;

@@ -3,7 +3,7 @@ import { CqrsModule } from '@nestjs/cqrs';
 import { Log } from './logger.js';
 import { Metrics } from './metrics.js';
 import { Readiness } from './readiness.js';
-import { Settings } from '#libs/settings';
+import { Settings } from '#libs/shared/settings';
 
 /** How long a starting process waits for a server that it needs. */
 export const STARTUP_PATIENCE_MS = 60_000;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { IsBoolean, IsIn, IsOptional, Matches, ValidateBy, validateSync } from 'class-validator';
-import { idProblem, invalid, messageOf, quote } from '#libs/kernel';
+import { idProblem, invalid, messageOf, quote } from '#libs/shared/kernel';
 
 export const ROLES = ['all', 'command', 'projector', 'check'] as const;
 export type Role = (typeof ROLES)[number];

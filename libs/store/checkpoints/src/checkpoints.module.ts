@@ -1,5 +1,5 @@
 import { Module } from '@nestjs/common';
-import { DatabaseModule } from '#libs/database';
+import { DatabaseModule } from '#libs/infra/database';
 import { Checkpoints } from './checkpoints.js';
 
 @Module({ imports: [DatabaseModule], providers: [Checkpoints], exports: [Checkpoints] })

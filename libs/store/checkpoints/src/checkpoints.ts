@@ -1,10 +1,10 @@
 import { EventEmitter } from 'node:events';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Database, prepared, type Sql } from '#libs/database';
-import type { LogPosition } from '#libs/event-log';
-import { entry, hasCode, PLATFORM_STREAM, within } from '#libs/kernel';
-import type { Revision } from '#libs/spicedb';
+import { Database, prepared, type Sql } from '#libs/infra/database';
+import type { LogPosition } from '#libs/store/event-log';
+import { entry, hasCode, PLATFORM_STREAM, within } from '#libs/shared/kernel';
+import type { Revision } from '#libs/infra/spicedb';
 import { type Cursor, formatCursor } from './cursor.js';
 import { Poll } from './poll.js';
 

@@ -1,5 +1,5 @@
-import { ref } from '#libs/kernel';
-import { type Check, joinTuple, type Tuple } from '#libs/spicedb';
+import { ref } from '#libs/shared/kernel';
+import { type Check, joinTuple, type Tuple } from '#libs/infra/spicedb';
 
 /** Drift is being put right in several writes, and this part of the run's stored repair comes next. */
 export interface RepairState {

@@ -1,6 +1,6 @@
-import type { Sql } from '#libs/database';
-import { splitRef } from '#libs/kernel';
-import { type Revision, type SpiceDb, SpiceDbRefusal, splitTuple, type Tuple } from '#libs/spicedb';
+import type { Sql } from '#libs/infra/database';
+import { splitRef } from '#libs/shared/kernel';
+import { type Revision, type SpiceDb, SpiceDbRefusal, splitTuple, type Tuple } from '#libs/infra/spicedb';
 import { type Cursor, CURSOR_TYPE, parseCursor, START } from './cursor.js';
 
 /** What SpiceDB says about a tenant right now. */

@@ -1,6 +1,6 @@
-import { prepared, type Sql } from '#libs/database';
-import type { FactData, Policy } from '#libs/domain';
-import { updatesOf } from '#libs/spicedb';
+import { prepared, type Sql } from '#libs/infra/database';
+import type { FactData, Policy } from '#libs/policy/domain';
+import { updatesOf } from '#libs/infra/spicedb';
 import type { LoggedEvent } from './events.js';
 
 /** The tables that hold a tenant's present state. `mentions`, the fourth derived table, outlives the tenant. */

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { prepared, type Sql } from '#libs/database';
-import { type DomainEvent, EVENT_VERSION, type Policy } from '#libs/domain';
-import { chunks, type HallpassError, quote, refused } from '#libs/kernel';
+import { prepared, type Sql } from '#libs/infra/database';
+import { type DomainEvent, EVENT_VERSION, type Policy } from '#libs/policy/domain';
+import { chunks, type HallpassError, quote, refused } from '#libs/shared/kernel';
 import { applyToDerivedTables } from './derived-tables.js';
 import type { Head } from './heads.js';
 

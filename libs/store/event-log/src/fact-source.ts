@@ -1,6 +1,6 @@
 import DataLoader from 'dataloader';
-import { prepared, type Sql } from '#libs/database';
-import type { FactSource, StoredFact } from '#libs/domain';
+import { prepared, type Sql } from '#libs/infra/database';
+import type { FactSource, StoredFact } from '#libs/policy/domain';
 import type { Head } from './heads.js';
 
 // LATERAL with OFFSET 0 pins the plan to index lookups, whatever the statistics say about a new tenant.

@@ -1,5 +1,5 @@
-import { prepared, type Sql } from '#libs/database';
-import { notFound, parseTenant, PLATFORM_STREAM, quote } from '#libs/kernel';
+import { prepared, type Sql } from '#libs/infra/database';
+import { notFound, parseTenant, PLATFORM_STREAM, quote } from '#libs/shared/kernel';
 
 /** The end of one tenant's log. */
 export interface Head {

@@ -1,7 +1,7 @@
 import DataLoader from 'dataloader';
-import type { Sql } from '#libs/database';
-import type { StoredFact } from '#libs/domain';
-import { isImportSource } from '#libs/kernel';
+import type { Sql } from '#libs/infra/database';
+import type { StoredFact } from '#libs/policy/domain';
+import { isImportSource } from '#libs/shared/kernel';
 
 export interface SourcedFact extends StoredFact {
   /** The source of the event that last wrote it. */

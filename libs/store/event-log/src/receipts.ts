@@ -1,4 +1,4 @@
-import type { Sql } from '#libs/database';
+import type { Sql } from '#libs/infra/database';
 
 /** The first answer to an idempotency key. */
 export interface Receipt {

@@ -1,4 +1,4 @@
-import type { Sql } from '#libs/database';
+import type { Sql } from '#libs/infra/database';
 
 /** The positions after one, up to and including another. */
 export interface Stretch {

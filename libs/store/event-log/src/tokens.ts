@@ -1,4 +1,4 @@
-import { invalid, quote, unwrapToken, wrapToken } from '#libs/kernel';
+import { invalid, quote, unwrapToken, wrapToken } from '#libs/shared/kernel';
 
 /** A place in a log. A token says nothing about SpiceDB, so it outlives restarts and replays. */
 export interface LogPosition {

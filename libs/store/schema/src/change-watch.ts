@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { Repeater } from '#libs/kernel';
-import { Log } from '#libs/runtime';
+import { Repeater } from '#libs/shared/kernel';
+import { Log } from '#libs/shared/runtime';
 import { SchemaStore } from './schema-store.js';
 
 const PAUSE_MS = 500;

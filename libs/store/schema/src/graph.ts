@@ -1,4 +1,4 @@
-import { entry } from '#libs/kernel';
+import { entry } from '#libs/shared/kernel';
 import type { Definition, Expression, SchemaModel } from './model.js';
 
 /** A relation or permission of a type, as `course#view`. */

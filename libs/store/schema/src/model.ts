@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import type * as Parser from '@authzed/spicedb-parser-js';
-import { HallpassError } from '#libs/kernel';
+import { HallpassError } from '#libs/shared/kernel';
 
 // The parser's ES module build does not load under Node.
 const { parse } = createRequire(import.meta.url)('@authzed/spicedb-parser-js') as typeof Parser;

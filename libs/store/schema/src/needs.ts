@@ -1,7 +1,7 @@
-import { cursorCheck } from '#libs/checkpoints';
-import type { Relationship } from '#libs/domain';
-import { entry, splitRef } from '#libs/kernel';
-import { policy } from '#libs/policy';
+import { cursorCheck } from '#libs/store/checkpoints';
+import type { Relationship } from '#libs/policy/domain';
+import { entry, splitRef } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
 import { type Node, nodeOf, splitNode } from './graph.js';
 import type { AllowedSubject, Position, SchemaModel } from './model.js';
 

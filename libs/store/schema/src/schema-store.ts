@@ -1,11 +1,11 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { Checkpoints } from '#libs/checkpoints';
-import { Database, lockNamed, type Sql } from '#libs/database';
-import { notFound, packageFile, refused, unavailable, whileUnavailable } from '#libs/kernel';
-import { Log, STARTUP_PATIENCE_MS } from '#libs/runtime';
-import { SpiceDb, SpiceDbRefusal } from '#libs/spicedb';
+import { Checkpoints } from '#libs/store/checkpoints';
+import { Database, lockNamed, type Sql } from '#libs/infra/database';
+import { notFound, packageFile, refused, unavailable, whileUnavailable } from '#libs/shared/kernel';
+import { Log, STARTUP_PATIENCE_MS } from '#libs/shared/runtime';
+import { SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
 import { SchemaModel } from './model.js';
 import { lacksOf } from './needs.js';
 import { vetBundled } from './problems/bundled.js';

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
-import { CheckpointsModule } from '#libs/checkpoints';
-import { DatabaseModule } from '#libs/database';
-import { SpiceDbModule } from '#libs/spicedb';
+import { CheckpointsModule } from '#libs/store/checkpoints';
+import { DatabaseModule } from '#libs/infra/database';
+import { SpiceDbModule } from '#libs/infra/spicedb';
 import { ChangeWatch } from './change-watch.js';
 import { SchemaRpc } from './schema.rpc.js';
 import { SchemaStore } from './schema-store.js';

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import type { GetSchemaRequest, GetSchemaResponse, ResourceType } from '#libs/contract';
-import { Rpc } from '#libs/transport';
+import type { GetSchemaRequest, GetSchemaResponse, ResourceType } from '#libs/infra/contract';
+import { Rpc } from '#libs/infra/transport';
 import { type Definition, SchemaModel, SUBJECT_TYPES } from './model.js';
 import { isBehindBundled, SchemaStore } from './schema-store.js';
 

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import type { Sql } from '#libs/database';
-import type { InboundRecord } from '#libs/kafka';
+import type { Sql } from '#libs/infra/database';
+import type { InboundRecord } from '#libs/infra/kafka';
 import type { Envelope, RawMessage } from './message.js';
 import type { Stance } from './precedence.js';
 

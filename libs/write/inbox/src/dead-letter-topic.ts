@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Message } from 'kafkajs';
-import { Database } from '#libs/database';
-import { Kafka } from '#libs/kafka';
+import { Database } from '#libs/infra/database';
+import { Kafka } from '#libs/infra/kafka';
 import { letterColumns, type StoredLetter, storedMessageOf } from './dead-letter-table.js';
 
 const LETTERS_PER_CLAIM = 50;

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Checkpoints } from '#libs/checkpoints';
+import { Checkpoints } from '#libs/store/checkpoints';
 import type {
   DeadLetter,
   DiscardDeadLettersRequest,
@@ -9,12 +9,12 @@ import type {
   RedriveDeadLettersRequest,
   RedriveDeadLettersResponse,
   RedriveResult,
-} from '#libs/contract';
-import { Database } from '#libs/database';
-import { invalid, PageCursor, parseTenant } from '#libs/kernel';
-import { type Recorded, VISIBLE_WITHIN_MS } from '#libs/pipeline';
-import { Log } from '#libs/runtime';
-import { type Call, Rpc } from '#libs/transport';
+} from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
+import { invalid, PageCursor, parseTenant } from '#libs/shared/kernel';
+import { type Recorded, VISIBLE_WITHIN_MS } from '#libs/write/pipeline';
+import { Log } from '#libs/shared/runtime';
+import { type Call, Rpc } from '#libs/infra/transport';
 import { idsByTenant, letterColumns, type StoredLetter } from './dead-letter-table.js';
 import { DeadLetters } from './dead-letters.js';
 

@@ -1,11 +1,11 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import type { RedriveResult } from '#libs/contract';
-import { Database, type Sql } from '#libs/database';
-import { CommandType, type DomainEvent, Draft } from '#libs/domain';
-import { findReceipt, type Head, lockHead, SqlFactSource, storeReceipt } from '#libs/event-log';
-import { HallpassError } from '#libs/kernel';
-import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/pipeline';
-import { policy } from '#libs/policy';
+import type { RedriveResult } from '#libs/infra/contract';
+import { Database, type Sql } from '#libs/infra/database';
+import { CommandType, type DomainEvent, Draft } from '#libs/policy/domain';
+import { findReceipt, type Head, lockHead, SqlFactSource, storeReceipt } from '#libs/store/event-log';
+import { HallpassError } from '#libs/shared/kernel';
+import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/write/pipeline';
+import { policy } from '#libs/policy/bundled';
 import {
   letterColumns,
   removeLetters,

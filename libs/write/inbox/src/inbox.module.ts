@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { KafkaModule } from '#libs/kafka';
-import { PipelineModule } from '#libs/pipeline';
+import { KafkaModule } from '#libs/infra/kafka';
+import { PipelineModule } from '#libs/write/pipeline';
 import { DeadLetterTopic } from './dead-letter-topic.js';
 import { DeadLetters } from './dead-letters.js';
 import { DeadLettersRpc } from './dead-letters.rpc.js';

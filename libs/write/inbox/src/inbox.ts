@@ -1,9 +1,9 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { Database } from '#libs/database';
-import { Kafka, Subscription } from '#libs/kafka';
-import { Repeater } from '#libs/kernel';
-import { Log, Metrics, Readiness } from '#libs/runtime';
-import { Settings } from '#libs/settings';
+import { Database } from '#libs/infra/database';
+import { Kafka, Subscription } from '#libs/infra/kafka';
+import { Repeater } from '#libs/shared/kernel';
+import { Log, Metrics, Readiness } from '#libs/shared/runtime';
+import { Settings } from '#libs/shared/settings';
 import { DeadLetterTopic } from './dead-letter-topic.js';
 import { Intake } from './intake.js';
 

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Sql } from '#libs/database';
-import { findReceipt, lockHead, storeReceipt } from '#libs/event-log';
-import type { InboundRecord } from '#libs/kafka';
-import { alreadyExists, HallpassError, hasCode } from '#libs/kernel';
-import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/pipeline';
-import { Log, traced } from '#libs/runtime';
+import { Database, type Sql } from '#libs/infra/database';
+import { findReceipt, lockHead, storeReceipt } from '#libs/store/event-log';
+import type { InboundRecord } from '#libs/infra/kafka';
+import { alreadyExists, HallpassError, hasCode } from '#libs/shared/kernel';
+import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/write/pipeline';
+import { Log, traced } from '#libs/shared/runtime';
 import { addLetter, deliveryOf } from './dead-letter-table.js';
 import { rawMessageOf, readMessage, type Request } from './message.js';
 

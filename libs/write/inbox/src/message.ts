@@ -1,5 +1,5 @@
-import type { CommandType } from '#libs/domain';
-import { EVENT_TYPE_PREFIX, type InboundRecord } from '#libs/kafka';
+import type { CommandType } from '#libs/policy/domain';
+import { EVENT_TYPE_PREFIX, type InboundRecord } from '#libs/infra/kafka';
 import {
   decodeText,
   denied,
@@ -14,9 +14,9 @@ import {
   quote,
   refuseLaterVersion,
   suggest,
-} from '#libs/kernel';
-import type { Batch } from '#libs/pipeline';
-import { policy } from '#libs/policy';
+} from '#libs/shared/kernel';
+import type { Batch } from '#libs/write/pipeline';
+import { policy } from '#libs/policy/bundled';
 import { NO_STANCE, type Stance, stanceOf } from './precedence.js';
 
 export const MAX_MESSAGE_BYTES = 64 * 1024;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { HallpassError } from '#libs/kernel';
-import { policy } from '#libs/policy';
+import { HallpassError } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
 import { rawMessageOf, readMessage } from './message.js';
 
 const event = {

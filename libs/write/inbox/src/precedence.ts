@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import type { CommandType, FactData } from '#libs/domain';
-import { policy } from '#libs/policy';
+import type { CommandType, FactData } from '#libs/policy/domain';
+import { policy } from '#libs/policy/bundled';
 
 /** A later statement supersedes an earlier one if something that it settles is among the other's concerns. */
 export interface Stance {

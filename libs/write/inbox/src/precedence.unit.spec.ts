@@ -1,4 +1,4 @@
-import { policy } from '#libs/policy';
+import { policy } from '#libs/policy/bundled';
 import { settledBy, stanceOf } from './precedence.js';
 
 type Said = [command: string, fields: Record<string, unknown>];

@@ -1,5 +1,5 @@
-import type { DomainCommand, Draft } from '#libs/domain';
-import { HallpassError, hasCode } from '#libs/kernel';
+import type { DomainCommand, Draft } from '#libs/policy/domain';
+import { HallpassError, hasCode } from '#libs/shared/kernel';
 import type { Stance } from './precedence.js';
 
 /** Why a letter stays. */

@@ -1,5 +1,5 @@
-import type { Sql } from '#libs/database';
-import { lockHead } from '#libs/event-log';
+import type { Sql } from '#libs/infra/database';
+import { lockHead } from '#libs/store/event-log';
 import { addLetter, type NewLetter } from './dead-letter-table.js';
 import { readMessage } from './message.js';
 

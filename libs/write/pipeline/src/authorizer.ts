@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import DataLoader from 'dataloader';
-import type { Sql } from '#libs/database';
-import { CommandType, type Context, type DomainCommand, type Judge } from '#libs/domain';
-import { type Head, readHead } from '#libs/event-log';
-import { denied, PLATFORM_STREAM, quote, splitRef, unavailable, whileUnavailable } from '#libs/kernel';
-import { Projector } from '#libs/projection';
-import { SchemaStore } from '#libs/schema';
-import { type Check, encodeRef, type Revision, SpiceDb } from '#libs/spicedb';
+import type { Sql } from '#libs/infra/database';
+import { CommandType, type Context, type DomainCommand, type Judge } from '#libs/policy/domain';
+import { type Head, readHead } from '#libs/store/event-log';
+import { denied, PLATFORM_STREAM, quote, splitRef, unavailable, whileUnavailable } from '#libs/shared/kernel';
+import { Projector } from '#libs/projection/projector';
+import { SchemaStore } from '#libs/store/schema';
+import { type Check, encodeRef, type Revision, SpiceDb } from '#libs/infra/spicedb';
 import { labelOf } from './batch.js';
 
 const CATCH_UP_MS = 5000;

@@ -1,9 +1,9 @@
 import { hash } from 'node:crypto';
-import { type ExecuteInput, MAX_BATCH } from '#libs/contract';
-import { CommandType, type DomainCommand } from '#libs/domain';
-import type { Origin } from '#libs/event-log';
-import { invalid, parseId, parseTenant, PLATFORM_STREAM, quote, ref, splitRef } from '#libs/kernel';
-import { policy } from '#libs/policy';
+import { type ExecuteInput, MAX_BATCH } from '#libs/infra/contract';
+import { CommandType, type DomainCommand } from '#libs/policy/domain';
+import type { Origin } from '#libs/store/event-log';
+import { invalid, parseId, parseTenant, PLATFORM_STREAM, quote, ref, splitRef } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
 
 /** Valid commands that stand or fall together. */
 export interface Batch {

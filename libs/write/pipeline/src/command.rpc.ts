@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import type { ExecuteInput, ExecuteResponse } from '#libs/contract';
-import { CommandType } from '#libs/domain';
-import { located, splitRef } from '#libs/kernel';
-import { type Call, type Caller, requireScope, requireUnbound, Rpc } from '#libs/transport';
+import type { ExecuteInput, ExecuteResponse } from '#libs/infra/contract';
+import { CommandType } from '#libs/policy/domain';
+import { located, splitRef } from '#libs/shared/kernel';
+import { type Call, type Caller, requireScope, requireUnbound, Rpc } from '#libs/infra/transport';
 import { type Batch, labelOf, parseBatch } from './batch.js';
 import { Pipeline } from './pipeline.js';
 

@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { ListFactsRequest, ListFactsResponse, PresentFact } from '#libs/contract';
-import { Database } from '#libs/database';
-import { dataAsText } from '#libs/domain';
-import { pagesOfFacts, readHead, type SourcedFact } from '#libs/event-log';
-import { invalid, notFound, parseTenant, quote, suggest } from '#libs/kernel';
-import { policy } from '#libs/policy';
-import { Rpc } from '#libs/transport';
+import type { ListFactsRequest, ListFactsResponse, PresentFact } from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
+import { dataAsText } from '#libs/policy/domain';
+import { pagesOfFacts, readHead, type SourcedFact } from '#libs/store/event-log';
+import { invalid, notFound, parseTenant, quote, suggest } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
+import { Rpc } from '#libs/infra/transport';
 
 function toMessage({ name, data, source }: SourcedFact): PresentFact {
   return { kind: name, data: dataAsText(data), source: source ?? '' };

@@ -1,9 +1,9 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
-import { Database } from '#libs/database';
-import { lockHead } from '#libs/event-log';
-import { PLATFORM_STREAM } from '#libs/kernel';
-import { policy } from '#libs/policy';
-import { Settings } from '#libs/settings';
+import { Database } from '#libs/infra/database';
+import { lockHead } from '#libs/store/event-log';
+import { PLATFORM_STREAM } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
+import { Settings } from '#libs/shared/settings';
 import { Pipeline } from './pipeline.js';
 
 /** Appoints HALLPASS_SYSTEM_ADMIN, once: later changes of the setting must not bring anyone back. */

@@ -1,6 +1,6 @@
 import type { Type } from '@nestjs/common';
 import { CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
-import type { CommandType, DomainCommand, Draft } from '#libs/domain';
+import type { CommandType, DomainCommand, Draft } from '#libs/policy/domain';
 
 // The bus hands a handler nothing but the command, so each command's draft is looked up here.
 const drafts = new WeakMap<DomainCommand, Draft>();

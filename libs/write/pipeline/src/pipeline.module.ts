@@ -1,6 +1,6 @@
 import { Module } from '@nestjs/common';
-import { policy } from '#libs/policy';
-import { ProjectionModule } from '#libs/projection';
+import { policy } from '#libs/policy/bundled';
+import { ProjectionModule } from '#libs/projection/projector';
 import { Authorizer } from './authorizer.js';
 import { CommandRpc } from './command.rpc.js';
 import { FactRpc } from './fact.rpc.js';

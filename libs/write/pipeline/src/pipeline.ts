@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { CommandBus } from '@nestjs/cqrs';
-import { Checkpoints } from '#libs/checkpoints';
-import type { ExecuteResponse } from '#libs/contract';
-import { Database, type Sql } from '#libs/database';
-import { type DomainEvent, Draft } from '#libs/domain';
+import { Checkpoints } from '#libs/store/checkpoints';
+import type { ExecuteResponse } from '#libs/infra/contract';
+import { Database, type Sql } from '#libs/infra/database';
+import { type DomainEvent, Draft } from '#libs/policy/domain';
 import {
   appendBatch,
   encodeToken,
@@ -14,9 +14,9 @@ import {
   type LogPosition,
   SqlFactSource,
   storeReceipt,
-} from '#libs/event-log';
-import { hasCode, isImportSource, KeyedQueue, located, quote, refused } from '#libs/kernel';
-import { policy } from '#libs/policy';
+} from '#libs/store/event-log';
+import { hasCode, isImportSource, KeyedQueue, located, quote, refused } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
 import { Authorizer } from './authorizer.js';
 import { type Batch, fingerprintOf, labelOf } from './batch.js';
 import { inDraft } from './handlers.js';

@@ -1,4 +1,4 @@
-import { bundledSchema, SchemaModel } from '#libs/schema';
+import { bundledSchema, SchemaModel } from '#libs/store/schema';
 
 /** Everything that one subject holds on one resource. What is not listed must be denied. */
 export interface Cell {

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { ExplainGate, ExplainResponse } from '#libs/contract';
+import type { ExplainGate, ExplainResponse } from '#libs/infra/contract';
 import type { Question } from '../../components/fields.js';
 import { CopyLink, Reference } from '../../components/text.js';
 import { Verdict } from '../../components/verdict.js';

@@ -1,5 +1,5 @@
 import type { ComponentChildren, JSX } from 'preact';
-import type { ExplainEvent } from '#libs/contract';
+import type { ExplainEvent } from '#libs/infra/contract';
 import { Icon, type IconName } from '../../components/icon.js';
 import { Reference, Time } from '../../components/text.js';
 import { useSession } from '../../session/session.js';

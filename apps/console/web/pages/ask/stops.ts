@@ -1,4 +1,4 @@
-import type { ExplainGate, ExplainPath, ExplainStep } from '#libs/contract';
+import type { ExplainGate, ExplainPath, ExplainStep } from '#libs/infra/contract';
 
 /** What a drawn path passes through, in order. A `gap` stands where nothing joins the subject to the resource. */
 export type Stop =

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { DeadLetter, ListDeadLettersResponse } from '#libs/contract';
+import type { DeadLetter, ListDeadLettersResponse } from '#libs/infra/contract';
 import type { Load } from '../../api/use-load.js';
 import { Empty, Loaded } from '../../components/states.js';
 import { Time } from '../../components/text.js';

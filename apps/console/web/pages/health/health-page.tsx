@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { GetStatusResponse } from '#libs/contract';
+import type { GetStatusResponse } from '#libs/infra/contract';
 import { Loaded, NeedsAdmin, Notice } from '../../components/states.js';
 import { Heading } from '../../components/text.js';
 import { useSession } from '../../session/session.js';

@@ -1,4 +1,4 @@
-import type { Drift, TenantStatus } from '#libs/contract';
+import type { Drift, TenantStatus } from '#libs/infra/contract';
 import { count, number } from '../../words.js';
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Drift, Finding, Progress, ReplayStatus, TenantStatus } from '#libs/contract';
+import type { Drift, Finding, Progress, ReplayStatus, TenantStatus } from '#libs/infra/contract';
 import { useLifetime } from '../../api/use-load.js';
 import { Failure, ListEnd } from '../../components/states.js';
 import { Time } from '../../components/text.js';

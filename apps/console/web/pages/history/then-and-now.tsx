@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import type { Moment } from '#libs/contract';
+import type { Moment } from '#libs/infra/contract';
 import { useLoad } from '../../api/use-load.js';
 import type { Question } from '../../components/fields.js';
 import { Loaded } from '../../components/states.js';

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { Event } from '#libs/contract';
+import type { Event } from '#libs/infra/contract';
 import { paged } from '../../api/paged.js';
 import { usePages } from '../../api/use-pages.js';
 import { PLATFORM_TYPES, resourceTypes } from '../../components/fields.js';

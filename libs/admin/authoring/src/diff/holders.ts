@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
-import type { HolderChange } from '#libs/contract';
-import type { PastTenant, Target } from '#libs/history';
-import { splitRef } from '#libs/kernel';
-import type { SchemaModel } from '#libs/schema';
+import type { HolderChange } from '#libs/infra/contract';
+import type { PastTenant, Target } from '#libs/read/history';
+import { splitRef } from '#libs/shared/kernel';
+import type { SchemaModel } from '#libs/store/schema';
 
 /** Keeps a message of the longest ids far below gRPC's limit. */
 const SUBJECTS_PER_CHANGE = 1000;

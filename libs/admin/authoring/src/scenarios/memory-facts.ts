@@ -1,7 +1,7 @@
-import type { DomainEvent, FactSource, StoredFact } from '#libs/domain';
-import { entry } from '#libs/kernel';
-import { policy } from '#libs/policy';
-import { type Tuple, updatesOf } from '#libs/spicedb';
+import type { DomainEvent, FactSource, StoredFact } from '#libs/policy/domain';
+import { entry } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
+import { type Tuple, updatesOf } from '#libs/infra/spicedb';
 
 /** What one log's events add up to, kept in memory instead of the derived tables. */
 export class MemoryFacts implements FactSource {

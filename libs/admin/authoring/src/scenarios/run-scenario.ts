@@ -1,7 +1,7 @@
-import { QuestionParser, type Verdict } from '#libs/checks';
-import { exhausted, HallpassError, invalid, quote, suggest } from '#libs/kernel';
-import type { SchemaModel } from '#libs/schema';
-import type { Scratches } from '#libs/scratch';
+import { QuestionParser, type Verdict } from '#libs/read/checks';
+import { exhausted, HallpassError, invalid, quote, suggest } from '#libs/shared/kernel';
+import type { SchemaModel } from '#libs/store/schema';
+import type { Scratches } from '#libs/read/scratch-spicedb';
 import type { Expectation, Scenario, Step } from './scenario-file.js';
 import { batchOf, SCENARIO_TENANT, Stage } from './stage.js';
 

@@ -8,8 +8,8 @@ import {
   readTextFile,
   unversioned,
   suggest,
-} from '#libs/kernel';
-import { parseYaml, type YamlDocument, type YamlPath } from '#libs/yaml-file';
+} from '#libs/shared/kernel';
+import { parseYaml, type YamlDocument, type YamlPath } from '#libs/shared/yaml-file';
 
 const MAX_FILE_BYTES = 2 ** 20;
 

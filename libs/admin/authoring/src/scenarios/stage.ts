@@ -1,10 +1,10 @@
-import type { Snapshot } from '#libs/checks';
-import { ANY_GUEST, type Context, Draft, type Judge } from '#libs/domain';
-import { HallpassError, located, PLATFORM_STREAM, splitRef } from '#libs/kernel';
-import { assertActorMay, type Batch, labelOf, parseBatch } from '#libs/pipeline';
-import { policy } from '#libs/policy';
-import { type SchemaModel, SUBJECT_TYPES } from '#libs/schema';
-import type { Scratches } from '#libs/scratch';
+import type { Snapshot } from '#libs/read/checks';
+import { ANY_GUEST, type Context, Draft, type Judge } from '#libs/policy/domain';
+import { HallpassError, located, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
+import { assertActorMay, type Batch, labelOf, parseBatch } from '#libs/write/pipeline';
+import { policy } from '#libs/policy/bundled';
+import { type SchemaModel, SUBJECT_TYPES } from '#libs/store/schema';
+import type { Scratches } from '#libs/read/scratch-spicedb';
 import { MemoryFacts } from './memory-facts.js';
 
 export const SCENARIO_TENANT = 'test';

@@ -1,4 +1,4 @@
-import { errorAt, positionAt, type Problem, warningAt } from '#libs/schema';
+import { errorAt, positionAt, type Problem, warningAt } from '#libs/store/schema';
 
 const MAX_NESTING = 32;
 const MAX_OPERATORS = 500;

@@ -1,4 +1,4 @@
-import { hasCode, quote } from '#libs/kernel';
+import { hasCode, quote } from '#libs/shared/kernel';
 import {
   blocking,
   errorAt,
@@ -10,9 +10,9 @@ import {
   SchemaSyntaxError,
   TOP,
   withoutComments,
-} from '#libs/schema';
-import type { Scratches } from '#libs/scratch';
-import { SpiceDbRefusal } from '#libs/spicedb';
+} from '#libs/store/schema';
+import type { Scratches } from '#libs/read/scratch-spicedb';
+import { SpiceDbRefusal } from '#libs/infra/spicedb';
 import { operatorProblems } from './operators.js';
 
 export const MAX_SCHEMA_BYTES = 256 * 1024;

@@ -1,7 +1,7 @@
-import type { Finding } from '#libs/contract';
-import type { Sql } from '#libs/database';
-import { storeRepairPart, UPDATES_PER_WRITE } from '#libs/projection';
-import type { Tuple, TupleUpdate } from '#libs/spicedb';
+import type { Finding } from '#libs/infra/contract';
+import type { Sql } from '#libs/infra/database';
+import { storeRepairPart, UPDATES_PER_WRITE } from '#libs/projection/projector';
+import type { Tuple, TupleUpdate } from '#libs/infra/spicedb';
 import type { Run } from '../runs.js';
 
 const TUPLES = 'SELECT jsonb_array_elements_text($2::text::jsonb)';

@@ -1,4 +1,4 @@
-import { type Revision, type SpiceDb, SpiceDbRefusal, type Tuple, type TupleFilter } from '#libs/spicedb';
+import { type Revision, type SpiceDb, SpiceDbRefusal, type Tuple, type TupleFilter } from '#libs/infra/spicedb';
 
 /** An emptied SpiceDB refuses to be read; to a survey it simply holds nothing. */
 export function unlessNoSchema<T>(reading: Promise<T>): Promise<T | undefined> {

@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
-import { Checkpoints, locate, type Location } from '#libs/checkpoints';
-import { Database } from '#libs/database';
-import { pagesOfEvents } from '#libs/event-log';
-import { policy } from '#libs/policy';
-import { filtersOf, ownerOf, type Revision, SpiceDb, type Tuple, updatesOf } from '#libs/spicedb';
+import { Checkpoints, locate, type Location } from '#libs/store/checkpoints';
+import { Database } from '#libs/infra/database';
+import { pagesOfEvents } from '#libs/store/event-log';
+import { policy } from '#libs/policy/bundled';
+import { filtersOf, ownerOf, type Revision, SpiceDb, type Tuple, updatesOf } from '#libs/infra/spicedb';
 import type { Run } from '../runs.js';
 import type { TableCopy } from '../tables/table-copy.js';
 import type { Findings } from './findings.js';

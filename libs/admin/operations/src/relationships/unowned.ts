@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { Database, type Sql } from '#libs/database';
-import { lockHead } from '#libs/event-log';
-import { SchemaModel } from '#libs/schema';
-import { ownerOf, SpiceDb, type Tuple } from '#libs/spicedb';
+import { Database, type Sql } from '#libs/infra/database';
+import { lockHead } from '#libs/store/event-log';
+import { SchemaModel } from '#libs/store/schema';
+import { ownerOf, SpiceDb, type Tuple } from '#libs/infra/spicedb';
 import type { Run } from '../runs.js';
 import type { Findings } from './findings.js';
 import { tuplesIn, unlessNoSchema } from './reading.js';

@@ -1,5 +1,5 @@
-import type { Database } from '#libs/database';
-import { wholeLog } from '#libs/event-log';
+import type { Database } from '#libs/infra/database';
+import { wholeLog } from '#libs/store/event-log';
 import type { Run } from '../runs.js';
 import { digestOfTables, LogDigest } from './digest.js';
 import { TableCopy } from './table-copy.js';

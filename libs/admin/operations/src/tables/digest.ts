@@ -1,11 +1,11 @@
 // Every event holds its fact both before and after, so the sum of the hashes of all derived rows can be worked
 // out from the log alone, in constant memory. Tables that have that sum need no rebuilding.
 import { hash } from 'node:crypto';
-import type { Sql } from '#libs/database';
-import type { FactData } from '#libs/domain';
-import type { LoggedEvent } from '#libs/event-log';
-import { policy } from '#libs/policy';
-import { updatesOf } from '#libs/spicedb';
+import type { Sql } from '#libs/infra/database';
+import type { FactData } from '#libs/policy/domain';
+import type { LoggedEvent } from '#libs/store/event-log';
+import { policy } from '#libs/policy/bundled';
+import { updatesOf } from '#libs/infra/spicedb';
 
 const HEX_DIGITS = 15;
 

@@ -1,6 +1,6 @@
-import type { Database, Sql, Transaction } from '#libs/database';
-import { applyToDerivedTables, DERIVED_TABLES, lockHead, pagesOfEvents, readHead } from '#libs/event-log';
-import { policy } from '#libs/policy';
+import type { Database, Sql, Transaction } from '#libs/infra/database';
+import { applyToDerivedTables, DERIVED_TABLES, lockHead, pagesOfEvents, readHead } from '#libs/store/event-log';
+import { policy } from '#libs/policy/bundled';
 import type { Run } from '../runs.js';
 
 /** Commands wait while this many rows are compared. */

@@ -1,4 +1,4 @@
-import { ref } from '#libs/kernel';
+import { ref } from '#libs/shared/kernel';
 import type { Class } from '../roster.js';
 import { type ClassType, type Planning, unitFor } from './planning.js';
 

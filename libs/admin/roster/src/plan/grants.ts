@@ -1,4 +1,4 @@
-import { ref } from '#libs/kernel';
+import { ref } from '#libs/shared/kernel';
 
 /** A command in its JSON form. */
 export interface Command {

@@ -1,5 +1,5 @@
-import type { PresentFact } from '#libs/contract';
-import { isImportSource, ref, splitRef } from '#libs/kernel';
+import type { PresentFact } from '#libs/infra/contract';
+import { isImportSource, ref, splitRef } from '#libs/shared/kernel';
 import { type Grant, grantOf, isTeaching, type Kind } from './grants.js';
 
 export const BASE_ROLES = ['student', 'teacher', 'admin'] as const;

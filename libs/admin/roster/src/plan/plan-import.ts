@@ -1,4 +1,4 @@
-import { refused, splitRef } from '#libs/kernel';
+import { refused, splitRef } from '#libs/shared/kernel';
 import type { Findings } from '../findings.js';
 import type { Roster } from '../roster.js';
 import { planBaseRoles } from './base-roles.js';

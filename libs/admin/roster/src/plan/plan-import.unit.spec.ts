@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { dataAsText } from '#libs/domain';
-import { policy } from '#libs/policy';
-import { MemoryLog } from '../../../../test/support/memory-log.js';
+import { dataAsText } from '#libs/policy/domain';
+import { policy } from '#libs/policy/bundled';
+import { MemoryLog } from '../../../../../test/support/memory-log.js';
 import {
   bulk,
   DAY,
@@ -11,8 +11,8 @@ import {
   folderOf,
   SCHOOL,
   type Tables,
-} from '../../../../test/support/roster.js';
-import { cmd } from '../../../../test/support/tenant.js';
+} from '../../../../../test/support/roster.js';
+import { cmd } from '../../../../../test/support/tenant.js';
 import { Findings } from '../findings.js';
 import { readRoster } from '../read/read-roster.js';
 import { Holdings } from './holdings.js';

@@ -1,4 +1,4 @@
-import { entry } from '#libs/kernel';
+import { entry } from '#libs/shared/kernel';
 import { type Command, commandFor, type Grant } from './grants.js';
 
 /**

@@ -1,5 +1,5 @@
-import { MAX_TREE_LEVELS } from '#libs/domain';
-import { invalid } from '#libs/kernel';
+import { MAX_TREE_LEVELS } from '#libs/policy/domain';
+import { invalid } from '#libs/shared/kernel';
 import type { Org } from '../roster.js';
 import { type Planning, unitFor } from './planning.js';
 

@@ -1,4 +1,4 @@
-import { idProblem } from '#libs/kernel';
+import { idProblem } from '#libs/shared/kernel';
 import type { Role } from '../roster.js';
 import { fold } from './header.js';
 import type { Row } from './table.js';

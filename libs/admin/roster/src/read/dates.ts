@@ -1,4 +1,4 @@
-import { entry, invalid } from '#libs/kernel';
+import { entry, invalid } from '#libs/shared/kernel';
 import type { Placement } from '../roster.js';
 
 export const DATE_ORDERS = ['dmy', 'mdy'] as const;

@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { distance } from 'fastest-levenshtein';
-import { invalid } from '#libs/kernel';
+import { invalid } from '#libs/shared/kernel';
 import { otherFormat, refuseByColumns, refuseByStart } from './other-formats.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];

@@ -1,4 +1,4 @@
-import { entry } from '#libs/kernel';
+import { entry } from '#libs/shared/kernel';
 import type { Class, Org, Placement, User } from '../roster.js';
 import { choice, FLAGS, id, isExtension, optional, roleOf, skip, vocabulary } from './cells.js';
 import { type Calendar, DAY_NUMBER, type Readings } from './dates.js';

@@ -1,4 +1,4 @@
-import { exhausted } from '#libs/kernel';
+import { exhausted } from '#libs/shared/kernel';
 import type { Findings } from '../findings.js';
 import type { Entry, Listing, Mode, SkippedRow } from '../roster.js';
 import { choice, DELETED, isMangled, optional, skip, Unreadable } from './cells.js';

@@ -1,4 +1,4 @@
-import { invalid } from '#libs/kernel';
+import { invalid } from '#libs/shared/kernel';
 import type { Findings } from '../findings.js';
 import type { Mode } from '../roster.js';
 import { fold } from './header.js';

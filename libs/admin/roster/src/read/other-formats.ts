@@ -1,4 +1,4 @@
-import { type HallpassError, invalid } from '#libs/kernel';
+import { type HallpassError, invalid } from '#libs/shared/kernel';
 
 /** Formats that are mistaken for OneRoster, each with the files that give it away. */
 const BY_FILES: readonly [string, string[]][] = [

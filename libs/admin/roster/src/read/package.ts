@@ -3,7 +3,7 @@ import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
-import { exhausted, HallpassError, invalid, messageOf, quote } from '#libs/kernel';
+import { exhausted, HallpassError, invalid, messageOf, quote } from '#libs/shared/kernel';
 import { refuseByFileNames } from './other-formats.js';
 
 const MAX_ENTRIES = 10_000;

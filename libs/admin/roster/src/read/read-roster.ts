@@ -1,4 +1,4 @@
-import { entry } from '#libs/kernel';
+import { entry } from '#libs/shared/kernel';
 import type { Findings } from '../findings.js';
 import type { Entry, Listing, Placement, Roster, User } from '../roster.js';
 import { Calendar, type DateOrder } from './dates.js';

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import iconv from 'iconv-lite';
-import { bulk, DAY, delta, edited, type Files, folderOf, SCHOOL, zipOf } from '../../../../test/support/roster.js';
+import { bulk, DAY, delta, edited, type Files, folderOf, SCHOOL, zipOf } from '../../../../../test/support/roster.js';
 import { Findings } from '../findings.js';
 import { type ReadOptions, readRoster } from './read-roster.js';
 

@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream/promises';
 import { CsvError, parse } from 'csv-parse';
-import { invalid } from '#libs/kernel';
+import { invalid } from '#libs/shared/kernel';
 import { type Columns, findHeader, fold, type Header } from './header.js';
 import type { PackedFile } from './package.js';
 import { textOf } from './text.js';

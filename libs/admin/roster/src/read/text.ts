@@ -1,5 +1,5 @@
 import iconv from 'iconv-lite';
-import { HallpassError, invalid, messageOf, quote } from '#libs/kernel';
+import { HallpassError, invalid, messageOf, quote } from '#libs/shared/kernel';
 import type { PackedFile } from './package.js';
 
 const HEAD_BYTES = 64 * 1024;

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { v1 } from '@authzed/authzed-node';
 import { credentials, Metadata } from '@grpc/grpc-js';
-import { messageOf, packageFile, refused, unavailable } from '#libs/kernel';
+import { messageOf, packageFile, refused, unavailable } from '#libs/shared/kernel';
 import type { Connection, UnaryCalls } from '../connection.js';
 import type { WorkerCall, WorkerReply } from './messages.js';
 
@@ -46,7 +46,7 @@ export class EmbeddedConnection implements Connection {
   }
 
   static async start(): Promise<EmbeddedConnection> {
-    const worker = new Worker(packageFile('dist/libs/spicedb/src/embedded/worker.js'), { execArgv: [] });
+    const worker = new Worker(packageFile('dist/libs/infra/spicedb/src/embedded/worker.js'), { execArgv: [] });
     const [address] = (await once(worker, 'message').catch((error: unknown) => {
       throw refused(
         `the embedded SpiceDB did not start (${messageOf(error)}); set HALLPASS_SPICEDB_ENDPOINT to use a server`,

@@ -18,9 +18,9 @@ import {
   MAX_BODY_BYTES,
   PACKAGE,
   refuseUnknownFields,
-} from '#libs/contract';
-import { HallpassError, invalid, messageOf, refused } from '#libs/kernel';
-import type { Readiness } from '#libs/runtime';
+} from '#libs/infra/contract';
+import { HallpassError, invalid, messageOf, refused } from '#libs/shared/kernel';
+import type { Readiness } from '#libs/shared/runtime';
 import type { Authenticator, Caller } from '../caller.js';
 import type { Dispatcher, Endpoint } from '../dispatcher.js';
 import { addHealth } from './health.js';

@@ -2,8 +2,8 @@ import type { Server, ServerUnaryCall, ServerWritableStream, sendUnaryData } fro
 import { status } from '@grpc/grpc-js';
 import { loadSync, type PackageDefinition } from '@grpc/proto-loader';
 import { protoPath, service } from 'grpc-health-check';
-import { Repeater } from '#libs/kernel';
-import type { Readiness } from '#libs/runtime';
+import { Repeater } from '#libs/shared/kernel';
+import type { Readiness } from '#libs/shared/runtime';
 
 const WATCH_MS = 1000;
 

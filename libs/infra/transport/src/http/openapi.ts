@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type protobuf from 'protobufjs';
-import { messageTypeOf } from '#libs/contract';
-import type { CommandType, FieldType } from '#libs/domain';
-import { HTTP_STATUS, packageVersion } from '#libs/kernel';
-import { policy } from '#libs/policy';
+import { messageTypeOf } from '#libs/infra/contract';
+import type { CommandType, FieldType } from '#libs/policy/domain';
+import { HTTP_STATUS, packageVersion } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
 import type { Endpoint } from '../dispatcher.js';
 
 type Schema = Record<string, unknown>;

@@ -1,7 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { MAX_BODY_BYTES } from '#libs/contract';
-import { exhausted, HallpassError, HTTP_STATUS, invalid, messageOf, notFound, quote } from '#libs/kernel';
+import { MAX_BODY_BYTES } from '#libs/infra/contract';
+import { exhausted, HallpassError, HTTP_STATUS, invalid, messageOf, notFound, quote } from '#libs/shared/kernel';
 import type { Dispatcher } from '../dispatcher.js';
 
 export function errorBody({ code, message }: HallpassError): { error: { code: string; message: string } } {

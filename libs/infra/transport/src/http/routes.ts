@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { parseJson, readMessage } from '#libs/contract';
-import type { HallpassError } from '#libs/kernel';
+import { parseJson, readMessage } from '#libs/infra/contract';
+import type { HallpassError } from '#libs/shared/kernel';
 import type { Authenticator, Caller } from '../caller.js';
 import type { Dispatcher, Endpoint } from '../dispatcher.js';
 import { errorBody } from './replies.js';

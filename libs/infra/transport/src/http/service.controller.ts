@@ -1,6 +1,6 @@
 import { Controller, Get, Headers, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
-import { Metrics, Readiness, type ReadinessReport } from '#libs/runtime';
+import { Metrics, Readiness, type ReadinessReport } from '#libs/shared/runtime';
 import { Authenticator, requireUnbound } from '../caller.js';
 import { Dispatcher } from '../dispatcher.js';
 import { openApiDocument, OpenApiParts } from './openapi.js';

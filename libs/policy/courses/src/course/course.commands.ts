@@ -18,8 +18,8 @@ import {
   optional,
   reference,
   setOf,
-} from '#libs/domain';
-import { quote, ref, refused } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { quote, ref, refused } from '#libs/shared/kernel';
 import { CLEARANCES, Course, COURSE_ROLES, COURSE_STATUSES, CourseLink, CourseRole } from './course.js';
 
 const createThere = depending<{ unit?: string }>(

@@ -12,8 +12,8 @@ import {
   reference,
   relate,
   setOf,
-} from '#libs/domain';
-import { ref, splitRef } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { ref, splitRef } from '#libs/shared/kernel';
 
 export const COURSE_STATUSES = ['preparation', 'review', 'coach_access', 'published', 'finished', 'trash'] as const;
 export const COURSE_ROLES = ['owner', 'coach', 'participant'] as const;

@@ -1,4 +1,4 @@
-import { administer } from '#libs/directory';
+import { administer } from '#libs/policy/directory';
 import {
   actingUser,
   allOf,
@@ -15,7 +15,7 @@ import {
   onTenant,
   optional,
   provided,
-} from '#libs/domain';
+} from '#libs/policy/domain';
 import { Curriculum, CURRICULUM_ROLES, CurriculumRole } from './curriculum.js';
 
 const curriculumManager = onTenant('may_manage_curricula');

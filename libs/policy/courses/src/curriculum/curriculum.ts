@@ -1,5 +1,5 @@
-import { defineFact, id, oneOf, optional, relate } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, id, oneOf, optional, relate } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const CURRICULUM_ROLES = ['owner', 'coach', 'participant', 'class_teacher'] as const;
 

@@ -1,5 +1,5 @@
-import { administer, removeFromOther } from '#libs/directory';
-import { type Change, type Context, Decides, DomainCommand, Field, id, oneOf, optional } from '#libs/domain';
+import { administer, removeFromOther } from '#libs/policy/directory';
+import { type Change, type Context, Decides, DomainCommand, Field, id, oneOf, optional } from '#libs/policy/domain';
 import { ORGANIZATION_ROLES, OrganizationRole } from './organization.js';
 
 abstract class OrganizationRoleCommand extends DomainCommand {

@@ -1,5 +1,5 @@
-import { defineFact, id, oneOf, optional, relate } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, id, oneOf, optional, relate } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const ORGANIZATION_ROLES = [
   'administrator',

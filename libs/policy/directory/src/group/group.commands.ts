@@ -1,5 +1,5 @@
-import { type Change, type Context, Decides, DomainCommand, Field, id, newId } from '#libs/domain';
-import { quote, refused } from '#libs/kernel';
+import { type Change, type Context, Decides, DomainCommand, Field, id, newId } from '#libs/policy/domain';
+import { quote, refused } from '#libs/shared/kernel';
 import { administer } from '../administration.js';
 import { Group, GroupCoach, GroupMember } from './group.js';
 

@@ -1,5 +1,5 @@
-import { defineFact, flag, id, relate } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, flag, id, relate } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const Group = defineFact(
   { group: id('group'), builtIn: flag },

@@ -1,5 +1,5 @@
-import { defineFact, newId, relate } from '#libs/domain';
-import { PLATFORM, ref } from '#libs/kernel';
+import { defineFact, newId, relate } from '#libs/policy/domain';
+import { PLATFORM, ref } from '#libs/shared/kernel';
 
 export const SystemAdmin = defineFact(
   { systemAdmin: newId('system_admin') },

@@ -1,4 +1,4 @@
-import { type Change, type Context, Decides, DomainCommand, Field, id, newId, optional } from '#libs/domain';
+import { type Change, type Context, Decides, DomainCommand, Field, id, newId, optional } from '#libs/policy/domain';
 import { administer, removeFromOther } from '../administration.js';
 import { Team, TeamMember } from './team.js';
 

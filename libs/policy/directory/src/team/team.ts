@@ -1,5 +1,5 @@
-import { defineFact, id, optional, pointAt, relate } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, id, optional, pointAt, relate } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const Team = defineFact(
   { team: id('team'), unit: optional(id('unit')) },

@@ -11,8 +11,8 @@ import {
   reference,
   type State,
   type Tree,
-} from '#libs/domain';
-import { ref } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 import { administer, removeFromOther } from '../administration.js';
 import { Manager, Unit, UnitMember } from './unit.js';
 

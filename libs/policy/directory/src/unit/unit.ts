@@ -1,5 +1,5 @@
-import { defineFact, id, optional, pointAt, reference, relate } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, id, optional, pointAt, reference, relate } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const Unit = defineFact(
   { unit: id('unit'), parent: optional(id('unit')) },

@@ -9,8 +9,8 @@ import {
   newId,
   oneOf,
   type State,
-} from '#libs/domain';
-import { quote, ref, refused } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { quote, ref, refused } from '#libs/shared/kernel';
 import { administer, removeFromOther } from '../administration.js';
 import { TENANT_ROLES, TenantRole, User } from './user.js';
 

@@ -1,5 +1,5 @@
-import { defineFact, flag, id, oneOf, pointAt, relate } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, flag, id, oneOf, pointAt, relate } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const TENANT_ROLES = ['tenant_admin', 'superuser', 'global_staff', 'course_creator'] as const;
 

@@ -1,5 +1,5 @@
-import { type Change, type Context, Decides, DomainCommand, Field, id, oneOf } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { type Change, type Context, Decides, DomainCommand, Field, id, oneOf } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 import { ModuleTeacher } from '../module/module.js';
 import { anyAdmin } from '../rules.js';
 import { TagAssignment } from '../tag/tag.js';

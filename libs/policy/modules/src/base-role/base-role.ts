@@ -1,5 +1,5 @@
-import { defineFact, id, oneOf, relate, type State } from '#libs/domain';
-import { quote, ref, refused } from '#libs/kernel';
+import { defineFact, id, oneOf, relate, type State } from '#libs/policy/domain';
+import { quote, ref, refused } from '#libs/shared/kernel';
 
 export const BASE_ROLES = ['student', 'teacher', 'admin'] as const;
 

@@ -12,8 +12,8 @@ import {
   newId,
   onTenant,
   provided,
-} from '#libs/domain';
-import { refused } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { refused } from '#libs/shared/kernel';
 import { assertMayTeach } from '../base-role/base-role.js';
 import { baseAdmin } from '../rules.js';
 import { OWNER, PERSONAL_TUTOR, TeacherRole } from '../teacher-role/teacher-role.js';

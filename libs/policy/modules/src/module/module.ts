@@ -1,5 +1,5 @@
-import { defineFact, id, pointAt, relate } from '#libs/domain';
-import { pairId, ref } from '#libs/kernel';
+import { defineFact, id, pointAt, relate } from '#libs/policy/domain';
+import { pairId, ref } from '#libs/shared/kernel';
 import { rightToTeach } from '../base-role/base-role.js';
 import { PERSONAL_TUTOR } from '../teacher-role/teacher-role.js';
 

@@ -1,4 +1,4 @@
-import { type Change, type Context, Decides, DomainCommand, Field, id, newId, oneOf } from '#libs/domain';
+import { type Change, type Context, Decides, DomainCommand, Field, id, newId, oneOf } from '#libs/policy/domain';
 import { assertMayTeach } from '../base-role/base-role.js';
 import { anyAdmin } from '../rules.js';
 import { Tag, TAG_SIDES, TagAssignment } from './tag.js';

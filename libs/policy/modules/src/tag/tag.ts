@@ -1,5 +1,5 @@
-import { defineFact, id, oneOf, pointAt, relate } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, id, oneOf, pointAt, relate } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 import { rightToTeach } from '../base-role/base-role.js';
 
 export const TAG_SIDES = ['student', 'tutor'] as const;

@@ -1,5 +1,5 @@
-import { type Change, Decides, DomainCommand, Field, id, newId, setOf } from '#libs/domain';
-import { quote, refused } from '#libs/kernel';
+import { type Change, Decides, DomainCommand, Field, id, newId, setOf } from '#libs/policy/domain';
+import { quote, refused } from '#libs/shared/kernel';
 import { anyAdmin } from '../rules.js';
 import {
   BUILT_IN_ROLES,

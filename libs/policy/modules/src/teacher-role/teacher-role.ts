@@ -1,5 +1,5 @@
-import { type DataOfFact, defineFact, gate, id, optional, setOf, text } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { type DataOfFact, defineFact, gate, id, optional, setOf, text } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const TEACHING_PERMISSIONS = [
   'enroll_students',

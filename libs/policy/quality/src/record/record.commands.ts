@@ -10,7 +10,7 @@ import {
   newId,
   oneOf,
   type Rule,
-} from '#libs/domain';
+} from '#libs/policy/domain';
 import { QualityRecord, RECORD_KINDS } from './record.js';
 
 abstract class RecordCommand extends DomainCommand {

@@ -1,5 +1,5 @@
-import { defineFact, id, newId, oneOf, pointAt, relate } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, id, newId, oneOf, pointAt, relate } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const RECORD_KINDS = ['evaluation', 'coaching_session', 'report'] as const;
 

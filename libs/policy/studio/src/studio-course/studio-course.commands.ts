@@ -1,4 +1,4 @@
-import { administer } from '#libs/directory';
+import { administer } from '#libs/policy/directory';
 import {
   actingUser,
   anyOf,
@@ -17,8 +17,8 @@ import {
   onTenant,
   optional,
   reference,
-} from '#libs/domain';
-import { ref, splitRef } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { ref, splitRef } from '#libs/shared/kernel';
 import { STUDIO_ROLES, STUDIO_SCOPES, StudioCourse, StudioRole } from './studio-course.js';
 
 @Decides('StudioCourseCreated', { by: onTenant('create_studio_course') })

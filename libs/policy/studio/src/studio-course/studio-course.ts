@@ -1,5 +1,5 @@
-import { defineFact, grant, holder, id, oneOf, optional, pointAt, reference } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, grant, holder, id, oneOf, optional, pointAt, reference } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const STUDIO_ROLES = ['auditor', 'editor', 'staff', 'admin'] as const;
 export const STUDIO_SCOPES = ['studio_course', 'unit', 'tenant'];

@@ -10,8 +10,8 @@ import {
   holdsOn,
   id,
   provided,
-} from '#libs/domain';
-import { pairId } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { pairId } from '#libs/shared/kernel';
 import { Enrollment } from './enrollment.js';
 
 abstract class EnrollmentCommand extends DomainCommand {

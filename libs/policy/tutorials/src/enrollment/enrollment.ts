@@ -1,5 +1,5 @@
-import { defineFact, id, pointAt, relate } from '#libs/domain';
-import { pairId, ref } from '#libs/kernel';
+import { defineFact, id, pointAt, relate } from '#libs/policy/domain';
+import { pairId, ref } from '#libs/shared/kernel';
 
 function enrollmentRef(tutorial: string, user: string): string {
   return ref('enrollment', pairId(tutorial, user));

@@ -14,8 +14,8 @@ import {
   oneOf,
   onTenant,
   optional,
-} from '#libs/domain';
-import { ref } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 import {
   FOLDER_VISIBILITIES,
   type Status,

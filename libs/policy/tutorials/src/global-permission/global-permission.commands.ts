@@ -1,4 +1,4 @@
-import { type Change, Decides, DomainCommand, Field, holder, oneOf, onTenant } from '#libs/domain';
+import { type Change, Decides, DomainCommand, Field, holder, oneOf, onTenant } from '#libs/policy/domain';
 import { GLOBAL_PERMISSIONS, GlobalPermission, type GlobalPermissionName } from './global-permission.js';
 
 abstract class GlobalPermissionCommand extends DomainCommand {

@@ -1,6 +1,6 @@
-import { Group } from '#libs/directory';
-import { type Change, defineFact, grant, holder, oneOf } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { Group } from '#libs/policy/directory';
+import { type Change, defineFact, grant, holder, oneOf } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 const ORDINARY_PERMISSIONS = [
   ...(['view_folder', 'add_folder', 'change_folder', 'delete_folder'] as const),

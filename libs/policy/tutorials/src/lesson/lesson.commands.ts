@@ -9,8 +9,8 @@ import {
   id,
   newId,
   optional,
-} from '#libs/domain';
-import { quote, refused } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { quote, refused } from '#libs/shared/kernel';
 import { Lesson, Section } from './lesson.js';
 
 @Decides('LessonCreated', { by: holds('add_lesson', 'tutorial') })

@@ -1,5 +1,5 @@
-import { defineFact, id, optional, pointAt } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, id, optional, pointAt } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 
 export const Lesson = defineFact(
   { lesson: id('lesson'), tutorial: id('tutorial'), parent: optional(id('lesson')) },

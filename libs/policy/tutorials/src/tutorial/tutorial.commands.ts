@@ -14,8 +14,8 @@ import {
   newId,
   oneOf,
   optional,
-} from '#libs/domain';
-import { ref } from '#libs/kernel';
+} from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 import { type Status, STATUSES, systemEditorForSystemObjects, TUTORIAL_VISIBILITIES } from '../publication.js';
 import { Tutorial, TutorialAdmin } from './tutorial.js';
 

@@ -1,5 +1,5 @@
-import { defineFact, flag, gate, grant, holder, id, oneOf, pointAt } from '#libs/domain';
-import { ref } from '#libs/kernel';
+import { defineFact, flag, gate, grant, holder, id, oneOf, pointAt } from '#libs/policy/domain';
+import { ref } from '#libs/shared/kernel';
 import { STATUSES, TUTORIAL_VISIBILITIES } from '../publication.js';
 
 export const Tutorial = defineFact(

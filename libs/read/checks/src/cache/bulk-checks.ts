@@ -1,5 +1,5 @@
 import DataLoader from 'dataloader';
-import { entry, type HallpassError } from '#libs/kernel';
+import { entry, type HallpassError } from '#libs/shared/kernel';
 import type { Question } from '../question.js';
 import type { Snapshot, Verdict } from '../snapshot.js';
 

@@ -1,5 +1,5 @@
-import type { Relationship } from '#libs/domain';
-import { entry, splitRef } from '#libs/kernel';
+import type { Relationship } from '#libs/policy/domain';
+import { entry, splitRef } from '#libs/shared/kernel';
 import type { Question } from '../question.js';
 import type { Search } from './dependents.js';
 import type { Link, SchemaReach } from './reach.js';

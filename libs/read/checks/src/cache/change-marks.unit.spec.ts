@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { packageFile } from '#libs/kernel';
-import { SchemaModel } from '#libs/schema';
+import { packageFile } from '#libs/shared/kernel';
+import { SchemaModel } from '#libs/store/schema';
 import { ChangeMarks } from './change-marks.js';
 import { SchemaReach } from './reach.js';
 

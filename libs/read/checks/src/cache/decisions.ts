@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { entry, HallpassError, within } from '#libs/kernel';
-import { Metrics } from '#libs/runtime';
+import { entry, HallpassError, within } from '#libs/shared/kernel';
+import { Metrics } from '#libs/shared/runtime';
 import type { Question } from '../question.js';
 import type { Snapshot } from '../snapshot.js';
 import { type Answer, askJoined } from './bulk-checks.js';

@@ -1,5 +1,5 @@
-import { splitRef } from '#libs/kernel';
-import { decodeRef, encodeRef, MAX_UPDATES, splitTuple, type TupleFilter } from '#libs/spicedb';
+import { splitRef } from '#libs/shared/kernel';
+import { decodeRef, encodeRef, MAX_UPDATES, splitTuple, type TupleFilter } from '#libs/infra/spicedb';
 import type { Snapshot } from '../snapshot.js';
 import type { Link } from './reach.js';
 

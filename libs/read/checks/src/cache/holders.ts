@@ -1,4 +1,4 @@
-import { decodeRef } from '#libs/spicedb';
+import { decodeRef } from '#libs/infra/spicedb';
 import type { Question } from '../question.js';
 import { DENIED, type Snapshot, type Verdict } from '../snapshot.js';
 

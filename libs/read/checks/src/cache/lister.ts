@@ -1,8 +1,8 @@
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { splitRef, within } from '#libs/kernel';
-import { Log } from '#libs/runtime';
-import { SpiceDbRefusal } from '#libs/spicedb';
+import { splitRef, within } from '#libs/shared/kernel';
+import { Log } from '#libs/shared/runtime';
+import { SpiceDbRefusal } from '#libs/infra/spicedb';
 import type { Question } from '../question.js';
 import type { Snapshot, Verdict } from '../snapshot.js';
 import { Holders } from './holders.js';

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Settings } from '#libs/settings';
+import { Settings } from '#libs/shared/settings';
 import type { Question } from '../question.js';
 import type { Verdict } from '../snapshot.js';
 import { Holders } from './holders.js';

@@ -1,4 +1,4 @@
-import { SchemaModel } from '#libs/schema';
+import { SchemaModel } from '#libs/store/schema';
 import { SchemaReach } from './reach.js';
 
 const reach = new SchemaReach(

@@ -1,5 +1,5 @@
-import type { Relationship } from '#libs/domain';
-import type { Expression } from '#libs/schema';
+import type { Relationship } from '#libs/policy/domain';
+import type { Expression } from '#libs/store/schema';
 import type { Comments } from '../words/comments.js';
 import { type Evidence, typeOf } from './evidence.js';
 import { anyOf, type Gate } from './gates.js';

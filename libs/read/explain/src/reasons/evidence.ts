@@ -1,9 +1,9 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Snapshot } from '#libs/checks';
-import type { Relationship } from '#libs/domain';
-import { entry, HallpassError, ref, splitRef } from '#libs/kernel';
-import type { Expression } from '#libs/schema';
-import { decodeRef, decodeRelationship, encodeRef, MAX_UPDATES, type TupleFilter } from '#libs/spicedb';
+import type { Snapshot } from '#libs/read/checks';
+import type { Relationship } from '#libs/policy/domain';
+import { entry, HallpassError, ref, splitRef } from '#libs/shared/kernel';
+import type { Expression } from '#libs/store/schema';
+import { decodeRef, decodeRelationship, encodeRef, MAX_UPDATES, type TupleFilter } from '#libs/infra/spicedb';
 import { type Arrow, asksAll, type Shape } from './shape.js';
 
 /** The most objects looked at behind one relation, such as the tags of a module. */

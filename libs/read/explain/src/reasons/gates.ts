@@ -1,4 +1,4 @@
-import type { Relationship } from '#libs/domain';
+import type { Relationship } from '#libs/policy/domain';
 
 /** A condition on a grant, as it stands. */
 export interface Gate {

@@ -1,5 +1,5 @@
-import type { Question, Verdict } from '#libs/checks';
-import { PLATFORM } from '#libs/kernel';
+import type { Question, Verdict } from '#libs/read/checks';
+import { PLATFORM } from '#libs/shared/kernel';
 import type { Comments } from '../words/comments.js';
 import { Conditions } from './conditions.js';
 import { type Evidence, TooMuch, typeOf } from './evidence.js';

@@ -1,5 +1,5 @@
-import { entry } from '#libs/kernel';
-import { type Expression, type SchemaModel } from '#libs/schema';
+import { entry } from '#libs/shared/kernel';
+import { type Expression, type SchemaModel } from '#libs/store/schema';
 
 export type Arrow = Extract<Expression, { sourceRelation: unknown }>;
 export type Binary = Extract<Expression, { kind: 'binary' }>;

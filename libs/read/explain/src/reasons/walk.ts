@@ -1,4 +1,4 @@
-import type { Relationship } from '#libs/domain';
+import type { Relationship } from '#libs/policy/domain';
 import type { Evidence } from './evidence.js';
 
 const BREADTH = 32;

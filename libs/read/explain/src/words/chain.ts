@@ -1,4 +1,4 @@
-import type { Relationship } from '#libs/domain';
+import type { Relationship } from '#libs/policy/domain';
 import { typeOf } from '../reasons/evidence.js';
 import type { Wording } from './wording.js';
 

@@ -1,4 +1,4 @@
-import { entry } from '#libs/kernel';
+import { entry } from '#libs/shared/kernel';
 import type { Shape } from '../reasons/shape.js';
 
 /** A doc comment, read as `[label:] phrase [. If not: absence]`. */

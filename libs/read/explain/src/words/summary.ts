@@ -1,5 +1,5 @@
-import type { Question } from '#libs/checks';
-import { entry } from '#libs/kernel';
+import type { Question } from '#libs/read/checks';
+import { entry } from '#libs/shared/kernel';
 import { typeOf } from '../reasons/evidence.js';
 import { type Gate, shutOf } from '../reasons/gates.js';
 import type { Role } from '../reasons/openings.js';

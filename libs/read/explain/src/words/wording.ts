@@ -1,5 +1,5 @@
-import type { Relationship } from '#libs/domain';
-import { ref, splitPairId, splitRef } from '#libs/kernel';
+import type { Relationship } from '#libs/policy/domain';
+import { ref, splitPairId, splitRef } from '#libs/shared/kernel';
 import { typeOf } from '../reasons/evidence.js';
 import type { Gate } from '../reasons/gates.js';
 import type { Shape } from '../reasons/shape.js';

@@ -2,7 +2,7 @@ import { context, propagation, ROOT_CONTEXT, SpanKind, SpanStatusCode, trace } f
 import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
 import { detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
 import { BatchSpanProcessor, NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
-import { HallpassError, packageVersion } from '#libs/kernel';
+import { HallpassError, packageVersion } from '#libs/shared/kernel';
 import type { SpanOptions, Tracer } from './traced.js';
 
 const EXPORT_MS = 3000;

@@ -1,4 +1,4 @@
-import type { Settings } from '#libs/settings';
+import type { Settings } from '#libs/shared/settings';
 
 export interface SpanOptions {
   /** A `client` span is recorded only inside another, so that an idle server's polling leaves no traces. */

@@ -1,4 +1,4 @@
-import { refused } from '#libs/kernel';
+import { refused } from '#libs/shared/kernel';
 import { SchemaGraph } from '../graph.js';
 import { SchemaModel, SchemaSyntaxError } from '../model.js';
 import { meaningProblems } from './meaning.js';

@@ -1,5 +1,5 @@
-import { entry, splitRef } from '#libs/kernel';
-import { policy } from '#libs/policy';
+import { entry, splitRef } from '#libs/shared/kernel';
+import { policy } from '#libs/policy/bundled';
 import { type Node, nodeOf, type SchemaGraph } from '../graph.js';
 import type { Definition, Expression } from '../model.js';
 import { policyNeeds } from '../needs.js';

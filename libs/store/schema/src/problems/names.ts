@@ -1,4 +1,4 @@
-import { suggest } from '#libs/kernel';
+import { suggest } from '#libs/shared/kernel';
 import { type Leaf, leavesOf, nodeOf, type SchemaGraph } from '../graph.js';
 import type { Definition, Relation } from '../model.js';
 import { errorAt, type Problem, warningAt } from './problem.js';
