@@ -1,5 +1,4 @@
-import { invalid, isRecord, messageOf, quote, readTextFile, suggest, unversioned } from '#libs/shared/kernel';
-import { parseYaml } from '#libs/shared/yaml-file';
+import { invalid, isRecord, messageOf, parseYaml, quote, readTextFile, suggest, unversioned } from '#libs/shared/kernel';
 
 const MAX_FILE_BYTES = 32 * 2 ** 20;
 const BATCH_FIELDS = ['tenant', 'actor', 'idempotencyKey', 'source', 'commands'];

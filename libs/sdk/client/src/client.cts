@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type * as Api from '../../contract/src/generated/index.js';
+import type * as Api from '../../../infra/contract/src/generated/index.js';
 import { Channel } from './channel.cjs';
 import { HallpassError, invalid } from './error.cjs';
 import { methodOf } from './messages.cjs';

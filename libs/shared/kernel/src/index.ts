@@ -11,3 +11,4 @@ export * from './text-files.js';
 export * from './time.js';
 export * from './tokens.js';
 export * from './versions.js';
+export * from './yaml.js';

@@ -8,8 +8,10 @@ import {
   readTextFile,
   unversioned,
   suggest,
+  parseYaml,
+  type YamlDocument,
+  type YamlPath,
 } from '#libs/shared/kernel';
-import { parseYaml, type YamlDocument, type YamlPath } from '#libs/shared/yaml-file';
 
 const MAX_FILE_BYTES = 2 ** 20;
 

@@ -1,5 +1,5 @@
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments, visit } from 'yaml';
-import { invalid, messageOf, quote } from '#libs/shared/kernel';
+import { invalid, messageOf, quote } from './errors.js';
 
 /** The way to a value: keys of maps and indexes of lists. */
 export type YamlPath = readonly (string | number)[];
