@@ -14,7 +14,9 @@ test('CommonJS gets the client and the module without the server, Nest or any ES
   const script = "require('hallpass/client'); require('hallpass/nest'); JSON.stringify(Object.keys(require.cache))";
   const loaded: string[] = JSON.parse(node('--no-experimental-require-module', '-p', script));
   const ours = loaded.filter((file) => !file.includes('node_modules'));
-  expect(new Set(ours.map((file) => /dist.(\w+.\w+.\w+)/.exec(file)?.[1]))).toEqual(new Set(['libs/sdk/client', 'libs/sdk/nest']));
+  expect(new Set(ours.map((file) => /dist.(\w+.\w+.\w+)/.exec(file)?.[1]))).toEqual(
+    new Set(['libs/sdk/client', 'libs/sdk/nest']),
+  );
   expect(
     loaded.filter((file) => /node_modules.(@nestjs|@authzed|@electric|spicedb|fastify|kafka|pg\b)/.test(file)),
   ).toEqual([]);

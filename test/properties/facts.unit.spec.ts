@@ -27,7 +27,7 @@ describe.each(
   [...policy.areas.map(({ name }) => [name]), policy.areas.map(({ name }) => name)].map((areas) => ({ areas })),
 )('after each batch of a random history of $areas', ({ areas }) => {
   it(
-    'a replay equals the standing facts, tallies equal a recount, and nothing deleted is mentioned',
+    'a replay equals the standing facts, derived facts equal a recount, and nothing deleted is mentioned',
     () =>
       fc.assert(
         fc.asyncProperty(plans({ areas, length: 200 }), fc.noShrink(fc.integer()), async (plan, dice) => {

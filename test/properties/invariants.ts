@@ -5,7 +5,7 @@ import { policy } from '#libs/policy/bundled';
 import { encodeRelationship, updatesOf } from '#libs/infra/spicedb';
 import type { MemoryLog } from '../support/memory-log.js';
 
-const TALLIES = policy.areas.flatMap((area) => area.tallies ?? []).map(({ fact }) => fact.name);
+const DERIVED_FACTS = policy.areas.flatMap((area) => area.derivedFacts ?? []).map(({ fact }) => fact.name);
 
 /** The events applied one by one, as a replay does. */
 export function replayed(tenant: string, events: readonly DomainEvent[]): Set<string> {
@@ -43,12 +43,12 @@ export function remnants(log: MemoryLog, relationships: Relationship[]): string[
   return [...new Set(mentioned)].filter((reference) => !exists(log, reference));
 }
 
-/** The tallies as the events left them. */
+/** The derived facts as the events left them. */
 export function tallied(log: MemoryLog): Record<string, unknown> {
-  return Object.fromEntries(TALLIES.flatMap((name) => log.all(name)).map(({ key, data }) => [key, data.count]));
+  return Object.fromEntries(DERIVED_FACTS.flatMap((name) => log.all(name)).map(({ key, data }) => [key, data.count]));
 }
 
-/** The tallies counted afresh. */
+/** The derived facts counted afresh. */
 export function recounted(log: MemoryLog): Record<string, number> {
   const all = (name: string) => log.all(name).map(({ data }) => data);
   const supports = [

@@ -1,4 +1,13 @@
-import { invalid, isRecord, messageOf, parseYaml, quote, readTextFile, suggest, unversioned } from '#libs/shared/kernel';
+import {
+  invalid,
+  isRecord,
+  messageOf,
+  parseYaml,
+  quote,
+  readTextFile,
+  suggest,
+  unversioned,
+} from '#libs/shared/kernel';
 
 const MAX_FILE_BYTES = 32 * 2 ** 20;
 const BATCH_FIELDS = ['tenant', 'actor', 'idempotencyKey', 'source', 'commands'];

@@ -3,9 +3,25 @@ import type * as Api from '#libs/infra/contract';
 import { Database } from '#libs/infra/database';
 import { readHead } from '#libs/store/event-log';
 import { History } from '#libs/read/history';
-import { chunks, exhausted, invalid, notFound, parseTenant, PLATFORM_STREAM, quote, refused } from '#libs/shared/kernel';
+import {
+  chunks,
+  exhausted,
+  invalid,
+  notFound,
+  parseTenant,
+  PLATFORM_STREAM,
+  quote,
+  refused,
+} from '#libs/shared/kernel';
 import { Log } from '#libs/shared/runtime';
-import { blocking, bundledSchema, formatProblem, SchemaModel, SchemaStore, type StoredSchema } from '#libs/store/schema';
+import {
+  blocking,
+  bundledSchema,
+  formatProblem,
+  SchemaModel,
+  SchemaStore,
+  type StoredSchema,
+} from '#libs/store/schema';
 import { Scratches } from '#libs/read/scratch-spicedb';
 import { type Call, type Caller, Rpc } from '#libs/infra/transport';
 import { affectedPermissions, changedDefinitions } from './diff/definitions.js';

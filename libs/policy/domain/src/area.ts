@@ -1,12 +1,12 @@
 import type { Change } from './fact.js';
-import type { Tally } from './tally.js';
+import type { DerivedFact } from './derived-fact.js';
 
 /** One part of the policy. */
 export interface Area {
   readonly name: string;
   /** The area's modules, whole (`import * as`): every fact and command class that they export is taken. */
   readonly exports: readonly object[];
-  readonly tallies?: readonly Tally[];
+  readonly derivedFacts?: readonly DerivedFact[];
   /** Changes that the area adds to an event of another, by the event's type. */
   readonly follows?: Readonly<Record<string, readonly Change[]>>;
   /** Resource types whose id is `<id>/<id>`. */

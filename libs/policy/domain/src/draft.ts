@@ -91,10 +91,10 @@ export class Draft implements State {
   }
 
   private async readAheadFor({ fact, key, data }: Pick<Change, 'fact' | 'key' | 'data'>): Promise<void> {
-    const tallies = data ? this.talliesOf(fact, data) : undefined;
-    const loadTallies = async (): Promise<unknown> =>
-      Promise.all(((await tallies) ?? []).map((it) => this.load(it.key)));
-    await Promise.all([this.load(key), loadTallies()]);
+    const derivedFacts = data ? this.derivedFactsOf(fact, data) : undefined;
+    const loadDerivedFacts = async (): Promise<unknown> =>
+      Promise.all(((await derivedFacts) ?? []).map((it) => this.load(it.key)));
+    await Promise.all([this.load(key), loadDerivedFacts()]);
   }
 
   private async isTakeover({ action, fact, key, data }: Change): Promise<boolean> {
@@ -151,17 +151,22 @@ export class Draft implements State {
       [before, -1],
       [after, 1],
     ] as const) {
-      for (const tally of side ? await this.talliesOf(fact, side) : []) derived.push(await this.count(tally, step));
+      for (const derivedFact of side ? await this.derivedFactsOf(fact, side) : [])
+        derived.push(await this.count(derivedFact, step));
     }
     this.events.push(derived.length > 0 ? { ...event, derived } : event);
   }
 
-  private async talliesOf(fact: AnyFact, data: FactData): Promise<StoredFact[]> {
+  private async derivedFactsOf(fact: AnyFact, data: FactData): Promise<StoredFact[]> {
     const found = await Promise.all(
       this.policy
-        .talliesOver(fact)
-        .map(async ({ tally, support }) =>
-          (await support.counts(data, this)).map((it) => ({ key: tally.keyOf(it), name: tally.name, data: it })),
+        .derivedFactsOver(fact)
+        .map(async ({ derivedFact, support }) =>
+          (await support.counts(data, this)).map((it) => ({
+            key: derivedFact.keyOf(it),
+            name: derivedFact.name,
+            data: it,
+          })),
         ),
     );
     return found.flat();

@@ -52,7 +52,7 @@ describe('a draft', () => {
     ]);
   });
 
-  it('carries a tally in the events that move it, and ends it at zero', async () => {
+  it('carries a derived fact in the events that move it, and ends it at zero', async () => {
     await log.execute(cmd('CreateTeam', { team: 'b' }));
     const leave = (team: string) => cmd('RemoveTeamMember', { team, user: 'admin' });
     const agent = (count: number) => ({ user: 'admin', count });

@@ -8,5 +8,5 @@ export * from './policy.js';
 export * from './relationship.js';
 export * from './rules.js';
 export * from './state.js';
-export * from './tally.js';
+export * from './derived-fact.js';
 export * from './trees.js';

@@ -4,7 +4,7 @@ import { CommandType, DomainCommand } from './command.js';
 import type { DomainEvent, FactData, Transition } from './event.js';
 import { type AnyFact, type Change, Fact } from './fact.js';
 import type { Relationship } from './relationship.js';
-import type { Support } from './tally.js';
+import type { Support } from './derived-fact.js';
 
 /** One fact before and after an event. A side is undefined where the fact does not stand. */
 export interface Effect {
@@ -25,7 +25,7 @@ export class Policy {
   readonly facts = new Map<string, AnyFact>();
   /** The fact that each event type is about. */
   readonly events = new Map<string, AnyFact>();
-  private readonly supports = new Map<AnyFact, { tally: AnyFact; support: Support }[]>();
+  private readonly supports = new Map<AnyFact, { derivedFact: AnyFact; support: Support }[]>();
 
   constructor(readonly areas: readonly Area[]) {
     for (const area of areas) {
@@ -35,8 +35,9 @@ export class Policy {
         const { began, changed = [], ended } = fact.spec.events;
         for (const event of [began, ...changed, ...(ended ? [ended] : [])]) register(this.events, event, fact);
       }
-      for (const { fact, supports } of area.tallies ?? []) {
-        for (const support of supports) entry(this.supports, support.source, () => []).push({ tally: fact, support });
+      for (const { fact, supports } of area.derivedFacts ?? []) {
+        for (const support of supports)
+          entry(this.supports, support.source, () => []).push({ derivedFact: fact, support });
       }
     }
     for (const { name, event } of this.commands.values()) {
@@ -52,7 +53,7 @@ export class Policy {
 
   static factsOf(area: Area): AnyFact[] {
     const declared = exportsOf(area).filter((value): value is AnyFact => value instanceof Fact);
-    return [...declared, ...(area.tallies ?? []).map((tally) => tally.fact)];
+    return [...declared, ...(area.derivedFacts ?? []).map((derivedFact) => derivedFact.fact)];
   }
 
   /** Reads `{ type, ...fields }`. `where` names the command in errors. */
@@ -76,7 +77,7 @@ export class Policy {
     return fact;
   }
 
-  talliesOver(fact: AnyFact): readonly { tally: AnyFact; support: Support }[] {
+  derivedFactsOver(fact: AnyFact): readonly { derivedFact: AnyFact; support: Support }[] {
     return this.supports.get(fact) ?? [];
   }
 

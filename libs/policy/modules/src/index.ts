@@ -5,14 +5,14 @@ import * as moduleCommands from './module/module.commands.js';
 import * as module from './module/module.js';
 import * as tagCommands from './tag/tag.commands.js';
 import * as tag from './tag/tag.js';
-import { tagInModule, teaching } from './tallies.js';
+import { tagInModule, teaching } from './derived-facts.js';
 import * as teacherRoleCommands from './teacher-role/teacher-role.commands.js';
 import * as teacherRole from './teacher-role/teacher-role.js';
 
 export const modules: Area = {
   name: 'modules',
   exports: [baseRole, baseRoleCommands, tag, tagCommands, teacherRole, teacherRoleCommands, module, moduleCommands],
-  tallies: [tagInModule, teaching],
+  derivedFacts: [tagInModule, teaching],
   follows: { TenantCreated: teacherRole.BUILT_IN_ROLES.map((role) => teacherRole.TeacherRole.add(role)) },
   pairTypes: ['module_student', 'teaching'],
 };

@@ -6,5 +6,5 @@ import { agentRole, managerRole } from './roles.js';
 export const quality: Area = {
   name: 'quality',
   exports: [record, recordCommands],
-  tallies: [managerRole, agentRole],
+  derivedFacts: [managerRole, agentRole],
 };

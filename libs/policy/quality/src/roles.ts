@@ -1,10 +1,10 @@
 import { Manager, TeamMember } from '#libs/policy/directory';
-import { defineTally, id, relate, supportedBy } from '#libs/policy/domain';
+import { defineDerivedFact, id, relate, supportedBy } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
 // Without these two, "is a manager" and "is an agent" would walk every unit and team of the tenant.
 
-export const managerRole = defineTally(
+export const managerRole = defineDerivedFact(
   { user: id('user') },
   {
     name: 'manager_role',
@@ -14,7 +14,7 @@ export const managerRole = defineTally(
   },
 );
 
-export const agentRole = defineTally(
+export const agentRole = defineDerivedFact(
   { user: id('user') },
   {
     name: 'agent_role',

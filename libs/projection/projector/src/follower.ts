@@ -6,7 +6,7 @@ import { Repeater } from '#libs/shared/kernel';
 import { Log, Metrics, traced } from '#libs/shared/runtime';
 import { SchemaStore } from '#libs/store/schema';
 import { SpiceDb } from '#libs/infra/spicedb';
-import { Horizon } from './horizon.js';
+import { EventFeed } from './event-feed.js';
 import { Projector } from './projector.js';
 
 const SWEEP_MS = 1000;
@@ -34,7 +34,7 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly database: Database,
     private readonly spicedb: SpiceDb,
     private readonly projector: Projector,
-    private readonly horizon: Horizon,
+    private readonly feed: EventFeed,
     private readonly schemas: SchemaStore,
     private readonly log: Log,
     metrics: Metrics,
@@ -48,7 +48,7 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
   }
 
   async onApplicationBootstrap(): Promise<void> {
-    await this.horizon.watch((tenant) => void this.wake(tenant));
+    await this.feed.watch((tenant) => void this.wake(tenant));
     await this.database.listen(SUSPECTED, (tenant) => void this.wake(tenant, true));
     const every = (ms: number, what: string, task: () => Promise<void>): Repeater =>
       new Repeater(ms, task, (error) => this.log.trouble(`${what} failed`, error));
@@ -67,7 +67,7 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
     await Promise.all([...this.working.values()].map(({ done }) => done));
   }
 
-  /** Projects a tenant up to its horizon. It never fails: the next sweep or audit tries again. */
+  /** Projects a tenant as far as the feed has delivered. It never fails: the next sweep or audit tries again. */
   wake(tenant: string, verify = false): Promise<void> {
     let work = this.working.get(tenant);
     if (work) {
@@ -87,7 +87,7 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
       while (work.again && !signal.aborted) {
         const { verify } = work;
         work.again = work.verify = false;
-        const upTo = await this.horizon.of(tenant);
+        const upTo = await this.feed.lastPosition(tenant);
         await traced('project', { kind: 'consumer', tenant }, () =>
           this.projector.project(tenant, upTo, { verify, signal }),
         );
@@ -101,7 +101,7 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
 
   /** Catches what a lost notification or a failed attempt left behind. */
   private async sweep(): Promise<void> {
-    for (const { tenant } of await this.horizon.behind()) if (!this.working.has(tenant)) void this.wake(tenant);
+    for (const { tenant } of await this.feed.behind()) if (!this.working.has(tenant)) void this.wake(tenant);
   }
 
   /** Notices a SpiceDB that was emptied or restored, or a repair left half done, even while nobody reads or writes. */

@@ -1,5 +1,5 @@
 export * from './follower.js';
-export * from './horizon.js';
+export * from './event-feed.js';
 export * from './plan.js';
 export * from './projection.module.js';
 export * from './projector.js';

@@ -1,3 +1,3 @@
 export * from './cloud-events.js';
-export * from './kafka-horizon.js';
+export * from './kafka-feed.js';
 export * from './relay.module.js';

@@ -1,25 +1,25 @@
 import { Module } from '@nestjs/common';
 import { DatabaseModule } from '#libs/infra/database';
 import { Kafka, KafkaModule } from '#libs/infra/kafka';
-import { Horizon, LogHorizon } from '#libs/projection/projector';
-import { KafkaHorizon } from './kafka-horizon.js';
+import { EventFeed, LogFeed } from '#libs/projection/projector';
+import { KafkaFeed } from './kafka-feed.js';
 import { Relay } from './relay.js';
 import { RepublishRpc } from './republish.rpc.js';
 
-/** The projector's horizon: Kafka if there is one, else the log itself. */
+/** Where the projector hears of new events: Kafka if there is one, else the log itself. */
 @Module({
   imports: [DatabaseModule, KafkaModule],
   providers: [
     Relay,
-    KafkaHorizon,
-    LogHorizon,
+    KafkaFeed,
+    LogFeed,
     {
-      provide: Horizon,
-      inject: [Kafka, KafkaHorizon, LogHorizon],
-      useFactory: (kafka: Kafka, viaKafka: Horizon, direct: Horizon) => (kafka.enabled ? viaKafka : direct),
+      provide: EventFeed,
+      inject: [Kafka, KafkaFeed, LogFeed],
+      useFactory: (kafka: Kafka, viaKafka: EventFeed, direct: EventFeed) => (kafka.enabled ? viaKafka : direct),
     },
   ],
-  exports: [Horizon],
+  exports: [EventFeed],
 })
 export class RelayModule {}
 

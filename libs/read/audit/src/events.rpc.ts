@@ -50,10 +50,10 @@ export class EventsRpc {
     const page = PageCursor.numbered(request, JSON.stringify([tenant, filter, newestFirst]));
     const last = page.after ? Number(page.after) : undefined;
     const head = (await requireLog(this.database, tenant)).position;
-    const stretch = newestFirst
+    const range = newestFirst
       ? { after, upTo: Math.min(head, (last ?? Infinity) - 1) }
       : { after: last ?? after, upTo: head };
-    const found = await searchLog(this.database, tenant, filter, stretch, page.size + 1, newestFirst);
+    const found = await searchLog(this.database, tenant, filter, range, page.size + 1, newestFirst);
     const { items, nextPageToken } = page.cut(found, ({ position }) => position);
     return { events: items.map((event) => toMessage(event, caller)), nextPageToken, head };
   }

@@ -16,9 +16,9 @@ const MENTIONED = new Set(
   ),
 );
 
-/** The tallies' events ride inside others, and are never listed themselves. */
-const TALLIES = new Set(policy.areas.flatMap(({ tallies = [] }) => tallies.map(({ fact }) => fact)));
-const EVENT_TYPES = [...policy.events].filter(([, fact]) => !TALLIES.has(fact)).map(([type]) => type);
+/** Derived facts' events ride inside others, and are never listed themselves. */
+const DERIVED_FACTS = new Set(policy.areas.flatMap(({ derivedFacts = [] }) => derivedFacts.map(({ fact }) => fact)));
+const EVENT_TYPES = [...policy.events].filter(([, fact]) => !DERIVED_FACTS.has(fact)).map(([type]) => type);
 
 export interface Filter {
   /** The `type:id`s that an event must all be about. */

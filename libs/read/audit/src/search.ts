@@ -6,7 +6,7 @@ import {
   lastBefore,
   type LoggedEvent,
   toLoggedEvent,
-  type Stretch,
+  type PositionRange,
 } from '#libs/store/event-log';
 import type { Filter } from './filter.js';
 
@@ -33,17 +33,17 @@ function queryOf({ about, actor, types }: Filter, newestFirst: boolean): { text:
   return { text: `SELECT ${EVENT_COLUMNS} FROM (${page}) e ${order}`, values };
 }
 
-/** The first `limit` events of a stretch that match, counted from either end. */
+/** The first `limit` events of a range that match, counted from either end. */
 export async function searchLog(
   sql: Sql,
   tenant: string,
   filter: Filter,
-  stretch: Stretch,
+  range: PositionRange,
   limit: number,
   newestFirst = false,
 ): Promise<LoggedEvent[]> {
-  let after = filter.since ? await lastBefore(sql, tenant, stretch, filter.since.getTime()) : stretch.after;
-  let upTo = filter.until ? await lastBefore(sql, tenant, stretch, filter.until.getTime() + 1) : stretch.upTo;
+  let after = filter.since ? await lastBefore(sql, tenant, range, filter.since.getTime()) : range.after;
+  let upTo = filter.until ? await lastBefore(sql, tenant, range, filter.until.getTime() + 1) : range.upTo;
   const { text, values } = queryOf(filter, newestFirst);
   const found: LoggedEvent[] = [];
   for (let width = limit; after < upTo && found.length < limit; width = Math.min(8 * width, WIDEST_WINDOW)) {

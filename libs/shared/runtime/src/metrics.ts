@@ -13,7 +13,7 @@ export class Metrics {
   }
 
   /** A counter for a hot path, which counts in plain numbers: one for each value of the label. */
-  tally(name: string, help: string, label: string, counts: Readonly<Record<string, number>>): void {
+  labelledCounter(name: string, help: string, label: string, counts: Readonly<Record<string, number>>): void {
     new Counter({
       name: `hallpass_${name}`,
       help,

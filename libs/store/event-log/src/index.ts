@@ -4,5 +4,5 @@ export * from './fact-source.js';
 export * from './heads.js';
 export * from './provenance.js';
 export * from './receipts.js';
-export * from './stretch.js';
+export * from './position-range.js';
 export * from './tokens.js';

@@ -1,5 +1,12 @@
 import type { DefinitionChange } from '#libs/infra/contract';
-import { type Definition, type Expression, nodeOf, SchemaGraph, type SchemaModel, spellSubject } from '#libs/store/schema';
+import {
+  type Definition,
+  type Expression,
+  nodeOf,
+  SchemaGraph,
+  type SchemaModel,
+  spellSubject,
+} from '#libs/store/schema';
 
 const SYMBOLS = { union: '+', intersection: '&', exclusion: '-' };
 

@@ -1,4 +1,13 @@
-import { type Change, type Context, Decides, DomainCommand, Field, newId, onPlatform, onTenant } from '#libs/policy/domain';
+import {
+  type Change,
+  type Context,
+  Decides,
+  DomainCommand,
+  Field,
+  newId,
+  onPlatform,
+  onTenant,
+} from '#libs/policy/domain';
 import { alreadyExists, PLATFORM, quote, ref, refused } from '#libs/shared/kernel';
 import { TenantRole, User } from '../user/user.js';
 import { SystemAdmin, Tenant } from './platform.js';

@@ -39,7 +39,7 @@ export class Decisions {
     private readonly lister: Lister,
     metrics: Metrics,
   ) {
-    metrics.tally('decisions_total', 'Checks decided, by where the answer came from.', 'from', this.decided);
+    metrics.labelledCounter('decisions_total', 'Checks decided, by where the answer came from.', 'from', this.decided);
   }
 
   async of(snapshot: Snapshot, questions: readonly Question[]): Promise<Answer[]> {

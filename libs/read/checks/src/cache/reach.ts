@@ -1,5 +1,13 @@
 import { entry } from '#libs/shared/kernel';
-import { type Definition, type Edge, type Node, nodeOf, SchemaGraph, type SchemaModel, splitNode } from '#libs/store/schema';
+import {
+  type Definition,
+  type Edge,
+  type Node,
+  nodeOf,
+  SchemaGraph,
+  type SchemaModel,
+  splitNode,
+} from '#libs/store/schema';
 
 /** The relationships by which objects lean on an object of `toType`: an arrow's, or all that name one of its sets. */
 export type Link = { readonly toType: string } & (

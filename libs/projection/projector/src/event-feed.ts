@@ -3,21 +3,21 @@ import { Database } from '#libs/infra/database';
 import { APPENDED, type LogPosition, readHead } from '#libs/store/event-log';
 
 /** How far the projector may go in each log, and how it hears that there is more. */
-export abstract class Horizon {
-  abstract of(tenant: string): Promise<number>;
-  /** The tenants whose checkpoint is behind their horizon. */
+export abstract class EventFeed {
+  abstract lastPosition(tenant: string): Promise<number>;
+  /** The tenants whose checkpoint is behind what the feed has delivered. */
   abstract behind(): Promise<LogPosition[]>;
   abstract watch(onGrowth: (tenant: string) => void): Promise<void>;
 }
 
 /** Without Kafka: the end of the log itself. */
 @Injectable()
-export class LogHorizon extends Horizon {
+export class LogFeed extends EventFeed {
   constructor(private readonly database: Database) {
     super();
   }
 
-  async of(tenant: string): Promise<number> {
+  async lastPosition(tenant: string): Promise<number> {
     return (await readHead(this.database, tenant))?.position ?? 0;
   }
 

@@ -4,14 +4,14 @@ import type { DataOf, Fields, FieldType } from './fields.js';
 import type { Relationship } from './relationship.js';
 import type { State } from './state.js';
 
-/** How facts of one kind support a tally: each names the tallies that it counts toward. */
+/** How facts of one kind support a derived fact: each names the derived facts that it counts toward. */
 export interface Support<T = FactData> {
   readonly source: AnyFact;
   readonly counts: (data: FactData, state: State) => T[] | Promise<T[]>;
 }
 
 /** A derived fact that stands while at least one other fact supports it. It spares checks a long walk. */
-export interface Tally {
+export interface DerivedFact {
   readonly fact: AnyFact;
   readonly supports: readonly Support[];
 }
@@ -31,7 +31,7 @@ const count: FieldType<number> = {
   normalize: (value) => value,
 };
 
-export function defineTally<F extends Fields>(
+export function defineDerivedFact<F extends Fields>(
   fields: F,
   spec: {
     readonly name: string;
@@ -39,8 +39,8 @@ export function defineTally<F extends Fields>(
     readonly supports: readonly Support<DataOf<F>>[];
     readonly relationships: (data: DataOf<F>, tenant: string) => Relationship[];
   },
-): Tally {
-  // A tally ends by its count alone, so deleting a thing must not find it: its fields name nothing.
+): DerivedFact {
+  // A derived fact ends by its count alone, so deleting a thing must not find it: its fields name nothing.
   const unindexed = Object.entries(fields).map(([name, field]) => [name, { ...field, names: undefined }] as const);
   const fact = new Fact<FactData, string>(
     { ...Object.fromEntries(unindexed), count },

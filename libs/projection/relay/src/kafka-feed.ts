@@ -4,7 +4,7 @@ import { Database } from '#libs/infra/database';
 import type { LogPosition } from '#libs/store/event-log';
 import { Kafka, Subscription } from '#libs/infra/kafka';
 import { whileUnavailable } from '#libs/shared/kernel';
-import { Horizon } from '#libs/projection/projector';
+import { EventFeed } from '#libs/projection/projector';
 import { Log, Readiness } from '#libs/shared/runtime';
 import { Settings } from '#libs/shared/settings';
 import { batchEndOf } from './cloud-events.js';
@@ -19,7 +19,7 @@ const JOIN_PATIENCE_MS = 8000;
  * read from the log, so a missing, repeated or forged record cannot change what SpiceDB ends up holding.
  */
 @Injectable()
-export class KafkaHorizon extends Horizon implements OnModuleDestroy {
+export class KafkaFeed extends EventFeed implements OnModuleDestroy {
   private readonly positions = new LRUCache<string, number>({ max: TENANTS_REMEMBERED });
   private subscription?: Subscription;
 
@@ -34,7 +34,7 @@ export class KafkaHorizon extends Horizon implements OnModuleDestroy {
     super();
   }
 
-  of(tenant: string): Promise<number> {
+  lastPosition(tenant: string): Promise<number> {
     return Promise.resolve(this.positions.get(tenant) ?? 0);
   }
 

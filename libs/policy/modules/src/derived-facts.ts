@@ -1,10 +1,10 @@
-import { defineTally, id, pointAt, relate, supportedBy } from '#libs/policy/domain';
+import { defineDerivedFact, id, pointAt, relate, supportedBy } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 import { ModuleStudent, ModuleTeacher, teachingRef } from './module/module.js';
 import { TagAssignment } from './tag/tag.js';
 
 /** The tags that a module's students have, so that a tutor check need not walk the students. */
-export const tagInModule = defineTally(
+export const tagInModule = defineDerivedFact(
   { module: id('module'), tag: id('tag') },
   {
     name: 'tag_in_module',
@@ -26,7 +26,7 @@ export const tagInModule = defineTally(
 );
 
 /** The teacher roles in use in a module. */
-export const teaching = defineTally(
+export const teaching = defineDerivedFact(
   { module: id('module'), role: id('teacher_role') },
   {
     name: 'teaching',
