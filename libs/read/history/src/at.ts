@@ -8,7 +8,7 @@ const HOUR_MS = 3_600_000;
 const EARLIEST_ZONE_MS = 14 * HOUR_MS;
 const CLOCK_SKEW_MS = 60_000;
 
-export function parseAt(at: string, now = Date.now()): At {
+export function parseAt(at: string, now: number): At {
   if (/^\d{1,15}$/.test(at)) return { position: Number(at) };
   const time = parseTime('at', at, 'end', 'a position (1042), ');
   const start = parseTime('at', at, 'start');

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DENIED, KeptMatches, type Page, QuestionParser, type Verdict } from '#libs/read/checks';
 import type * as Api from '#libs/infra/contract';
-import { Database } from '#libs/infra/database';
+import { Database, readClock } from '#libs/infra/database';
 import { type PageRequest, parseTenant, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
 import { nodeOf, type SchemaModel, SchemaStore } from '#libs/store/schema';
 import { type Call, type Caller, Rpc } from '#libs/infra/transport';
@@ -83,7 +83,8 @@ export class HistoryRpc {
 
   private async settingOf(request: { tenant: string; at: string }, caller: Caller): Promise<Setting> {
     const tenant = request.tenant ? parseTenant(request.tenant) : PLATFORM_STREAM;
-    const end = await momentOf(this.database, tenant, parseAt(request.at));
+    const now = await readClock(this.database);
+    const end = await momentOf(this.database, tenant, parseAt(request.at, now.getTime()));
     const { version, model } = await this.schemas.inForce();
     const moment = { position: end.position, time: end.time.toISOString() };
     return { tenant, model, version, parse: new QuestionParser(model, tenant, caller), end, moment };

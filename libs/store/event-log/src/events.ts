@@ -3,7 +3,7 @@ import { prepared, type Sql } from '#libs/infra/database';
 import { type DomainEvent, EVENT_VERSION, type Policy } from '#libs/policy/domain';
 import { chunks, type HallpassError, quote, refused } from '#libs/shared/kernel';
 import { applyToDerivedTables } from './derived-tables.js';
-import type { Head } from './heads.js';
+import type { LockedHead } from './heads.js';
 
 /** Notified with the tenant's name when its log has grown. */
 export const APPENDED = 'hallpass_appended';
@@ -26,7 +26,7 @@ export interface LoggedEvent extends DomainEvent, Origin {
   /** Random, and shared by the events that were recorded together. */
   readonly batch: string;
   readonly endsBatch: boolean;
-  /** ISO 8601. Never earlier than the tenant's previous event. */
+  /** ISO 8601, by the database's clock. Never earlier than the tenant's previous event. */
   readonly time: string;
 }
 
@@ -96,12 +96,12 @@ export async function* wholeLog(
 export async function appendBatch(
   sql: Sql,
   policy: Policy,
-  head: Head,
+  head: LockedHead,
   events: readonly DomainEvent[],
   origin: Origin,
 ): Promise<void> {
   const batch = randomUUID();
-  const time = new Date(Math.max(Date.now(), head.time.getTime())).toISOString();
+  const time = head.nextTime.toISOString();
   const logged = events.map((event, index) => ({
     ...event,
     ...origin,

@@ -1,4 +1,4 @@
-import { prepared, type Sql } from '#libs/infra/database';
+import { CLOCK, prepared, type Sql } from '#libs/infra/database';
 import { notFound, parseTenant, PLATFORM_STREAM, quote } from '#libs/shared/kernel';
 
 /** The end of one tenant's log. */
@@ -12,12 +12,28 @@ export interface Head {
 export interface LockedHead extends Head {
   /** Something outside the log needs to hear of each batch: see `Pipeline.watch`. */
   readonly watched: boolean;
+  /** The database's clock once the lock was held. */
+  readonly now: Date;
+  /** The time of the batch that is appended next: `now`, or later if the clock has stepped back. */
+  readonly nextTime: Date;
 }
 
+/**
+ * Questions about the past line up a tenant's log with the platform's by time, so each keeps behind the other's
+ * last event. A log that is over an hour ahead was stamped by a wrong clock, and must not drag the others along.
+ */
+const OTHER_LOGS_TIME = `CASE locked.tenant
+  WHEN '${PLATFORM_STREAM}' THEN (
+    SELECT max(time) + interval '1 millisecond' FROM heads WHERE tenant <> locked.tenant AND time < now + interval '1 hour')
+  ELSE (SELECT time FROM heads WHERE tenant = '${PLATFORM_STREAM}' AND time < now + interval '1 hour') END`;
+
 const LOCK = prepared(`
-  INSERT INTO heads (tenant) VALUES ($1)
-  ON CONFLICT (tenant) DO UPDATE SET position = heads.position
-  RETURNING tenant, position, time, deleted, watched`);
+  WITH locked AS (
+    INSERT INTO heads (tenant) VALUES ($1)
+    ON CONFLICT (tenant) DO UPDATE SET position = heads.position
+    RETURNING tenant, position, time, deleted, watched, ${CLOCK} AS now
+  )
+  SELECT *, greatest(now, time, ${OTHER_LOGS_TIME}) AS "nextTime" FROM locked`);
 
 /** Keeps everyone else from appending to this tenant until the transaction ends. A new tenant is at 0. */
 export async function lockHead(sql: Sql, tenant: string): Promise<LockedHead> {
