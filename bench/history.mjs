@@ -28,7 +28,7 @@ async function fill(database, departments) {
   for (const batch of [...chunks(commands, 1000), [opened, published]]) {
     await database.transaction(async (sql) => {
       const head = await lockHead(sql, tenant);
-      const draft = new Draft(policy, new SqlFactSource(sql, head), tenant);
+      const draft = new Draft(policy, new SqlFactSource(sql, head), { tenant });
       const parsed = batch.map((command) => policy.parseCommand(command, 'command'));
       await draft.readAhead(parsed);
       for (const command of parsed) await draft.run(command);

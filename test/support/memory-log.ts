@@ -1,4 +1,4 @@
-import { type DomainEvent, Draft, type FactSource, type StoredFact } from '#libs/policy/domain';
+import { type DomainEvent, Draft, type FactSource, type SchemaTypes, type StoredFact } from '#libs/policy/domain';
 import { policy } from '#libs/policy/bundled';
 
 /** One tenant's log and facts in memory. It decides commands as a server would, but asks no permission. */
@@ -6,7 +6,10 @@ export class MemoryLog implements FactSource {
   readonly events: DomainEvent[] = [];
   readonly facts = new Map<string, StoredFact & { refs: string[] }>();
 
-  constructor(readonly tenant: string) {}
+  constructor(
+    readonly tenant: string,
+    public types?: SchemaTypes,
+  ) {}
 
   get empty(): boolean {
     return this.events.length === 0;
@@ -26,7 +29,7 @@ export class MemoryLog implements FactSource {
 
   /** The events that a batch would record; throws if it is refused. */
   async decide(commands: readonly object[], actor?: string): Promise<DomainEvent[]> {
-    const draft = new Draft(policy, this, this.tenant, actor);
+    const draft = new Draft(policy, this, { tenant: this.tenant, actor, types: this.types });
     for (const command of commands) await draft.run(policy.parseCommand(command, 'command'));
     return draft.events;
   }

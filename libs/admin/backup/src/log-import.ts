@@ -1,7 +1,7 @@
 import type { Body } from '#libs/admin/backup-format';
 import type { Cursor } from '#libs/store/checkpoints';
 import type { Sql } from '#libs/infra/database';
-import { EVENT_VERSION } from '#libs/policy/domain';
+import { upcast } from '#libs/policy/domain';
 import { DERIVED_TABLES, lockHead, type LoggedEvent, readEvents, storeEvents } from '#libs/store/event-log';
 import { PLATFORM_STREAM, quote, refused } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
@@ -37,11 +37,11 @@ export class LogImport {
   async addEvent(body: Body<'event'>): Promise<void> {
     if (body.position === this.shared) await this.compare(body);
     if (this.skipped || body.position <= this.present) return;
-    const event = { ...body, tenant: this.tenant } as LoggedEvent;
-    const unknown = [event, ...(event.derived ?? [])].find(({ type }) => !policy.events.has(type));
-    if (unknown || event.version !== EVENT_VERSION) {
-      const { type } = unknown ?? event;
-      throw refused(`the backup has ${quote(type)} events of version ${event.version}, which need a later release`);
+    const event = upcast({ ...body, tenant: this.tenant } as LoggedEvent);
+    const unknown = event && [event, ...(event.derived ?? [])].find(({ type }) => !policy.events.has(type));
+    if (!event || unknown) {
+      const { type } = unknown ?? body;
+      throw refused(`the backup has ${quote(type)} events of version ${body.version}, which need a later release`);
     }
     this.added++;
     this.end = { position: event.position, mark: event.batch, state: 'settled' };

@@ -6,5 +6,7 @@ import { quality } from '#libs/policy/quality';
 import { studio } from '#libs/policy/studio';
 import { tutorials } from '#libs/policy/tutorials';
 
+export * from './mapping.js';
+
 /** The one list of policy areas. */
 export const policy = new Policy([directory, quality, courses, studio, modules, tutorials]);

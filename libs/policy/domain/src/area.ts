@@ -1,4 +1,5 @@
 import type { Change } from './fact.js';
+import type { SchemaTypes } from './schema-types.js';
 import type { DerivedFact } from './derived-fact.js';
 
 /** One part of the policy. */
@@ -9,6 +10,8 @@ export interface Area {
   readonly derivedFacts?: readonly DerivedFact[];
   /** Changes that the area adds to an event of another, by the event's type. */
   readonly follows?: Readonly<Record<string, readonly Change[]>>;
+  /** Changes that the area adds when a thing of any area is created, given its `type:id`. */
+  readonly onCreated?: (reference: string, types: SchemaTypes) => Change[];
   /** Resource types whose id is `<id>/<id>`. */
   readonly pairTypes?: readonly string[];
   /** Other spellings of a permission: the schema's name for it, or undefined if it is not one. */

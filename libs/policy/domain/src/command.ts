@@ -4,12 +4,16 @@ import { invalid, quote, suggest } from '#libs/shared/kernel';
 import type { Change } from './fact.js';
 import type { Fields, FieldType, FieldValue } from './fields.js';
 import type { Rule } from './rules.js';
+import type { SchemaTypes } from './schema-types.js';
 import type { Context } from './state.js';
 
 /** A command is its own request message: `@Field`s give its shape, `@Decides` who may send it. */
 export abstract class DomainCommand extends Command<void> {
   /** Pure: reads the context, and returns what should change or throws why it may not. */
   abstract decide(context: Context): Change[] | Promise<Change[]>;
+
+  /** For a command whose fields name parts of the schema: INVALID_ARGUMENT unless the schema has them. */
+  validate?(types: SchemaTypes): void;
 }
 
 export type CommandClass<C extends DomainCommand = DomainCommand> = new () => C;

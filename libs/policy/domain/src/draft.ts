@@ -3,7 +3,17 @@ import { CommandType, type DomainCommand } from './command.js';
 import type { DomainEvent, FactData, Transition } from './event.js';
 import type { AnyFact, Change, Fact } from './fact.js';
 import type { Policy } from './policy.js';
+import type { SchemaTypes } from './schema-types.js';
 import type { Context, FactSource, State, StoredFact } from './state.js';
+
+export interface DraftOptions {
+  readonly tenant: string;
+  readonly actor?: string;
+  /** Without them, every command on an own type is refused. */
+  readonly types?: SchemaTypes;
+  /** Picks the stored facts that the batch makes its own by repeating them, so that no import undoes them. */
+  readonly takesOver?: (key: string) => Promise<boolean>;
+}
 
 /** A batch being decided: the events so far, laid over the stored facts. It writes nothing. */
 export class Draft implements State {
@@ -12,16 +22,15 @@ export class Draft implements State {
   /** What the batch changed; null marks a fact that it ended. */
   private readonly changed = new Map<string, StoredFact | null>();
   private readonly changedByRef = new Map<string, Map<string, StoredFact>>();
+  private readonly takesOver: DraftOptions['takesOver'];
 
   constructor(
     private readonly policy: Policy,
     private readonly stored: FactSource,
-    tenant: string,
-    actor?: string,
-    /** Picks the stored facts that the batch makes its own by repeating them, so that no import undoes them. */
-    private readonly takesOver?: (key: string) => Promise<boolean>,
+    { tenant, actor, types = new Map(), takesOver }: DraftOptions,
   ) {
-    this.context = { tenant, actor, state: this };
+    this.context = { tenant, actor, types, state: this };
+    this.takesOver = takesOver;
   }
 
   get pristine(): boolean {
@@ -58,7 +67,8 @@ export class Draft implements State {
   /** Decides one command and records its events. */
   async run(command: DomainCommand): Promise<void> {
     const type = CommandType.of(command);
-    const { tenant } = this.context;
+    const { tenant, types } = this.context;
+    command.validate?.(types);
     if (!type.level && !(await this.exists(ref('tenant', tenant)))) {
       throw notFound(`tenant ${quote(tenant)} does not exist; CreateTenant makes one`);
     }
@@ -116,6 +126,8 @@ export class Draft implements State {
     if (previous && (action === 'add' || isSame(previous, data)) && !(await this.isTakeover(change))) return;
     await this.record(fact, key, previous ? { type: event, data, previous } : { type: event, data }, previous, data);
     for (const next of this.policy.following(event)) await this.apply(next);
+    if (previous || !fact.spec.is) return;
+    for (const next of this.policy.followingCreation(key, this.context.types)) await this.apply(next);
   }
 
   /** Ends a fact, after everything that refers to it, each with an event of its own. */
@@ -159,15 +171,13 @@ export class Draft implements State {
 
   private async derivedFactsOf(fact: AnyFact, data: FactData): Promise<StoredFact[]> {
     const found = await Promise.all(
-      this.policy
-        .derivedFactsOver(fact)
-        .map(async ({ derivedFact, support }) =>
-          (await support.counts(data, this)).map((it) => ({
-            key: derivedFact.keyOf(it),
-            name: derivedFact.name,
-            data: it,
-          })),
-        ),
+      this.policy.derivedFactsOver(fact).map(async ({ derivedFact, support }) =>
+        (await support.counts(data, this)).map((it) => ({
+          key: derivedFact.keyOf(it),
+          name: derivedFact.name,
+          data: it,
+        })),
+      ),
     );
     return found.flat();
   }

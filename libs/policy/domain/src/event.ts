@@ -1,8 +1,5 @@
 import type { FieldValue } from './fields.js';
 
-/** The version of every event's data. A reader refuses versions that it does not know. */
-export const EVENT_VERSION = 1;
-
 export type FactData = Readonly<Record<string, FieldValue>>;
 
 /**

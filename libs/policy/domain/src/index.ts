@@ -7,6 +7,8 @@ export * from './fields.js';
 export * from './policy.js';
 export * from './relationship.js';
 export * from './rules.js';
+export * from './schema-types.js';
 export * from './state.js';
 export * from './derived-fact.js';
 export * from './trees.js';
+export * from './upcast.js';

@@ -4,6 +4,7 @@ import { CommandType, DomainCommand } from './command.js';
 import type { DomainEvent, FactData, Transition } from './event.js';
 import { type AnyFact, type Change, Fact } from './fact.js';
 import type { Relationship } from './relationship.js';
+import type { SchemaTypes } from './schema-types.js';
 import type { Support } from './derived-fact.js';
 
 /** One fact before and after an event. A side is undefined where the fact does not stand. */
@@ -83,6 +84,10 @@ export class Policy {
 
   following(event: string): Change[] {
     return this.areas.flatMap((area) => area.follows?.[event] ?? []);
+  }
+
+  followingCreation(reference: string, types: SchemaTypes): Change[] {
+    return this.areas.flatMap((area) => area.onCreated?.(reference, types) ?? []);
   }
 
   /** What an event does to facts: its own first, then the derived ones. */

@@ -1,5 +1,6 @@
 import type { FactData } from './event.js';
 import type { Fact } from './fact.js';
+import type { SchemaTypes } from './schema-types.js';
 
 /** A tenant's facts as a decision sees them, the earlier commands of its batch included. */
 export interface State {
@@ -39,4 +40,6 @@ export interface Context {
   /** `user:<id>` or `system_admin:<id>`; undefined for a system of record. */
   readonly actor: string | undefined;
   readonly state: State;
+  /** The types of the schema in force. */
+  readonly types: SchemaTypes;
 }

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { prepared, type Sql } from '#libs/infra/database';
-import { type DomainEvent, EVENT_VERSION, type Policy } from '#libs/policy/domain';
+import { type DomainEvent, EVENT_VERSION, type Policy, upcast } from '#libs/policy/domain';
 import { chunks, type HallpassError, quote, refused } from '#libs/shared/kernel';
 import { applyToDerivedTables } from './derived-tables.js';
 import type { LockedHead } from './heads.js';
@@ -42,11 +42,11 @@ export type EventRow = Omit<LoggedEvent, Optional> & { readonly [Name in Optiona
 
 export function toLoggedEvent(row: EventRow): LoggedEvent {
   const { tenant, position, type, version, time, key, batch, endsBatch, data } = row;
-  if (version !== EVENT_VERSION)
-    throw new Error(`event ${position} of ${tenant} has version ${version}, which needs a later release`);
   const event = { tenant, position, type, version, time, key, batch, endsBatch, data };
   for (const name of OPTIONAL) if (row[name] !== null) Reflect.set(event, name, row[name]);
-  return event;
+  const current = upcast(event);
+  if (!current) throw new Error(`event ${position} of ${tenant} has version ${version}, which needs a later release`);
+  return current;
 }
 
 export function lostEvent(tenant: string, position: number): HallpassError {

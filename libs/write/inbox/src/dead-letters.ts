@@ -52,7 +52,7 @@ export class DeadLetters implements OnModuleInit {
       const head = await this.lock(sql, tenant);
       const letters = await this.load(sql, ids, force);
       const facts = new SqlFactSource(sql, head);
-      await planRedrive(letters, () => new Draft(policy, facts, tenant), force);
+      await planRedrive(letters, () => new Draft(policy, facts, { tenant }), force);
       const going = letters.filter(({ setback }) => !setback);
       await setReasons(
         sql,

@@ -90,7 +90,7 @@ export class Pipeline {
   private async decideAndAppend(sql: Sql, head: LockedHead, batch: Batch): Promise<Recorded> {
     const { tenant, origin, commands } = batch;
     const takesOver = isImportSource(origin.source) ? undefined : importedFacts(sql, tenant);
-    const draft = new Draft(policy, new SqlFactSource(sql, head), tenant, origin.actor, takesOver);
+    const draft = new Draft(policy, new SqlFactSource(sql, head), { tenant, actor: origin.actor, takesOver });
     await this.authorizer.authorize(sql, head, commands, draft.context);
     await draft.readAhead(commands);
     for (const [index, command] of commands.entries()) {

@@ -51,6 +51,7 @@ export const directory: Matrices = {
           base_admin: 'enter_admin_pages',
           'base_admin teacher': 'create_module',
           'folder_adder tutorials_admin superuser': 'add_folder',
+          'system_admin:root admin tenant_admin tutorials_admin superuser': 'manage_tutorial_groups',
         }),
       ],
     };

@@ -47,7 +47,7 @@ export class Stage {
   /** All or nothing. */
   async execute({ tenant, commands, origin: { actor } }: Batch): Promise<void> {
     const log = tenant === PLATFORM_STREAM ? this.platform : this.tenant;
-    const draft = new Draft(policy, log, tenant, actor);
+    const draft = new Draft(policy, log, { tenant, actor });
     if (actor) await this.read((snapshot) => assertActorMay(commands, judgeOf(draft.context, actor, snapshot)));
     for (const [index, command] of commands.entries()) {
       await draft.run(command).catch((error: unknown) => {

@@ -1,4 +1,4 @@
-import { defineFact, id, oneOf, optional, relate } from '#libs/policy/domain';
+import { defineFact, id, oneOf, optional, pointAt, relate } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
 export const CURRICULUM_ROLES = ['owner', 'coach', 'participant', 'class_teacher'] as const;
@@ -10,8 +10,10 @@ export const Curriculum = defineFact(
     key: ['curriculum'],
     is: ({ curriculum }) => ref('curriculum', curriculum),
     events: { began: 'CurriculumCreated', ended: 'CurriculumDeleted' },
-    relationships: ({ curriculum, parent }) =>
-      parent === undefined ? [] : [relate(ref('curriculum', curriculum), 'parent', ref('curriculum', parent))],
+    relationships: ({ curriculum, parent }, tenant) => [
+      ...pointAt(ref('curriculum', curriculum), 'tenant', tenant),
+      ...(parent === undefined ? [] : [relate(ref('curriculum', curriculum), 'parent', ref('curriculum', parent))]),
+    ],
   },
 );
 

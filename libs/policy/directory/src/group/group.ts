@@ -1,4 +1,4 @@
-import { defineFact, flag, id, relate } from '#libs/policy/domain';
+import { defineFact, flag, id, pointAt, relate } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
 export const Group = defineFact(
@@ -8,7 +8,7 @@ export const Group = defineFact(
     key: ['group'],
     is: ({ group }) => ref('group', group),
     events: { began: 'GroupCreated', ended: 'GroupDeleted' },
-    relationships: () => [],
+    relationships: ({ group }, tenant) => pointAt(ref('group', group), 'tenant', tenant),
   },
 );
 

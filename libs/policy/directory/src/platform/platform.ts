@@ -1,4 +1,4 @@
-import { defineFact, newId, relate } from '#libs/policy/domain';
+import { ANY_GUEST, defineFact, grant, newId, relate } from '#libs/policy/domain';
 import { PLATFORM, ref } from '#libs/shared/kernel';
 
 export const SystemAdmin = defineFact(
@@ -20,6 +20,11 @@ export const Tenant = defineFact(
     is: ({ tenant }) => ref('tenant', tenant),
     events: { began: 'TenantCreated', ended: 'TenantDeleted' },
     endsTenant: true,
-    relationships: ({ tenant }) => [relate(ref('tenant', tenant), 'platform', PLATFORM)],
+    relationships: ({ tenant }) => [
+      relate(ref('tenant', tenant), 'platform', PLATFORM),
+      relate(ref('tenant', tenant), 'guest', ANY_GUEST),
+      // Every tenant starts with this group, and cannot delete it.
+      grant(ref('tenant', tenant), 'tutorials_admin', ref('group', 'tutorials_admin')),
+    ],
   },
 );

@@ -9,7 +9,10 @@ export const Team = defineFact(
     is: ({ team }) => ref('team', team),
     pins: ['unit'],
     events: { began: 'TeamCreated', changed: ['TeamMoved'], ended: 'TeamDeleted' },
-    relationships: ({ team, unit }) => pointAt(ref('team', team), 'unit', unit),
+    relationships: ({ team, unit }, tenant) => [
+      ...pointAt(ref('team', team), 'tenant', tenant),
+      ...pointAt(ref('team', team), 'unit', unit),
+    ],
   },
 );
 

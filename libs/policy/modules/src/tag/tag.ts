@@ -11,7 +11,7 @@ export const Tag = defineFact(
     key: ['tag'],
     is: ({ tag }) => ref('tag', tag),
     events: { began: 'TagCreated', ended: 'TagDeleted' },
-    relationships: () => [],
+    relationships: ({ tag }, tenant) => pointAt(ref('tag', tag), 'tenant', tenant),
   },
 );
 

@@ -1,4 +1,4 @@
-import { type DataOfFact, defineFact, gate, id, optional, setOf, text } from '#libs/policy/domain';
+import { type DataOfFact, defineFact, gate, id, optional, pointAt, setOf, text } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
 export const TEACHING_PERMISSIONS = [
@@ -25,8 +25,10 @@ export const TeacherRole = defineFact(
     key: ['role'],
     is: ({ role }) => ref('teacher_role', role),
     events: { began: 'TeacherRoleDefined', ended: 'TeacherRoleDeleted' },
-    relationships: ({ role, permissions }) =>
-      permissions.map((permission) => gate(ref('teacher_role', role), permission)),
+    relationships: ({ role, permissions }, tenant) => [
+      ...pointAt(ref('teacher_role', role), 'tenant', tenant),
+      ...permissions.map((permission) => gate(ref('teacher_role', role), permission)),
+    ],
   },
 );
 

@@ -14,7 +14,8 @@ export interface BundledPermissions {
     | 'create_studio_course'
     | 'enter_admin_pages'
     | 'create_module'
-    | 'add_folder';
+    | 'add_folder'
+    | 'manage_tutorial_groups';
   unit: 'create_course';
   person: 'create_evaluation' | 'create_coaching_session' | 'create_report';
   evaluation: 'view' | 'edit' | 'delete';
