@@ -22,10 +22,15 @@ export interface RpcDeclaration extends RpcOptions {
 const declarations = new WeakMap<object, RpcDeclaration[]>();
 
 /**
- * Serves a provider's method over gRPC and HTTP as the .proto's method of this name, such as `CheckService.Check`.
- * A streaming method is an async generator; over HTTP it is answered in JSON Lines.
+ * Serves a method of a Nest provider over both gRPC and HTTP. It takes the place of Nest's controllers, so that the two
+ * protocols cannot drift apart. `name` is the method in the .proto files, such as `CheckService.Check`.
  *
- * A bound key reaches only methods whose request has a `tenant`, which is then always its own.
+ * The decorator only records the declaration. At startup the dispatcher (dispatcher.ts) collects those of all providers.
+ * For each call it authenticates the key, checks its scopes, and passes the method the decoded request and a `Call`.
+ * A thrown `HallpassError` becomes the gRPC or HTTP status. A streaming method is an async generator, which HTTP
+ * answers in JSON Lines.
+ *
+ * A key that is bound to a tenant reaches only methods whose request has a `tenant`, which is then always its own.
  */
 export function Rpc(name: string, options: RpcOptions): MethodDecorator {
   return (prototype, property) => {

@@ -7,7 +7,7 @@ import {
   MAX_BATCH,
 } from '#libs/infra/contract';
 import { HallpassError, invalid } from '#libs/shared/kernel';
-import { Decisions } from './cache/decisions.js';
+import { CheckCache } from './cache/check-cache.js';
 import { BatchCheckQuery, CheckQuery, ListPermissionsQuery } from './queries.js';
 import type { Question } from './question.js';
 import { DENIED, type Verdict } from './snapshot.js';
@@ -28,12 +28,12 @@ function toResult(answer: Verdict | HallpassError = DENIED): BatchCheckResult {
 export class CheckHandler implements IQueryHandler<CheckQuery> {
   constructor(
     private readonly snapshots: Snapshots,
-    private readonly decisions: Decisions,
+    private readonly cache: CheckCache,
   ) {}
 
   execute({ request, caller }: CheckQuery): Promise<CheckResponse> {
     return this.snapshots.read(request, caller, async (snapshot, parse) => {
-      const [answer] = await this.decisions.of(snapshot, [parse.question(request)]);
+      const [answer] = await this.cache.decide(snapshot, [parse.question(request)]);
       return verdictOrThrow(answer);
     });
   }
@@ -43,7 +43,7 @@ export class CheckHandler implements IQueryHandler<CheckQuery> {
 export class BatchCheckHandler implements IQueryHandler<BatchCheckQuery> {
   constructor(
     private readonly snapshots: Snapshots,
-    private readonly decisions: Decisions,
+    private readonly cache: CheckCache,
   ) {}
 
   execute({ request, caller }: BatchCheckQuery): Promise<BatchCheckResponse> {
@@ -60,7 +60,7 @@ export class BatchCheckHandler implements IQueryHandler<BatchCheckQuery> {
           throw error;
         }
       });
-      const answers = await this.decisions.of(snapshot, questions);
+      const answers = await this.cache.decide(snapshot, questions);
       let next = 0;
       return { results: problems.map((problem) => toResult(problem ?? answers[next++])) };
     });
@@ -71,7 +71,7 @@ export class BatchCheckHandler implements IQueryHandler<BatchCheckQuery> {
 export class ListPermissionsHandler implements IQueryHandler<ListPermissionsQuery> {
   constructor(
     private readonly snapshots: Snapshots,
-    private readonly decisions: Decisions,
+    private readonly cache: CheckCache,
   ) {}
 
   execute({ request, caller }: ListPermissionsQuery): Promise<ListPermissionsResponse> {
@@ -79,7 +79,7 @@ export class ListPermissionsHandler implements IQueryHandler<ListPermissionsQuer
       const subject = parse.subject(request.subject);
       const { resource, definition } = parse.resource(request.resource);
       const all = [...definition.api.keys()].sort();
-      const answers = await this.decisions.of(
+      const answers = await this.cache.decide(
         snapshot,
         all.map((permission) => ({ subject, permission, resource })),
       );

@@ -1,7 +1,7 @@
 import { type IQueryHandler, QueryHandler } from '@nestjs/cqrs';
 import type { LookupResourcesResponse, LookupSubjectsResponse } from '#libs/infra/contract';
 import { findResources, findSubjects } from './lookups.js';
-import { KeptMatches } from './paging.js';
+import { LookupResultCache } from './paging.js';
 import { LookupResourcesQuery, LookupSubjectsQuery } from './queries.js';
 import type { Snapshot } from './snapshot.js';
 import { Snapshots } from './snapshots.js';
@@ -12,7 +12,7 @@ const stateOf = ({ provenance }: Snapshot): string => `${provenance?.generation}
 export class LookupResourcesHandler implements IQueryHandler<LookupResourcesQuery> {
   constructor(
     private readonly snapshots: Snapshots,
-    private readonly matches: KeptMatches,
+    private readonly matches: LookupResultCache,
   ) {}
 
   execute({ request, caller }: LookupResourcesQuery): Promise<LookupResourcesResponse> {
@@ -34,7 +34,7 @@ export class LookupResourcesHandler implements IQueryHandler<LookupResourcesQuer
 export class LookupSubjectsHandler implements IQueryHandler<LookupSubjectsQuery> {
   constructor(
     private readonly snapshots: Snapshots,
-    private readonly matches: KeptMatches,
+    private readonly matches: LookupResultCache,
   ) {}
 
   execute({ request, caller }: LookupSubjectsQuery): Promise<LookupSubjectsResponse> {

@@ -18,16 +18,16 @@ export class Pager extends PageCursor {
   }
 }
 
-/** Keeps the matches of lookups that have more pages. */
+/** Keeps the whole result of a lookup for a short time, so that its later pages need not ask SpiceDB again. */
 @Injectable()
-export class KeptMatches {
+export class LookupResultCache {
   private readonly matches = new LRUCache<string, readonly string[]>({
     maxSize: 2 * MAX_MATCHES,
     sizeCalculation: (list) => list.length,
     ttl: KEEP_MS,
   });
 
-  /** `lookup` is what a page token is good for. Matches are used again only in the same `state`. */
+  /** A page token is valid only for the same `lookup`. A kept result is used again only while `state` is the same. */
   async page(
     request: PageRequest,
     lookup: readonly (string | boolean)[],

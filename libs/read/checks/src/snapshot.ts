@@ -71,7 +71,7 @@ export class Snapshot {
     });
   }
 
-  /** The verdict that a question has if it is allowed. Like `confirmed`, it proves the revision of an earlier read. */
+  /** The verdict, with its warnings, of a question that is known to be allowed. It also does what `confirm` does. */
   async confirmAllowed(question: Question): Promise<Verdict> {
     const possible = this.possibleWarnings(question);
     const checks = possible.map(({ permission }) => this.encode({ ...question, permission }));
@@ -101,7 +101,7 @@ export class Snapshot {
     });
   }
 
-  /** Makes any other read of this revision, and then proves that the revision is the right one. */
+  /** Runs a read at this revision, and then calls `confirm`, so that a result from the wrong data is never returned. */
   async confirmed<T>(aboutAdmins: boolean, read: () => Promise<T>): Promise<T> {
     try {
       return await read();
@@ -110,7 +110,7 @@ export class Snapshot {
     }
   }
 
-  /** Proves that SpiceDB is there, and that the revision is the right one. */
+  /** Throws unless SpiceDB answers and holds, at this revision, the cursors that the checkpoint names. */
   async confirm(aboutAdmins: boolean): Promise<void> {
     await this.checked([], aboutAdmins);
   }

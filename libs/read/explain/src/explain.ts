@@ -7,19 +7,19 @@ import type { Origins } from './origins.js';
 import { Evidence } from './reasons/evidence.js';
 import type { Gate } from './reasons/gates.js';
 import { findReasons } from './reasons/reasons.js';
-import { Shape } from './reasons/shape.js';
-import { Comments } from './words/comments.js';
+import { SchemaShape } from './reasons/schema-shape.js';
+import { DocComments } from './words/doc-comments.js';
 import { summarize } from './words/summary.js';
 import { Wording } from './words/wording.js';
 
 export interface ExplainOptions {
   /** What to call the subject, if not what it is checked as. */
   readonly subjectName?: string;
-  /** Without it, no step names its event. */
+  /** Finds the events that wrote some relationships. Without it, no step names its event. */
   readonly findOrigins?: (relationships: readonly Relationship[]) => Promise<Origins>;
 }
 
-const studied = new WeakMap<SchemaModel, { shape: Shape; comments: Comments }>();
+const schemaReadings = new WeakMap<SchemaModel, { shape: SchemaShape; comments: DocComments }>();
 
 /** SpiceDB's verdict on a question, with the reasons that SpiceDB gives for its parts at the same snapshot. */
 export async function explain(
@@ -29,16 +29,16 @@ export async function explain(
 ): Promise<ExplainResponse> {
   const [verdict] = await snapshot.decide([question]);
   if (!verdict || verdict instanceof HallpassError) throw verdict ?? new Error('SpiceDB gave no verdict');
-  const { shape, comments } = entry(studied, snapshot.model, () => {
-    const shape = new Shape(snapshot.model);
-    return { shape, comments: new Comments(shape) };
+  const { shape, comments } = entry(schemaReadings, snapshot.model, () => {
+    const shape = new SchemaShape(snapshot.model);
+    return { shape, comments: new DocComments(shape) };
   });
   const evidence = new Evidence(snapshot, shape, question.subject);
   const reasons = await snapshot.confirmed(evidence.subjectType === 'system_admin', () =>
     findReasons(evidence, comments, question, verdict),
   );
 
-  const paths = reasons.ways.filter(({ astray }) => !astray);
+  const paths = reasons.paths.filter(({ nearMiss }) => !nearMiss);
   const causes = [...paths.flatMap(({ gates }) => gates), ...reasons.gates].flatMap(({ cause }) => cause ?? []);
   const originOf = await findOrigins?.([...paths.flatMap(({ steps }) => steps), ...causes]);
   const wording = new Wording(shape, comments, subjectName, evidence.tenant);

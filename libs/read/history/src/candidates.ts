@@ -22,7 +22,7 @@ export async function candidatesOf(
 
   const reached = new Map<Node, Set<string>>();
   let count = 0;
-  /** By type, then by `#relation@subject`: the nodes that an object with such a relationship reaches. */
+  /** What the next round searches for. By type, then by `#relation@subject`: the nodes that such a relationship can grant. */
   let sought = new Map<string, Map<string, Node[]>>();
   const seek = (node: Node, ending: string): void => {
     const endings = entry(sought, splitNode(node).type, () => new Map());

@@ -12,14 +12,14 @@ import { isPersonal, relationOf } from './slice.js';
 const AT_ONCE = 2;
 const MAX_WAITING = 32;
 
-/** What is going to be asked, so that the rest of the log need not be kept. */
-export interface Interest {
+/** What is going to be asked, so that only the relationships that can affect it are kept in memory. */
+export interface PlannedQuestions {
   readonly model: SchemaModel;
   readonly permissions: readonly Node[];
   readonly subject?: string;
 }
 
-function filterOf(tenant: string, { model, permissions, subject }: Interest): (tuple: Tuple) => boolean {
+function filterOf(tenant: string, { model, permissions, subject }: PlannedQuestions): (tuple: Tuple) => boolean {
   const graph = SchemaGraph.of(model);
   const read = graph.below(permissions);
   const asked = subject && encodeRef(tenant, subject);
@@ -29,7 +29,7 @@ function filterOf(tenant: string, { model, permissions, subject }: Interest): (t
   };
 }
 
-/** Opens tenants at moments of their logs. It only reads Postgres, and never the live SpiceDB. */
+/** Rebuilds a tenant as it was at some moment of its log. It reads only Postgres, and never the live SpiceDB. */
 @Injectable()
 export class History {
   private readonly turns = new Pool(Array<null>(AT_ONCE).fill(null), MAX_WAITING, 'questions about the past');
@@ -39,11 +39,16 @@ export class History {
     private readonly scratches: Scratches,
   ) {}
 
-  read<T>(tenant: string, moment: LogMoment, interest: Interest, work: (past: PastTenant) => Promise<T>): Promise<T> {
-    return this.turns.use(async () => work(await this.open(tenant, moment, filterOf(tenant, interest))));
+  read<T>(
+    tenant: string,
+    moment: LogMoment,
+    planned: PlannedQuestions,
+    work: (past: PastTenant) => Promise<T>,
+  ): Promise<T> {
+    return this.turns.use(async () => work(await this.open(tenant, moment, filterOf(tenant, planned))));
   }
 
-  /** The tenant as it is now. It stays so for its reader, whatever is written meanwhile. */
+  /** The tenant as it is now. Later writes do not change what the result answers. */
   async freeze(tenant: string): Promise<{ position: number; past: PastTenant }> {
     const moment = await momentOf(this.database, tenant);
     return { position: moment.position, past: await this.open(tenant, moment, () => true) };

@@ -25,7 +25,7 @@ const OF_TYPE = `FROM relationships WHERE tenant = $1 AND tuple > $2 || ':' AND 
 export type Pattern = string;
 
 const isPrefix = (pattern: Pattern): boolean => pattern.endsWith('@') || pattern.endsWith(':');
-const slotOf = (tuple: Tuple): string => tuple.slice(0, tuple.indexOf('@') + 1);
+const prefixOf = (tuple: Tuple): string => tuple.slice(0, tuple.indexOf('@') + 1);
 
 export function tooManyRelationships(): Error {
   return exhausted(
@@ -38,7 +38,7 @@ export function tooManyRelationships(): Error {
  * applying the events up to the moment, or by taking today's table and undoing the events since.
  */
 export class PastRelationships {
-  /** What the log says of the moment, by `resource#relation@`. It overrules the table. */
+  /** Whether each relationship that the log mentions existed at the moment, by `resource#relation@`. It overrules the table. */
   private readonly known = new Map<string, Map<Tuple, boolean>>();
   private size = 0;
   /** How far the events since the moment have been undone; undefined if the table plays no part. */
@@ -87,10 +87,10 @@ export class PastRelationships {
     const found = new Map(patterns.map((pattern): [Pattern, Tuple[]] => [pattern, []]));
     for (const { pattern, tuple } of rows) if (!this.overruled(tuple)) found.get(pattern)?.push(tuple);
     for (const [pattern, tuples] of found) {
-      const slot = this.known.get(slotOf(pattern));
+      const group = this.known.get(prefixOf(pattern));
       if (isPrefix(pattern)) {
-        for (const [tuple, present] of slot ?? []) if (present && tuple.startsWith(pattern)) tuples.push(tuple);
-      } else if (slot?.get(pattern)) tuples.push(pattern);
+        for (const [tuple, present] of group ?? []) if (present && tuple.startsWith(pattern)) tuples.push(tuple);
+      } else if (group?.get(pattern)) tuples.push(pattern);
     }
     return found;
   }
@@ -122,17 +122,17 @@ export class PastRelationships {
 
   private knownOf(type: string): Tuple[] {
     const tuples: Tuple[] = [];
-    for (const [slot, states] of this.known) {
-      if (slot.startsWith(`${type}:`)) for (const [tuple, present] of states) if (present) tuples.push(tuple);
+    for (const [group, states] of this.known) {
+      if (group.startsWith(`${type}:`)) for (const [tuple, present] of states) if (present) tuples.push(tuple);
     }
     return tuples;
   }
 
   private overruled(tuple: Tuple): boolean {
-    return this.known.get(slotOf(tuple))?.has(tuple) ?? false;
+    return this.known.get(prefixOf(tuple))?.has(tuple) ?? false;
   }
 
-  /** Reads the table and only then the log, so that every change that the rows show is undone. */
+  /** Reads today's rows, and only then the events since the moment, so that every change that the rows show is undone. */
   private async today<Row>(query: string, ...values: unknown[]): Promise<Row[]> {
     if (this.undoneTo === undefined) return [];
     const rows = await this.sql.query<Row>(query, [this.tenant, ...values]);
@@ -168,12 +168,12 @@ export class PastRelationships {
   private note(tuple: Tuple, present: boolean): void {
     if (!this.matters(tuple)) return;
     if (++this.size > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
-    entry(this.known, slotOf(tuple), () => new Map()).set(tuple, present);
+    entry(this.known, prefixOf(tuple), () => new Map()).set(tuple, present);
   }
 
   private forget(tuple: Tuple): void {
-    const slot = this.known.get(slotOf(tuple));
-    if (slot?.delete(tuple)) this.size--;
-    if (slot?.size === 0) this.known.delete(slotOf(tuple));
+    const group = this.known.get(prefixOf(tuple));
+    if (group?.delete(tuple)) this.size--;
+    if (group?.size === 0) this.known.delete(prefixOf(tuple));
   }
 }

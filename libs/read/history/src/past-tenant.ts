@@ -5,7 +5,7 @@ import type { Scratches } from '#libs/read/scratch-spicedb';
 import { decodeRef, encodeRef } from '#libs/infra/spicedb';
 import { candidatesOf } from './candidates.js';
 import type { PastRelationships } from './past-relationships.js';
-import { partsOf, type Place, sliceOf } from './slice.js';
+import { partsOf, type ObjectRelation, sliceOf } from './slice.js';
 
 /** The most resources that a lookup may have to ask about. */
 export const MAX_CANDIDATES = 20_000;
@@ -26,11 +26,11 @@ export class PastTenant {
 
   /** One verdict for each target, in order. */
   async decide(model: SchemaModel, subject: string, targets: readonly Target[]): Promise<Verdict[]> {
-    const places = targets.flatMap((target) => {
+    const starts = targets.flatMap((target) => {
       const warnings = model.definitions.get(splitRef(target.resource).type)?.api.get(target.permission) ?? [];
-      return [target, ...warnings].map(({ permission }) => this.placeOf({ ...target, permission }));
+      return [target, ...warnings].map(({ permission }) => this.encodeTarget({ ...target, permission }));
     });
-    const slice = await sliceOf(this.relationships, SchemaGraph.of(model), places, encodeRef(this.tenant, subject));
+    const slice = await sliceOf(this.relationships, SchemaGraph.of(model), starts, encodeRef(this.tenant, subject));
     const answers = await this.scratches.read(model, this.tenant, slice, (snapshot) =>
       snapshot.decide(targets.map((target) => ({ ...target, subject }))),
     );
@@ -65,8 +65,8 @@ export class PastTenant {
     const graph = SchemaGraph.of(model);
     const asked = new Set(targets.map(({ resource, permission }) => nodeOf(splitRef(resource).type, permission)));
     const granting = new Set([...asked].flatMap((node) => [...graph.grantsOf(node).nodes]));
-    const places = targets.map((target) => this.placeOf(target));
-    const slice = await sliceOf(this.relationships, graph, places);
+    const starts = targets.map((target) => this.encodeTarget(target));
+    const slice = await sliceOf(this.relationships, graph, starts);
     const holders = targets.map(() => new Set<string>());
     for (const part of partsOf(graph, slice, granting, PERSONAL_PER_LOAD)) {
       await this.scratches.read(model, this.tenant, part, async (snapshot) => {
@@ -84,7 +84,7 @@ export class PastTenant {
     return this.decoded(await this.relationships.objectsOf(type));
   }
 
-  private placeOf({ resource, permission }: Target): Place {
+  private encodeTarget({ resource, permission }: Target): ObjectRelation {
     return { object: encodeRef(this.tenant, resource), name: permission };
   }
 

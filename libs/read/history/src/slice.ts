@@ -8,23 +8,24 @@ import {
   tooManyRelationships,
 } from './past-relationships.js';
 
-// Nothing here answers a question. It finds what SpiceDB would read for one, so that only that is loaded.
+// A "slice" is the set of relationships that SpiceDB would read to answer a question. Only those are loaded into a
+// scratch SpiceDB. Nothing here answers the question itself.
 
 /** A relation or permission on one object, in SpiceDB's ids. */
-export interface Place {
+export interface ObjectRelation {
   readonly object: string;
   readonly name: string;
 }
 
 export const relationOf = ({ resource, relation }: TupleParts): Node => nodeOf(splitRef(resource).type, relation);
 
-/** A personal relationship matters to the answers about its own subject only. */
+/** Whether a relationship can affect only the answers about its own subject: it is no set or wildcard, and no arrow follows it. */
 export function isPersonal(graph: SchemaGraph, parts: TupleParts): boolean {
   return !parts.subjectRelation && !parts.subject.endsWith(':*') && !graph.walked.has(relationOf(parts));
 }
 
-/** The `subject` halves of the patterns that can make one subject a member of a relation. */
-function waysIn(allowed: readonly AllowedSubject[], subject: string): string[] {
+/** What can follow the `@` in a relationship that puts this subject in a relation: itself, a wildcard, or any set. */
+function subjectPatterns(allowed: readonly AllowedSubject[], subject: string): string[] {
   return allowed.flatMap(({ path, relationName, wildcard }) => {
     if (relationName) return [ref(path, '')];
     if (path !== splitRef(subject).type) return [];
@@ -32,44 +33,44 @@ function waysIn(allowed: readonly AllowedSubject[], subject: string): string[] {
   });
 }
 
-/** Every relationship that the answers at some places can depend on: for one subject, or else for all. */
+/** Every relationship that the answers for `starts` can depend on: for one subject, or else for all. */
 export async function sliceOf(
   past: PastRelationships,
   graph: SchemaGraph,
-  starts: readonly Place[],
+  starts: readonly ObjectRelation[],
   subject?: string,
 ): Promise<Set<Tuple>> {
   const slice = new Set<Tuple>();
   const seen = new Set<string>();
   const read = new Map<Pattern, Tuple[]>();
-  for (let places = [...starts]; places.length > 0;) {
+  for (let frontier = [...starts]; frontier.length > 0;) {
     // `target` is what an arrow asks of the objects that it finds.
     const steps: { pattern: Pattern; target?: string }[] = [];
-    for (const { object, name } of places) {
+    for (const { object, name } of frontier) {
       if (seen.has(`${object}#${name}`)) continue;
       seen.add(`${object}#${name}`);
       const { type } = splitRef(object);
       const relation = graph.model.definitions.get(type)?.relations.get(name);
       if (relation) {
-        const ways = subject === undefined ? [''] : waysIn(relation.subjects, subject);
-        for (const way of ways) steps.push({ pattern: `${object}#${name}@${way}` });
+        const endings = subject === undefined ? [''] : subjectPatterns(relation.subjects, subject);
+        for (const ending of endings) steps.push({ pattern: `${object}#${name}@${ending}` });
         continue;
       }
       for (const { to, through } of graph.edgesOf(nodeOf(type, name))) {
         const target = splitNode(to).name;
         if (through) steps.push({ pattern: `${object}#${through}@`, target });
-        else places.push({ object, name: target });
+        else frontier.push({ object, name: target });
       }
     }
     const unread = new Set(steps.map(({ pattern }) => pattern).filter((pattern) => !read.has(pattern)));
     for (const [pattern, tuples] of await past.matching([...unread])) read.set(pattern, tuples);
-    places = [];
+    frontier = [];
     for (const { pattern, target } of steps) {
       for (const tuple of read.get(pattern) ?? []) {
         slice.add(tuple);
         const { subject: object, subjectRelation } = splitTuple(tuple);
         const name = target ?? subjectRelation;
-        if (name) places.push({ object, name });
+        if (name) frontier.push({ object, name });
       }
     }
     if (slice.size > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
@@ -99,7 +100,7 @@ export function* partsOf(
     entry(personal, parts.subject, () => []).push(tuple);
     if (granting.has(relationOf(parts))) granted.add(parts.subject);
   }
-  // A subject who is in a relation that an arrow walks shows in every part, so is whole in every part.
+  // A subject in a relation that an arrow follows appears in every part, so every part needs all of their relationships.
   for (const { subject } of shared.map(splitTuple)) {
     for (const tuple of personal.get(subject) ?? []) shared.push(tuple);
     personal.delete(subject);

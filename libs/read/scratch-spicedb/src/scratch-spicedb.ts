@@ -6,15 +6,15 @@ export const MAX_SCRATCH_RELATIONSHIPS = 50_000;
 /** Past this many deletions a new SpiceDB is the quicker way to be rid of them. */
 const MOST_DELETED = 3000;
 /** The store keeps its old revisions, so it is replaced after this many updates. */
-const LIFE_IN_UPDATES = MAX_SCRATCH_RELATIONSHIPS;
-/** Every write is a revision too, whatever its size. */
+const MAX_UPDATES_BEFORE_RESTART = MAX_SCRATCH_RELATIONSHIPS;
+/** Each revision takes memory too, however small its write, so it is counted as this many updates. */
 const UPDATES_PER_REVISION = 20;
 
 /** An embedded SpiceDB of its own, on its own thread, that holds whatever it was last told to. One user at a time. */
 export class ScratchSpiceDb {
   private spicedb?: SpiceDb;
   private held: ReadonlySet<Tuple> = new Set();
-  private wear = 0;
+  private updatesSinceStart = 0;
   /** The text of the schema that it holds. */
   schema?: string;
 
@@ -38,22 +38,22 @@ export class ScratchSpiceDb {
     const { spicedb } = this;
     this.spicedb = this.schema = undefined;
     this.held = new Set();
-    this.wear = 0;
+    this.updatesSinceStart = 0;
     await spicedb?.close();
   }
 
   private async change(schema: string, wanted: Set<Tuple>): Promise<{ spicedb: SpiceDb; revision: Revision }> {
     const unwanted = (): Tuple[] => [...this.held].filter((tuple) => !wanted.has(tuple));
-    if (this.wear > LIFE_IN_UPDATES || unwanted().length > MOST_DELETED) await this.close();
+    if (this.updatesSinceStart > MAX_UPDATES_BEFORE_RESTART || unwanted().length > MOST_DELETED) await this.close();
     const spicedb = (this.spicedb ??= new SpiceDb(await EmbeddedConnection.start()));
     await this.write(spicedb, unwanted(), false);
     if (schema !== this.schema) {
       await spicedb.writeSchema(schema);
-      this.wear += MAX_UPDATES;
+      this.updatesSinceStart += MAX_UPDATES;
     }
     const missing = [...wanted].filter((tuple) => !this.held.has(tuple));
     const revision = (await this.write(spicedb, missing, true)) ?? (await spicedb.write([]));
-    this.wear += UPDATES_PER_REVISION;
+    this.updatesSinceStart += UPDATES_PER_REVISION;
     this.schema = schema;
     this.held = wanted;
     return { spicedb, revision };
@@ -63,7 +63,7 @@ export class ScratchSpiceDb {
     let revision: Revision | undefined;
     for (const part of chunks(tuples, MAX_UPDATES))
       revision = await spicedb.write(part.map((tuple) => ({ tuple, present })));
-    this.wear += tuples.length;
+    this.updatesSinceStart += tuples.length;
     return revision;
   }
 }

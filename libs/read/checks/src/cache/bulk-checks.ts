@@ -5,8 +5,8 @@ import type { Snapshot, Verdict } from '../snapshot.js';
 
 export type Answer = Verdict | HallpassError;
 
-/** A joined call is as slow as its slowest check, so only so many share one. */
-const MOST_JOINED = 100;
+/** A bulk call is as slow as its slowest check, which is the reason to limit its size. */
+const MAX_BULK_SIZE = 100;
 
 const keyOf = ({ subject, permission, resource }: Question): string => `${subject}\t${permission}\t${resource}`;
 
@@ -22,12 +22,15 @@ function loaderOf(snapshot: Snapshot): DataLoader<Question, { answer: Answer }, 
         for (const question of questions) loader.clear(question);
       }
     },
-    { cacheKeyFn: keyOf, maxBatchSize: MOST_JOINED, batchScheduleFn: setImmediate },
+    { cacheKeyFn: keyOf, maxBatchSize: MAX_BULK_SIZE, batchScheduleFn: setImmediate },
   );
   return loader;
 }
 
-/** Asks SpiceDB, in one call with the other checks of this turn. A question already on its way is asked once. */
+/**
+ * Asks SpiceDB in one bulk call with the other checks made in this turn of the event loop. Equal questions that are
+ * in flight together are sent once.
+ */
 export async function askJoined(snapshot: Snapshot, question: Question): Promise<Answer> {
   return (await entry(loaders, snapshot, () => loaderOf(snapshot)).load(question)).answer;
 }

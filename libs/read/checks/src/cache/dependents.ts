@@ -1,14 +1,14 @@
 import { splitRef } from '#libs/shared/kernel';
 import { decodeRef, encodeRef, MAX_UPDATES, splitTuple, type TupleFilter } from '#libs/infra/spicedb';
 import type { Snapshot } from '../snapshot.js';
-import type { Link } from './reach.js';
+import type { Link } from './schema-dependencies.js';
 
 const MAX_READS = 100;
 
 export interface Search {
   readonly changed: ReadonlySet<string>;
   readonly links: ReadonlySet<Link>;
-  /** With more dependents than this, it is not worth going on. */
+  /** The search gives up when it has found more objects than this. */
   readonly most: number;
 }
 
@@ -24,10 +24,11 @@ function filtersOf(links: Iterable<Link>, object: string): TupleFilter[] {
 }
 
 /**
- * The objects that lean on some changed ones: a tutorial's lessons, and their sections. Undefined if there are many.
+ * The objects whose answers depend on some changed ones, such as a tutorial's lessons and their sections. Undefined if
+ * there are too many.
  *
- * The snapshot after the change is enough. An object that has since stopped leaning on one of them lost a link on
- * the way, which is a change too, and nearer to it.
+ * It is enough to search the snapshot after the change. If an object no longer depends on a changed one, then a link
+ * between the two was removed, and the search from that link finds it.
  */
 export async function findDependents(
   snapshot: Snapshot,

@@ -4,19 +4,19 @@ import type { Relationship } from '#libs/policy/domain';
 import { entry, HallpassError, ref, splitRef } from '#libs/shared/kernel';
 import type { Expression } from '#libs/store/schema';
 import { decodeRef, decodeRelationship, encodeRef, MAX_UPDATES, type TupleFilter } from '#libs/infra/spicedb';
-import { type Arrow, asksAll, type Shape } from './shape.js';
+import { type Arrow, asksAll, type SchemaShape } from './schema-shape.js';
 
 /** The most objects looked at behind one relation, such as the tags of a module. */
 export const MAX_LINKS = 5000;
-/** What one explanation may spend: on checks, on reads, and on looking at an answer again. */
-const BUDGET = { checks: 20_000, reads: 2000, looks: 200_000 };
+/** The most that one explanation may make of SpiceDB checks, of SpiceDB reads, and of steps, which count repeated ones too. */
+const BUDGET = { checks: 20_000, reads: 2000, steps: 200_000 };
 
 /** The search has used up its budget. Guessing the remaining answers could make it say what is not so. */
-export class TooMuch extends Error {}
+export class BudgetExceeded extends Error {}
 
 export const typeOf = (reference: string): string => splitRef(reference).type;
 
-/** What SpiceDB says about one subject at one snapshot. Nothing is asked twice. */
+/** Asks SpiceDB the checks and reads that an explanation needs, about one subject at one snapshot, and each only once. */
 export class Evidence {
   /** Something was left unasked, so an explanation may be incomplete. */
   truncated = false;
@@ -28,7 +28,7 @@ export class Evidence {
 
   constructor(
     private readonly snapshot: Snapshot,
-    readonly shape: Shape,
+    readonly shape: SchemaShape,
     readonly subject: string,
   ) {
     this.subjectType = typeOf(subject);
@@ -38,9 +38,12 @@ export class Evidence {
     return ref('tenant', this.snapshot.tenant);
   }
 
-  /** SpiceDB answers for every named part; only the operators between them, which have no name to ask by, are applied here. */
+  /**
+   * Whether the subject holds a part of a permission. SpiceDB answers for every relation and permission. It cannot be
+   * asked about `a + b`, which has no name, so its answers are combined here. That shapes the reasons, never the verdict.
+   */
   async holds(object: string, part: Expression | string): Promise<boolean> {
-    this.spend('looks');
+    this.spend('steps');
     if (typeof part === 'string') return entry(this.checks, `${part}@${object}`, () => this.check(object, part));
     if (part.kind === 'nil') return false;
     if (part.kind === 'relationref') return this.holds(object, part.relationName);
@@ -52,7 +55,7 @@ export class Evidence {
     return held.length > 0 && !(asksAll(part) && unheld.length > 0);
   }
 
-  /** The relationships that an arrow follows, by whether the subject holds its target there. */
+  /** The relationships that an arrow follows, split by whether the subject holds the arrow's target at their far end. */
   async behind(object: string, arrow: Arrow): Promise<{ held: Relationship[]; unheld: Relationship[] }> {
     const links = await this.links(object, arrow);
     const held = await Promise.all(links.map(({ subject }) => this.holds(subject, arrow.targetRelationOrPermission)));
@@ -81,14 +84,14 @@ export class Evidence {
     return holders.filter((_, index) => within[index]);
   }
 
-  /** The relationship that gives the subject a relation by name or through a gate, if there is one. */
+  /** The relationship that gives the subject a relation, by naming the subject or a wildcard, if there is one. */
   async direct(object: string, relation: string): Promise<Relationship | undefined> {
     const { subject, subjectType: type } = this;
     const forms = this.shape.allowed(typeOf(object), relation).filter(({ path }) => path === type);
     if (forms.length === 0 || !(await this.holds(object, relation))) return undefined;
     const gate = { resource: object, relation, subject: ref(type, '*'), wildcard: true };
     const own = { resource: object, relation, subject };
-    // Holding it proves the relationship if there is no other way to hold it.
+    // If the relation can be held in one way only, the check above has shown the relationship, and no read is needed.
     const others = this.shape.allowed(typeOf(object), relation).filter((it) => it.relationName || it.path === type);
     if (others.length === 1 && !others[0]?.relationName) return others[0]?.wildcard ? gate : own;
     const ids = forms.map(({ wildcard }) => (wildcard ? '*' : this.encoded(subject).id));
@@ -127,7 +130,7 @@ export class Evidence {
   private spend(what: keyof typeof BUDGET): void {
     if (this.left[what]-- > 0) return;
     this.truncated = true;
-    throw new TooMuch();
+    throw new BudgetExceeded();
   }
 
   /** The checks of one turn of the event loop go in one call. */
@@ -150,7 +153,7 @@ export class Evidence {
 
   private async read(object: string, filter: TupleFilter, most: number): Promise<Relationship[]> {
     const { spicedb, tenant, revision } = this.snapshot;
-    this.spend('looks');
+    this.spend('steps');
     return entry(this.reads, JSON.stringify([object, filter]), async () => {
       this.spend('reads');
       const found: Relationship[] = [];

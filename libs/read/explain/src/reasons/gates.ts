@@ -1,14 +1,14 @@
 import type { Relationship } from '#libs/policy/domain';
 
-/** A condition on a grant, as it stands. */
+/** A condition on a grant, such as a status or a flag. It is open if it lets the subject through. */
 export interface Gate {
   readonly open: boolean;
   readonly kind: 'state' | 'subject' | 'unknown_tenant' | 'unknown_subject' | 'unknown_resource';
   readonly resource: string;
   readonly relation: string;
-  /** What is absent; any one would do. */
+  /** The relations that are missing. Any one of them would open the gate. */
   readonly needs: readonly string[];
-  /** What is there: the gate itself, or the status that stands in place of those needed. */
+  /** The relationship behind it: the one that sets the gate, or the status that the object has instead of a needed one. */
   readonly cause?: Relationship;
 }
 
@@ -24,7 +24,7 @@ function implies(strict: Gate, loose: Gate): boolean {
   return strict.needs.length > 0 && strict.needs.every((it) => loose.needs.includes(it));
 }
 
-/** Gates that must all be open, without those that say nothing more than another. */
+/** Joins gates that must all be open, dropping each that another already implies. */
 export function allOf(gates: readonly Gate[]): Gate[] {
   return gates.reduce<Gate[]>(
     (kept, gate) => (kept.some((it) => implies(it, gate)) ? kept : [...kept.filter((it) => !implies(gate, it)), gate]),
@@ -34,7 +34,7 @@ export function allOf(gates: readonly Gate[]): Gate[] {
 
 const defaultTopic = (gate: Gate): string => (gate.cause ? keyOf(gate) : `${gate.kind} ${gate.resource}`);
 
-/** Gates of which one would do: those about the same thing become one. */
+/** Joins gates of which any one would do. Those about the same object become one gate with several `needs`. */
 export function anyOf(gates: readonly Gate[], topicOf = defaultTopic): Gate[] {
   const merged = new Map<string, Gate>();
   for (const gate of gates) {

@@ -2,7 +2,7 @@ import type { Relationship } from '#libs/policy/domain';
 import { typeOf } from '../reasons/evidence.js';
 import type { Wording } from './wording.js';
 
-/** That a course is in its tenant goes without saying, and so does that ada is person:ada. */
+/** Leaves out the steps that tell a reader nothing: that a course is in its tenant, or that user:ada is person:ada. */
 function worthSaying(wording: Wording, steps: readonly Relationship[]): readonly Relationship[] {
   const end = steps.findIndex((it) => it.subject === wording.tenant && !it.subjectRelation);
   const [first, second, ...rest] = end < 0 ? steps : steps.slice(0, end);
@@ -21,7 +21,7 @@ export function chain(wording: Wording, steps: readonly Relationship[]): string 
   for (const [index, step] of rest.entries()) {
     const { resource, relation, subject, subjectRelation } = step;
     if (wording.alsoNamed(last.resource, last.relation).includes(resource)) continue;
-    // A walk through a tree is said as one step.
+    // Several steps along the same relation, as up a tree of folders, are said as one.
     const next = rest[index + 1];
     if (next?.relation === relation && typeOf(next.resource) === typeOf(resource)) {
       passed++;

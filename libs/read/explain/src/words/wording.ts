@@ -2,15 +2,15 @@ import type { Relationship } from '#libs/policy/domain';
 import { ref, splitPairId, splitRef } from '#libs/shared/kernel';
 import { typeOf } from '../reasons/evidence.js';
 import type { Gate } from '../reasons/gates.js';
-import type { Shape } from '../reasons/shape.js';
-import { type Comments, nounOf } from './comments.js';
+import type { SchemaShape } from '../reasons/schema-shape.js';
+import { type DocComments, nounOf } from './doc-comments.js';
 import { insteadOf, negated, together } from './grammar.js';
 
 /** Puts the caller's ids into the schema's comments. */
 export class Wording {
   constructor(
-    readonly shape: Shape,
-    private readonly comments: Comments,
+    readonly shape: SchemaShape,
+    private readonly comments: DocComments,
     /** As the caller wrote it: all guests are checked as one, but each is answered by name. */
     readonly subject: string,
     readonly tenant: string,
@@ -31,7 +31,7 @@ export class Wording {
     return this.fill(object, this.comments.of(typeOf(object), relation).phrase);
   }
 
-  /** The objects that the words of a relation name besides its own. */
+  /** The parts of a two-part id that the relation's comment mentions. */
   alsoNamed(object: string, relation: string): string[] {
     const { phrase } = this.comments.of(typeOf(object), relation);
     return [...this.partsOf(object)].filter(([noun]) => phrase.indexOf(noun) > 0).map(([, part]) => part);
@@ -73,9 +73,9 @@ export class Wording {
     );
   }
 
-  /** In one pass, so that an id that holds "the course" stays as it is. */
+  /** Replaces nouns such as "the course" with ids. It makes one pass, so an id that contains such a noun stays as it is. */
   private fill(object: string, text: string): string {
-    // A phrase that starts with a part is about that part: "the tutorial of the enrollment".
+    // In "the tutorial of the enrollment", the first noun describes the relation, and must not be replaced by an id.
     const parts = [...this.partsOf(object)].filter(([noun]) => !text.startsWith(`${noun} of `));
     const names = new Map([...parts, [nounOf(typeOf(object)), object]]);
     const placing = [...names.keys()];

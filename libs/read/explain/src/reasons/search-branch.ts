@@ -4,26 +4,29 @@ import type { Evidence } from './evidence.js';
 const BREADTH = 32;
 
 /** How a search got to an object, and how many branches it may still follow from there. */
-export class Walk {
+export class SearchBranch {
   constructor(
     private readonly breadth = BREADTH,
     private readonly trail: readonly string[] = [],
   ) {}
 
   /**
-   * The links to follow, each with the name to ask for at its far end. They share out the breadth, so that a wide
-   * tree costs no more than a narrow one, and none leads back to where the walk has been.
+   * The links to follow, each with the name to ask for at its far end. This branch's allowance is divided among them, so
+   * that a wide tree costs no more than a narrow one. A link that leads back to a visited object is left out.
    */
   fork(
     evidence: Evidence,
     links: readonly Relationship[],
     target?: string,
-  ): { link: Relationship; name: string; walk: Walk }[] {
+  ): { link: Relationship; name: string; branch: SearchBranch }[] {
     const ahead = links
       .map((link) => ({ link, name: target ?? link.subjectRelation ?? '' }))
       .filter(({ link, name }) => !this.trail.includes(`${name}@${link.subject}`));
     const followed = evidence.some(ahead, this.breadth);
     const share = Math.floor(this.breadth / followed.length);
-    return followed.map((it) => ({ ...it, walk: new Walk(share, [...this.trail, `${it.name}@${it.link.resource}`]) }));
+    return followed.map((it) => ({
+      ...it,
+      branch: new SearchBranch(share, [...this.trail, `${it.name}@${it.link.resource}`]),
+    }));
   }
 }

@@ -9,25 +9,28 @@ import {
   splitNode,
 } from '#libs/store/schema';
 
-/** The relationships by which objects lean on an object of `toType`: an arrow's, or all that name one of its sets. */
+/**
+ * A kind of relationship through which other objects depend on an object of `toType`: either those of a relation that
+ * an arrow follows, or all whose subject is its set `toRelation`.
+ */
 export type Link = { readonly toType: string } & (
   { readonly type: string; readonly relation: string } | { readonly toRelation: string }
 );
 
 /** Whose answers, on which resources, a change to one relation can alter. */
-export interface Reach {
+export interface ChangeImpact {
   /** The types whose answers can change on objects other than the one written to. */
-  readonly elsewhere: ReadonlySet<string>;
+  readonly dependentTypes: ReadonlySet<string>;
   /** The links that lead from those objects to the one written to. Equal links are the same object. */
   readonly links: ReadonlySet<Link>;
-  /** An arrow goes through the relation, so even a plain user in it can matter to everyone. */
-  readonly walked: boolean;
+  /** An arrow follows the relation, so adding one user to it can change the answers for other users too. */
+  readonly followedByArrow: boolean;
 }
 
-/** What the cache needs to know of a schema's shape. It decides nothing. */
-export class SchemaReach {
+/** Works out from a schema's shape which answers a change can affect. It never evaluates a permission. */
+export class SchemaDependencies {
   private readonly graph: SchemaGraph;
-  private readonly reaches = new Map<Node, Reach>();
+  private readonly impacts = new Map<Node, ChangeImpact>();
   private readonly links = new Map<string, Link>();
   private readonly originals = new Map<string, Map<string, string>>();
   /** The nodes that can hold for one user and not for another. */
@@ -45,28 +48,28 @@ export class SchemaReach {
     this.personal = this.graph.above(naming);
   }
 
-  of(type: string, relation: string): Reach {
+  impactOf(type: string, relation: string): ChangeImpact {
     const start = nodeOf(type, relation);
-    return entry(this.reaches, start, () => {
+    return entry(this.impacts, start, () => {
       const crossings = [...this.graph.above([start])]
         .flatMap((node) => this.graph.edgesTo(node))
         .filter(({ through }) => through !== undefined);
       const remote = this.graph.above(crossings.map(({ from }) => from));
       return {
-        elsewhere: new Set([...remote].map((node) => splitNode(node).type)),
+        dependentTypes: new Set([...remote].map((node) => splitNode(node).type)),
         links: new Set(crossings.map((edge) => this.linkOf(edge))),
-        walked: this.graph.walked.has(start),
+        followedByArrow: this.graph.walked.has(start),
       };
     });
   }
 
-  /** The permission that this one merely renames, or itself: Studio's thirty are four questions. */
+  /** For `permission a = b`, gives `b`, so that both names share their cached answers. Otherwise gives the name itself. */
   original(type: string, permission: string): string {
     return this.originals.get(type)?.get(permission) ?? permission;
   }
 
   /** Whether all users who hold a permission on one resource get the same warnings with it. */
-  warnsAllAlike(type: string, permission: string): boolean {
+  hasSameWarningsForAll(type: string, permission: string): boolean {
     const warnings = this.model.definitions.get(type)?.api.get(permission) ?? [];
     return warnings.every((warning) => !this.personal.has(nodeOf(type, warning.permission)));
   }

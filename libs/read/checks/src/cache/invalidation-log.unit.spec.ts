@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { packageFile } from '#libs/shared/kernel';
 import { SchemaModel } from '#libs/store/schema';
-import { ChangeMarks } from './change-marks.js';
-import { SchemaReach } from './reach.js';
+import { InvalidationLog } from './invalidation-log.js';
+import { SchemaDependencies } from './schema-dependencies.js';
 
-const reach = new SchemaReach(new SchemaModel(readFileSync(packageFile('spicedb/schema.zed'), 'utf8')));
+const dependencies = new SchemaDependencies(new SchemaModel(readFileSync(packageFile('spicedb/schema.zed'), 'utf8')));
 const approval = (id: string) => ({
   resource: `tutorial:${id}`,
   relation: 'approved',
@@ -12,19 +12,19 @@ const approval = (id: string) => ({
   wildcard: true,
 });
 
-let marks: ChangeMarks;
+let log: InvalidationLog;
 const lastChange = (resource: string, subject = 'user:ada') =>
-  marks.lastChange({ subject, permission: 'view', resource }, resource.split(':')[0]!);
+  log.lastChange({ subject, permission: 'view', resource }, resource.split(':')[0]!);
 
 /** A search that the test ends when it likes. */
 function search(id: string, position: number) {
   let finish;
-  const done = marks.mark([approval(id)], position, () => new Promise((resolve) => (finish = resolve)));
+  const done = log.record([approval(id)], position, () => new Promise((resolve) => (finish = resolve)));
   return (dependents: unknown) => (finish(dependents), done);
 }
 
 beforeEach(() => {
-  marks = new ChangeMarks(reach, 1);
+  log = new InvalidationLog(dependencies, 1);
 });
 
 test('until the dependents of a change are known, all of their types count as changed', async () => {
@@ -37,35 +37,35 @@ test('until the dependents of a change are known, all of their types count as ch
 test.each([
   ['gives up', () => undefined],
   ['fails', () => Promise.reject(new Error('unreachable'))],
-])('a search that %s leaves the types marked', async (_, outcome) => {
+])('a search that %s leaves the types invalidated', async (_, outcome) => {
   await search('one', 5)(outcome());
   expect(lastChange('section:two')).toBe(5);
 });
 
-test('a search that ends late does not lower a later mark', async () => {
+test('a search that ends late does not lower a later entry', async () => {
   const [early, late] = [search('one', 5), search('one', 9)];
   await late(['section:one']);
   await early(['section:one']);
   expect(lastChange('section:one')).toBe(9);
 });
 
-test('when an early search overflows the marks, later changes are not forgotten', async () => {
+test('when an early search overflows the log, later changes are not forgotten', async () => {
   const early = search('one', 5);
-  await marks.mark([{ resource: 'course:c', relation: 'owner', subject: 'user:ada' }], 9, async () => []);
+  await log.record([{ resource: 'course:c', relation: 'owner', subject: 'user:ada' }], 9, async () => []);
   expect([lastChange('course:c'), lastChange('course:c', 'user:bo'), lastChange('course:d')]).toEqual([9, 1, 1]);
   await early(Array.from({ length: 60_000 }, (_, n) => `section:${n}`));
   expect(lastChange('course:c')).toBe(9);
 });
 
-test('too many marks cost only the older half', async () => {
+test('too many entries cost only the older half', async () => {
   const owner = (n: number) => ({ resource: `course:${n}`, relation: 'owner', subject: 'user:ada' });
-  for (let n = 2; n <= 50_002; n++) await marks.mark([owner(n)], n, async () => []);
+  for (let n = 2; n <= 50_002; n++) await log.record([owner(n)], n, async () => []);
   expect(['course:2', 'course:50000', 'course:none'].map((it) => lastChange(it))).toEqual([25_003, 50_000, 25_003]);
 });
 
 test("one user's change is searched for that user alone", async () => {
   const enrolled = { resource: 'tutorial:one', relation: 'enrolled', subject: 'user:ada' };
-  const done = marks.mark([enrolled], 5, async () => ['section:one']);
+  const done = log.record([enrolled], 5, async () => ['section:one']);
   expect([lastChange('section:two'), lastChange('section:two', 'user:bo')]).toEqual([5, 1]);
   await done;
   expect([lastChange('section:one'), lastChange('section:two'), lastChange('section:one', 'user:bo')]).toEqual([

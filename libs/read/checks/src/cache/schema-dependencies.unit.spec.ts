@@ -1,7 +1,7 @@
 import { SchemaModel } from '#libs/store/schema';
-import { SchemaReach } from './reach.js';
+import { SchemaDependencies } from './schema-dependencies.js';
 
-const reach = new SchemaReach(
+const dependencies = new SchemaDependencies(
   new SchemaModel(`
     definition user {}
     definition team {
@@ -24,17 +24,24 @@ const reach = new SchemaReach(
 );
 
 test('a membership reaches through sets and then through arrows', () => {
-  expect(reach.of('team', 'member')).toEqual({
-    elsewhere: new Set(['folder', 'page']),
+  expect(dependencies.impactOf('team', 'member')).toEqual({
+    dependentTypes: new Set(['folder', 'page']),
     links: new Set([
       { toType: 'team', toRelation: 'member' },
       { toType: 'folder', type: 'page', relation: 'folder' },
     ]),
-    walked: false,
+    followedByArrow: false,
   });
-  expect(reach.of('page', 'folder')).toEqual({ elsewhere: new Set(), links: new Set(), walked: true });
+  expect(dependencies.impactOf('page', 'folder')).toEqual({
+    dependentTypes: new Set(),
+    links: new Set(),
+    followedByArrow: true,
+  });
 });
 
 test('a warning that depends on who asks is not shared among users', () => {
-  expect(['view', 'edit'].map((permission) => reach.warnsAllAlike('page', permission))).toEqual([true, false]);
+  expect(['view', 'edit'].map((permission) => dependencies.hasSameWarningsForAll('page', permission))).toEqual([
+    true,
+    false,
+  ]);
 });

@@ -1,27 +1,30 @@
 import type { Relationship } from '#libs/policy/domain';
 import type { Expression } from '#libs/store/schema';
-import type { Comments } from '../words/comments.js';
+import type { DocComments } from '../words/doc-comments.js';
 import { type Evidence, typeOf } from './evidence.js';
 import { anyOf, type Gate } from './gates.js';
 
-/** Says why the narrowing side of an `&` or a `-` stands as it does. */
-export class Conditions {
+/**
+ * Explains a condition: the part of a permission after `&` or `-`. Its result is a list of gates, such as "the course
+ * is published", each either open or shut for the subject.
+ */
+export class GateFinder {
   constructor(
     private readonly evidence: Evidence,
-    private readonly comments: Comments,
+    private readonly comments: DocComments,
   ) {}
 
-  /** The gates of something that must hold. */
+  /** The gates of a part that must hold for the permission to be granted. */
   async required(object: string, part: Expression | string): Promise<Gate[]> {
     return (await this.evidence.holds(object, part)) ? this.present(object, part, true) : this.absent(object, part, []);
   }
 
-  /** The gates of something that must not hold. That a user is not deactivated goes without saying. */
+  /** The gates of an excluded part. There are none if it does not hold: "she is not deactivated" is not worth saying. */
   async forbidden(object: string, part: Expression): Promise<Gate[]> {
     return (await this.evidence.holds(object, part)) ? this.present(object, part, false) : [];
   }
 
-  /** The relationships that make a part hold: one way if that is welcome, and all if each has to go. */
+  /** Why a part holds. One reason is enough if it is required (`open`). If it is excluded, every reason is an obstacle. */
   private async present(object: string, part: Expression | string, open: boolean): Promise<Gate[]> {
     const { evidence } = this;
     if (typeof part === 'string') {
@@ -44,7 +47,7 @@ export class Conditions {
     return gates;
   }
 
-  /** `trail` has the permissions being looked into, so that what is inherited is not said again for each ancestor. */
+  /** Why a part does not hold. `trail` lists the permissions already entered, so that a recursive one is explained once. */
   private async absent(object: string, part: Expression | string, trail: readonly string[]): Promise<Gate[]> {
     const { evidence } = this;
     if (typeof part === 'string') {
@@ -52,7 +55,7 @@ export class Conditions {
       const expression = evidence.shape.expression(typeOf(object), part);
       const member = `${typeOf(object)}#${part}`;
       if (trail.includes(member)) return [];
-      // A group of people goes by its own name, unless it is only another name for one.
+      // A permission that describes people is named as it is, unless it has no comment and merely points to another.
       const renames = expression?.kind !== 'binary' && !this.comments.of(typeOf(object), part).written;
       if (expression && (kind === 'state' || renames)) return this.absent(object, expression, [...trail, member]);
       const cause = await this.statusInPlaceOf(object, part);
@@ -75,6 +78,7 @@ export class Conditions {
     return part.operator === 'union' ? anyOf([...left, ...right]) : [...left, ...right];
   }
 
+  /** The status that the object has instead of the one that is needed. */
   private async statusInPlaceOf(object: string, relation: string): Promise<Relationship | undefined> {
     const alternatives = this.comments.alternatives(typeOf(object), relation);
     return (await Promise.all(alternatives.map((it) => this.evidence.direct(object, it)))).find(Boolean);

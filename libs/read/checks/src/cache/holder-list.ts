@@ -6,8 +6,8 @@ import { DENIED, type Snapshot, type Verdict } from '../snapshot.js';
 const MOST_HOLDERS = 2000;
 
 /** All users who hold one permission on one resource, as SpiceDB listed them. It answers for every user at once. */
-export class Holders {
-  /** One string takes a fraction of a set's memory. Ids hold no tab. */
+export class HolderList {
+  /** The users, joined by tabs, which no id holds. One string takes a fraction of the memory of a Set. */
   private readonly users: string;
 
   private constructor(
@@ -17,8 +17,11 @@ export class Holders {
     this.users = ['', ...users, ''].join('\t');
   }
 
-  /** Undefined if there are too many, or a gate alone lets everyone in. The question's warnings must be everyone's. */
-  static async read(snapshot: Snapshot, question: Question): Promise<Holders | undefined> {
+  /**
+   * Undefined if there are too many holders, or if SpiceDB answers with a wildcard. The warnings of `question` are
+   * given to every holder, so they must not depend on who asks.
+   */
+  static async read(snapshot: Snapshot, question: Question): Promise<HolderList | undefined> {
     const { spicedb, tenant, revision } = snapshot;
     const { resource, permission } = snapshot.encode(question);
     const users: string[] = [];
@@ -26,7 +29,7 @@ export class Holders {
       const user = decodeRef(tenant, found);
       if (user === undefined || users.push(user) > MOST_HOLDERS) return undefined;
     }
-    return new Holders(users, await snapshot.confirmAllowed(question));
+    return new HolderList(users, await snapshot.confirmAllowed(question));
   }
 
   get characters(): number {

@@ -1,8 +1,8 @@
 import { entry } from '#libs/shared/kernel';
-import type { Shape } from '../reasons/shape.js';
+import type { SchemaShape } from '../reasons/schema-shape.js';
 
 /** A doc comment, read as `[label:] phrase [. If not: absence]`. */
-export interface Comment {
+export interface DocComment {
   /** Gates of one definition with the same label are alternatives, such as its statuses. */
   readonly label?: string;
   readonly phrase: string;
@@ -14,20 +14,20 @@ export interface Comment {
 /** How comments refer to an object of a type: "the studio course". */
 export const nounOf = (type: string): string => `the ${type.replaceAll('_', ' ')}`;
 
-/** Lets a comment that was written as a sentence go on inside another. */
+/** Makes a comment that was written as a sentence fit inside another sentence. */
 const asClause = (text: string): string =>
   text
     .trim()
     .replace(/\.$/, '')
     .replace(/^(?:The|An?)\b/, (article) => article.toLowerCase());
 
-/** The words that a schema's author gave its parts, with stand-ins where there are none. */
-export class Comments {
-  private readonly known = new Map<string, Comment>();
+/** The doc comments of a schema's relations and permissions. Where there is none, a phrase is made from the name. */
+export class DocComments {
+  private readonly known = new Map<string, DocComment>();
 
-  constructor(private readonly shape: Shape) {}
+  constructor(private readonly shape: SchemaShape) {}
 
-  of(type: string, name: string): Comment {
+  of(type: string, name: string): DocComment {
     return entry(this.known, `${type}#${name}`, () => {
       const definition = this.shape.model.definitions.get(type);
       const text = (definition?.relations.get(name) ?? definition?.permissions.get(name))?.comment ?? '';
@@ -37,7 +37,7 @@ export class Comments {
       return {
         label,
         written: text !== '',
-        phrase: asClause(phrase) || this.standIn(type, name),
+        phrase: asClause(phrase) || this.phraseFromName(type, name),
         absence: absence && asClause(absence),
       };
     });
@@ -50,8 +50,8 @@ export class Comments {
     return names.filter((name) => name !== relation && this.of(type, name).label === label);
   }
 
-  /** Whether any of some `type#name` has an `If not:`. */
-  wordsAnAbsence(members: Iterable<string>): boolean {
+  /** Whether the comment of any of these relations and permissions, given as `type#name`, has an `If not:`. */
+  anyHasAbsence(members: Iterable<string>): boolean {
     return [...members].some((member) => this.of(...(member.split('#') as [string, string])).absence);
   }
 
@@ -61,7 +61,7 @@ export class Comments {
     return /:<(\w+)>\/<(\w+)>/.exec(comment)?.slice(1) ?? [];
   }
 
-  private standIn(type: string, name: string): string {
+  private phraseFromName(type: string, name: string): string {
     if (this.shape.isState(type, name)) return `${nounOf(type)} is marked ${name}`;
     return this.shape.expression(type, name)
       ? `someone with ${name} on ${nounOf(type)}`

@@ -7,9 +7,9 @@ export type Binary = Extract<Expression, { kind: 'binary' }>;
 /** `through.all(x)` asks x of every object; any other arrow asks it of one. */
 export const asksAll = (arrow: Arrow): boolean => arrow.kind === 'namedarrow' && arrow.functionName === 'all';
 
-/** What lies below an expression, on whichever object. */
+/** What is true of an expression on every object, going by the schema alone. */
 export interface Traits {
-  /** The subject types that can be granted it by name. With none, it is a state: made of gates alone. */
+  /** The types of subject that can be named in it. With none, it is a "state": it rests on wildcards alone, like a status. */
   readonly subjects: Set<string>;
   /** The relations and permissions that it is granted through, as `type#name`. */
   readonly members: Set<string>;
@@ -18,7 +18,7 @@ export interface Traits {
 }
 
 /** What can be told from a schema without looking at any tenant. */
-export class Shape {
+export class SchemaShape {
   private readonly known = new Map<Expression | string, Traits>();
 
   constructor(readonly model: SchemaModel) {}
@@ -36,7 +36,7 @@ export class Shape {
     return this.expression(type, name) !== undefined || this.allowed(type, name).length > 0;
   }
 
-  /** Whether a subject of a type can hold a relation itself, and not only through a group or a gate. */
+  /** Whether a subject of a type can hold a relation itself, and not only through a set or a wildcard. */
   admits(type: string, relation: string, subjectType: string): boolean {
     return this.allowed(type, relation).some((it) => it.path === subjectType && !it.wildcard && !it.relationName);
   }
@@ -50,7 +50,7 @@ export class Shape {
     return this.traits(type, part).subjects.size === 0;
   }
 
-  /** Of an expression, or of a relation or permission by its name. */
+  /** `part` is an expression, or the name of a relation or permission. */
   traits(type: string, part: Expression | string): Traits {
     return entry(this.known, typeof part === 'string' ? `${type}#${part}` : part, () => {
       const traits: Traits = { subjects: new Set(), members: new Set(), narrowed: false };

@@ -1,0 +1,129 @@
+import type { Relationship } from '#libs/policy/domain';
+import { entry, splitRef } from '#libs/shared/kernel';
+import type { Question } from '../question.js';
+import type { Search } from './dependents.js';
+import type { Link, SchemaDependencies } from './schema-dependencies.js';
+
+/** Past this many entries, the older half is dropped, and every answer as old as they are is invalidated instead. */
+const MAX_ENTRIES = 50_000;
+const MAX_SEARCHES = 8;
+/** A search gives up past this many objects. For one subject it gives up sooner, as invalidating whole types is cheap then. */
+const MAX_DEPENDENTS = { shared: 2000, personal: 100 };
+/** Stands in for the subject when a change can affect any subject. */
+const EVERYONE = '*';
+
+/** Finds the objects whose answers depend on the changed ones. Undefined if there are too many to find cheaply. */
+export type FindDependents = (search: Search) => Promise<Iterable<string> | undefined>;
+
+/** Changes whose dependents are still being searched for. Meanwhile every object of `types` counts as changed. */
+interface PendingInvalidation {
+  readonly subject: string;
+  readonly position: number;
+  readonly changed: Set<string>;
+  readonly types: Set<string>;
+  readonly links: Set<Link>;
+}
+
+const covers = (pending: PendingInvalidation, subject: string, type: string): boolean =>
+  pending.types.has(type) && (pending.subject === EVERYONE || pending.subject === subject);
+
+/**
+ * Tells, for any question, the last position in a tenant's log that could have changed its answer. A cached answer
+ * from that position or a later one is still right.
+ */
+export class InvalidationLog {
+  /** Positions by subject, and then by resource or resource type. A type has no colon, so the two cannot collide. */
+  private readonly entries = new Map<string, Map<string, number>>();
+  /** Each pending invalidation, with the search that will end it. */
+  private readonly searching = new Map<PendingInvalidation, Promise<void>>();
+  private count = 0;
+
+  constructor(
+    private readonly dependencies: SchemaDependencies,
+    /** Every question counts as changed at this position, because earlier changes are not on record. */
+    private floor: number,
+  ) {}
+
+  /** `type` is the type of the question's resource. */
+  lastChange({ subject, resource }: Question, type: string): number {
+    let last = Math.max(
+      this.floor,
+      this.positionOf(EVERYONE, type, resource),
+      this.positionOf(subject, type, resource),
+    );
+    for (const pending of this.searching.keys())
+      if (covers(pending, subject, type)) last = Math.max(last, pending.position);
+    return last;
+  }
+
+  /** The running searches that may yet show that a question was not affected. */
+  searchesFor({ subject }: Question, type: string): Promise<void>[] {
+    return [...this.searching].filter(([pending]) => covers(pending, subject, type)).map(([, search]) => search);
+  }
+
+  /**
+   * Records that relationships were written or deleted. All that they might affect is invalidated before this
+   * returns. When the promise resolves, that has been narrowed from whole types to the objects that depend on them.
+   */
+  async record(changed: readonly Relationship[], position: number, findDependents: FindDependents): Promise<void> {
+    const batch = new Map<string, PendingInvalidation>();
+    for (const { resource, relation, subject: holder, subjectRelation, wildcard } of changed) {
+      const { type } = splitRef(resource);
+      const impact = this.dependencies.impactOf(type, relation);
+      const subject = impact.followedByArrow || wildcard || subjectRelation ? EVERYONE : holder;
+      this.raise(subject, [resource], position);
+      if (impact.dependentTypes.size === 0) continue;
+      const pending = entry(batch, `${type} ${subject}`, (): PendingInvalidation => ({
+        subject,
+        position,
+        changed: new Set(),
+        types: new Set(),
+        links: new Set(),
+      }));
+      pending.changed.add(resource);
+      for (const other of impact.dependentTypes) pending.types.add(other);
+      for (const link of impact.links) pending.links.add(link);
+    }
+    const sharedFirst = [...batch.values()].sort(
+      (a, b) => Number(b.subject === EVERYONE) - Number(a.subject === EVERYONE),
+    );
+    await Promise.all(sharedFirst.map((pending) => this.narrow(pending, findDependents)));
+  }
+
+  invalidateAll(position: number): void {
+    this.floor = Math.max(this.floor, position);
+    for (const [subject, entries] of this.entries) {
+      for (const [key, at] of entries) if (at <= this.floor && entries.delete(key)) this.count--;
+      if (entries.size === 0) this.entries.delete(subject);
+    }
+  }
+
+  private positionOf(subject: string, type: string, resource: string): number {
+    const entries = this.entries.get(subject);
+    return entries ? Math.max(entries.get(type) ?? 0, entries.get(resource) ?? 0) : 0;
+  }
+
+  private async narrow(pending: PendingInvalidation, findDependents: FindDependents): Promise<void> {
+    const { subject, position, changed, types, links } = pending;
+    if (this.searching.size >= MAX_SEARCHES) return this.raise(subject, types, position);
+    const most = MAX_DEPENDENTS[subject === EVERYONE ? 'shared' : 'personal'];
+    const finish = (dependents?: Iterable<string>): void => {
+      this.raise(subject, dependents ?? types, position);
+      this.searching.delete(pending);
+    };
+    const search = findDependents({ changed, links, most }).then(finish, () => finish());
+    this.searching.set(pending, search);
+    await search;
+  }
+
+  // Searches end in any order, so an entry must never be lowered.
+  private raise(subject: string, keys: Iterable<string>, position: number): void {
+    const entries = entry(this.entries, subject, () => new Map());
+    const before = entries.size;
+    for (const key of keys) entries.set(key, Math.max(position, entries.get(key) ?? 0));
+    this.count += entries.size - before;
+    if (this.count <= MAX_ENTRIES) return;
+    const positions = Float64Array.from([...this.entries.values()].flatMap((own) => [...own.values()])).sort();
+    this.invalidateAll(positions[this.count - MAX_ENTRIES / 2] ?? position);
+  }
+}
