@@ -70,3 +70,40 @@ test('a field that the server does not know is refused, not dropped', async () =
     details: expect.stringContaining('unknown field number 15'),
   });
 });
+
+describe('bytes that could be read in two ways', () => {
+  const same = (bytes) => bytes;
+  const field = (number: number, ...parts: (Buffer | string)[]) => {
+    const content = Buffer.concat(parts.map((part) => Buffer.from(part)));
+    return Buffer.concat([Buffer.from([(number << 3) | 2, content.length]), content]);
+  };
+  const { Execute } = v1.CommandService.service;
+  const { Check } = v1.CheckService.service;
+  // Without the two bytes that say which field of the request it is, and how long.
+  const command = (it: object) => Execute.requestSerialize({ commands: [it] }).subarray(2);
+  const ada = command({ registerUser: { user: 'ada' } });
+
+  test.each([
+    ['two actors', Execute, [field(2, 'user:nobody'), field(2, 'user:admin'), field(4, ada)], 'the field actor twice'],
+    ['one kind of command twice', Execute, [field(4, ada, ada)], 'commands[0] must set exactly one kind'],
+    [
+      'two kinds',
+      Execute,
+      [field(4, ada), field(4, ada, command({ createTag: { tag: 't' } }))],
+      'commands[1] must set',
+    ],
+    [
+      'text marked as a number',
+      Execute,
+      [Buffer.from([5 << 3, 0]), field(4, ada)],
+      'source is not encoded as a string',
+    ],
+    ['two tenants in a check', Check, [field(1, 'other')], 'the field tenant twice'],
+  ])('are refused: %s', async (_, { path }, fields, message) => {
+    const send = promisify(commands.makeUnaryRequest.bind(commands));
+    await expect(send(path, same, same, Buffer.concat([field(1, tenant), ...fields]), metadata)).rejects.toMatchObject({
+      code: grpc.status.INVALID_ARGUMENT,
+      details: expect.stringContaining(message),
+    });
+  });
+});

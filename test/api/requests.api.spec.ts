@@ -147,7 +147,8 @@ test.each([
   ['not JSON', '{"tenant": ', 400, 'the body is not JSON'],
   ['not an object', '[]', 400, 'the body must be a JSON object'],
   ['not UTF-8', Buffer.from('{"subject": "user:jos\xe9"}', 'latin1'), 400, 'not valid UTF-8'],
-  ['nested deeply', `{"subject": ${'['.repeat(100_000)}${']'.repeat(100_000)}}`, 400, 'must be text'],
+  ['nested deeply', `{"subject": ${'['.repeat(100_000)}${']'.repeat(100_000)}}`, 400, 'more than 128 levels'],
+  ['ambiguous', '{"subject": "user:a", "subject": "user:b"}', 400, 'the key "subject" twice'],
   ['over 4 MiB', JSON.stringify({ subject: 'x'.repeat(4 * 2 ** 20) }), 413, 'over 4 MiB'],
 ])('a body that is %s is refused', async (_, body, status, message) => {
   const response = await raw('/v1/check', body);
@@ -155,6 +156,16 @@ test.each([
     status,
     expect.stringContaining(message),
   ]);
+});
+
+test('a batch with two actors runs as neither', async () => {
+  const rest = JSON.stringify({
+    tenant: t.id,
+    actor: 'user:admin',
+    commands: [cmd('CreateGroup', { group: 'twice' })],
+  });
+  expect((await raw('/v1/commands', `{"actor": "user:nobody", ${rest.slice(1)}`)).status).toBe(400);
+  expect((await raw('/v1/commands', rest)).status).toBe(200);
 });
 
 test("JSON is taken under curl's default content type too", async () => {

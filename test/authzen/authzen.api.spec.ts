@@ -201,6 +201,7 @@ describe('errors are plain text', () => {
   test.each<[string, object | string, RegExp]>([
     ['evaluation', '', /the body is missing/],
     ['evaluation', '{', /not JSON/],
+    ['evaluation', '{"subject": {"id": "ada", "id": "admin"}}', /the key "id" twice/],
     ['evaluation', '[]', /the body must be a JSON object/],
     ['evaluation', { subject: undefined }, /subject is missing/],
     ['evaluation', { subject: 'ada' }, /subject must be a JSON object/],

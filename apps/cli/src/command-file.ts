@@ -1,7 +1,8 @@
 import {
   invalid,
   isRecord,
-  messageOf,
+  JsonSyntaxError,
+  parseStrictJson,
   parseYaml,
   quote,
   readTextFile,
@@ -30,10 +31,11 @@ function withoutWrapping(text: string): string {
 
 function parseJsonLines(text: string, path: string): unknown[] {
   return text.split('\n').flatMap((line, index): unknown[] => {
+    const where = `${path}, line ${index + 1}`;
     try {
-      return line.trim() === '' ? [] : [JSON.parse(line.trim().replace(/,$/, ''))];
+      return line.trim() === '' ? [] : [parseStrictJson(line.trim().replace(/,$/, ''), where)];
     } catch (error) {
-      throw invalid(`${path}, line ${index + 1}: not JSON (${messageOf(error)})`);
+      throw error instanceof JsonSyntaxError ? invalid(`${where}: not JSON (${error.reason})`) : error;
     }
   });
 }
@@ -41,8 +43,9 @@ function parseJsonLines(text: string, path: string): unknown[] {
 /** Goes by the content: files get renamed, and standard input has no name. */
 function parseDocuments(text: string, path: string): unknown[] {
   try {
-    return [JSON.parse(text)];
-  } catch {
+    return [parseStrictJson(text, path)];
+  } catch (error) {
+    if (!(error instanceof JsonSyntaxError)) throw error;
     // Taken as left out, a YAML `unit: #12` would grant a role on the whole tenant.
     return /^\s*\{\s*".*\},?\s*\n/.test(text)
       ? parseJsonLines(text, path)

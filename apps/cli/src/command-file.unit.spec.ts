@@ -43,6 +43,18 @@ test.each([
   ['a no-break space', 'tenant:\u00A0demo\ncommands: []', 'line 1 has a no-break space'],
   ['a value that is a comment', '- type: AssignOrganizationRole\n  unit: #12', '"unit" has no value at line 2'],
   ['a repeated field', '- { type: RegisterUser, user: a, user: b }', 'must be unique'],
+  ['a field repeated by an alias', '- { type: RegisterUser, &key user: a, *key : b }', 'line 1, which repeats "user"'],
+  ['a key that is a list', '- { type: RegisterUser, [user]: a }', 'the key at line 1 must be text'],
+  [
+    'a repeated key in JSON',
+    `{"actor": "user:a",\n"actor": "user:b",\n"commands": [${lines[0]}]}`,
+    '"actor" twice in one object (line 2)',
+  ],
+  [
+    'a repeated key in JSON Lines',
+    `${lines[0]}\n{"user": "a", "us\\u0065r": "b"}\n`,
+    'line 2 has the key "user" twice',
+  ],
   ['a misspelt actor', JSON.stringify({ acter: 'user:a', commands }), 'unknown field "acter"'],
   ['nothing', '# no commands yet\n', 'holds no commands'],
 ])('names the cause for %s', async (_, content, message) => {

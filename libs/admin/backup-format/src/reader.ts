@@ -1,5 +1,14 @@
 import { createHash } from 'node:crypto';
-import { type HallpassError, invalid, isRecord, quote, refuseLaterVersion } from '#libs/shared/kernel';
+import {
+  type HallpassError,
+  invalid,
+  isRecord,
+  JsonSyntaxError,
+  messageOf,
+  parseStrictJson,
+  quote,
+  refuseLaterVersion,
+} from '#libs/shared/kernel';
 import { type BackupRecord, type Body, FORMAT, FORMAT_VERSION, type Kind, SHAPES } from './records.js';
 
 /** The longest line is a schema, which came in a request of at most 4 MiB. */
@@ -46,9 +55,10 @@ function parseLine(line: Buffer, number: number): BackupRecord {
   if (line.at(-2) === 0x0d) throw damaged('its line ends were changed to CRLF');
   let json: unknown;
   try {
-    json = JSON.parse(line.toString());
-  } catch {
-    // Reported below.
+    json = parseStrictJson(line.toString(), `line ${number}`);
+  } catch (error) {
+    // A line that is no JSON at all is reported below.
+    if (!(error instanceof JsonSyntaxError)) throw damaged(messageOf(error).replace(/; [^;]*$/, ''));
   }
   const [[kind, body] = [''], ...more] = isRecord(json) ? Object.entries(json) : [];
   if (!Object.hasOwn(SHAPES, kind) || !isRecord(body) || more.length > 0)

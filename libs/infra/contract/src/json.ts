@@ -1,5 +1,5 @@
 import type protobuf from 'protobufjs';
-import { decodeText, invalid, isRecord, messageOf, quote, suggest } from '#libs/shared/kernel';
+import { decodeText, invalid, isRecord, parseStrictJson, quote, suggest } from '#libs/shared/kernel';
 import { messageTypeOf } from './protos.js';
 
 interface Scalar {
@@ -23,12 +23,7 @@ const SCALARS: Record<string, Scalar> = {
 };
 
 export function parseJson(body: Uint8Array): unknown {
-  const text = decodeText(body, 'the body');
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw invalid(`the body is not JSON: ${messageOf(error)}`);
-  }
+  return parseStrictJson(decodeText(body, 'the body'), 'the body');
 }
 
 function readValue(field: protobuf.Field, value: unknown, path: string): unknown {

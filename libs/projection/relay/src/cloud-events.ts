@@ -1,7 +1,7 @@
 import type { Message } from 'kafkajs';
 import type { LoggedEvent, LogPosition } from '#libs/store/event-log';
 import { EVENT_TYPE_PREFIX } from '#libs/infra/kafka';
-import { isRecord } from '#libs/shared/kernel';
+import { isRecord, parseStrictJson } from '#libs/shared/kernel';
 
 /** An event is under 10 KiB without what is derived from it, so these fit a broker's default limit of 1 MiB. */
 export const EVENTS_PER_SEND = 100;
@@ -36,7 +36,7 @@ export function toRecord(event: LoggedEvent): Message {
 export function batchEndOf(value: Buffer | null): LogPosition | undefined {
   let event: unknown;
   try {
-    event = JSON.parse(String(value));
+    event = parseStrictJson(String(value), 'the record');
   } catch {
     return undefined;
   }

@@ -2,6 +2,7 @@ export * from './calendar.js';
 export * from './collections.js';
 export * from './errors.js';
 export * from './ids.js';
+export * from './json.js';
 export * from './keyed-queue.js';
 export * from './package-files.js';
 export * from './pool.js';

@@ -1,4 +1,5 @@
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments, visit } from 'yaml';
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseAllDocuments, visit } from 'yaml';
+import { entry } from './collections.js';
 import { invalid, messageOf, quote } from './errors.js';
 
 /** The way to a value: keys of maps and indexes of lists. */
@@ -35,13 +36,36 @@ function isBlank(node: unknown): boolean {
 }
 
 /**
+ * Compares keys as the text that they become. The library's own check takes quadratic time, and lets an alias repeat
+ * a key, or `1` repeat `"1"`.
+ */
+function refuseRepeatedKeys(document: Document, lineCounter: LineCounter): void {
+  const anchors = new Map<string, unknown>();
+  const keysByMap = new Map<unknown, Set<string>>();
+  visit(document, {
+    Value: (_, node) => {
+      if (node.anchor) anchors.set(node.anchor, node);
+    },
+    Pair: (_, { key }, ancestors) => {
+      const { line } = lineCounter.linePos((isNode(key) && key.range?.[0]) || 0);
+      const named = isAlias(key) ? anchors.get(key.source) : key;
+      if (!isScalar<string | boolean | null>(named)) throw new Error(`the key at line ${line} must be text`);
+      const name = String(named.value ?? '');
+      const keys = entry(keysByMap, ancestors.at(-1), () => new Set());
+      if (keys.has(name)) throw new Error(`Map keys must be unique at line ${line}, which repeats ${quote(name)}`);
+      keys.add(name);
+    },
+  });
+}
+
+/**
  * The documents of a YAML text. A number keeps its spelling, since ids such as 007 and 1e3 are text.
  * `requireValues` refuses a key with nothing after it.
  */
 export function parseYaml(text: string, name: string, { requireValues = false } = {}): YamlDocument[] {
   const lineCounter = new LineCounter();
   try {
-    return [...parseAllDocuments(text, { lineCounter })].map((document) => {
+    return [...parseAllDocuments(text, { lineCounter, uniqueKeys: false })].map((document) => {
       const [error] = document.errors;
       if (error) throw lookalikeIn(text, error.linePos?.[0].line ?? 0) ?? error;
       visit(document, {
@@ -54,6 +78,7 @@ export function parseYaml(text: string, name: string, { requireValues = false } 
           if (typeof node.value === 'number') node.value = node.source;
         },
       });
+      refuseRepeatedKeys(document, lineCounter);
       return {
         value: document.toJS() as unknown,
         lineOf: (path) => lineCounter.linePos(offsetOf(document.contents, path)).line,

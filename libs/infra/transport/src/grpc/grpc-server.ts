@@ -12,12 +12,12 @@ import {
 import type { MethodDefinition, PackageDefinition, ServiceDefinition } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
 import {
+  checkWireFields,
   type Command,
   fromCommandMessage,
   loadServices,
   MAX_BODY_BYTES,
   PACKAGE,
-  refuseUnknownFields,
 } from '#libs/infra/contract';
 import { HallpassError, invalid, messageOf, refused } from '#libs/shared/kernel';
 import type { Readiness } from '#libs/shared/runtime';
@@ -30,8 +30,8 @@ type Method = MethodDefinition<object, unknown>;
 function decode(endpoint: Endpoint, method: Method, bytes: Buffer): object {
   try {
     const request = method.requestDeserialize(bytes) as { commands?: Command[] };
+    checkWireFields(endpoint.request, bytes, request.commands !== undefined);
     if (!request.commands) return request;
-    refuseUnknownFields(endpoint.request, bytes);
     return { ...request, commands: request.commands.map(fromCommandMessage) };
   } catch (error) {
     throw error instanceof HallpassError
