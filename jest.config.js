@@ -1,10 +1,12 @@
 import { availableParallelism } from 'node:os';
+// Node itself loads the global setup and teardown, which are TypeScript.
+import './tools/register.js';
 
 /** What every suite shares. The stack and browser suites add their own setup to it. */
 export const base = {
-  extensionsToTreatAsEsm: ['.ts'],
+  extensionsToTreatAsEsm: ['.ts', '.mts'],
   transform: {
-    '\\.ts$': [
+    '\\.m?ts$': [
       '@swc/jest',
       {
         jsc: {
@@ -18,6 +20,7 @@ export const base = {
   moduleNameMapper: {
     '^#(libs|apps)/(.*)$': '<rootDir>/$1/$2/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': '$1',
+    '^(\\.{1,2}/.*)\\.mjs$': ['$1.mts', '$1.mjs'],
     // Fastify's middie requires an ES module release of this, which Node can do and Jest cannot. No route uses it.
     '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
   },
@@ -29,8 +32,8 @@ export const base = {
 export default {
   ...base,
   testMatch: ['**/*.unit.spec.ts', '**/*.api.spec.ts', '**/*.e2e.spec.ts'],
-  globalSetup: './test/support/embedded-setup.mjs',
-  globalTeardown: './test/support/teardown.mjs',
+  globalSetup: './test/support/embedded-setup.mts',
+  globalTeardown: './test/support/teardown.mts',
   // Jest's default spares a core, which on two cores leaves one worker.
   maxWorkers: Math.max(2, availableParallelism() - 1),
 };

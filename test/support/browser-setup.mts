@@ -3,7 +3,7 @@ import { findChromium } from './chromium.mjs';
 import { setUpScratch } from './scratch-setup.mjs';
 import { launch, signInLinkOf } from './server.mjs';
 
-export default async function setUp() {
+export default async function setUp(): Promise<void> {
   findChromium();
   await setUpScratch();
   const server = await launch({ args: ['--demo'] });

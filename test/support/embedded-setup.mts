@@ -2,7 +2,7 @@
 import { setUpScratch } from './scratch-setup.mjs';
 import { launch } from './server.mjs';
 
-export default async function setUp() {
+export default async function setUp(): Promise<void> {
   await setUpScratch();
   const server = await launch();
   const { url, grpcAddress, key } = server;

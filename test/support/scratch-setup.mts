@@ -4,9 +4,11 @@ import { join, resolve } from 'node:path';
 import { PgliteDatabase } from '#libs/infra/database';
 
 /** Makes the run's scratch folder, and the empty database that `freshDataFolder` copies. */
-export async function setUpScratch() {
+export async function setUpScratch(): Promise<void> {
   process.env.TEST_SCRATCH = mkdtempSync(join(tmpdir(), 'hallpass-test-'));
-  const { version } = JSON.parse(readFileSync('node_modules/@electric-sql/pglite/package.json', 'utf8'));
+  const { version } = JSON.parse(readFileSync('node_modules/@electric-sql/pglite/package.json', 'utf8')) as {
+    version: string;
+  };
   const cache = resolve('node_modules/.cache/hallpass');
   const template = join(cache, `pglite-${version}`);
   if (!existsSync(template)) {

@@ -1,16 +1,31 @@
-import { installKafka } from './kafka/install.mjs';
+import { installKafka, type KafkaInstall } from './kafka/install.mjs';
 import { installPostgres } from './postgres/install.mjs';
 import { installSpiceDb } from './spicedb/install.mjs';
 import { settleAll } from './support/settle.mjs';
 
-const SERVERS = ['postgres', 'kafka', 'spicedb'];
+const SERVERS = ['postgres', 'kafka', 'spicedb'] as const;
 
-/**
- * Finds or installs the programs of the wanted servers.
- *
- * @param {import('./index.mjs').InstallOptions} [options]
- */
-export async function installServers({ servers, log = (message) => process.stderr.write(`${message}\n`) } = {}) {
+export type ServerName = (typeof SERVERS)[number];
+
+export interface InstallOptions<S extends ServerName = ServerName> {
+  /** All three by default. SpiceDB brings Postgres with it. */
+  servers?: readonly S[];
+  /** Told when a slow install begins. Standard error by default. */
+  log?: (message: string) => void;
+}
+
+/** Where each wanted server's programs are. */
+export interface Programs {
+  postgres?: string;
+  kafka?: KafkaInstall;
+  spicedb?: string;
+}
+
+/** Finds or installs the programs of the wanted servers. */
+export async function installServers({
+  servers,
+  log = (message) => process.stderr.write(`${message}\n`),
+}: InstallOptions = {}): Promise<Programs> {
   const wanted = new Set(servers ?? SERVERS);
   for (const name of wanted) {
     if (!SERVERS.includes(name)) throw new Error(`Unknown server "${name}". Choose from ${SERVERS.join(', ')}.`);

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { installStack, startStack } from './index.mjs';
+import { installStack, type Server, type Stack, startStack } from './index.mjs';
 import { postgresCanEnter } from './postgres/account.mjs';
 
 const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
@@ -19,13 +19,12 @@ Usage: npm run stack -- [options]
 
 HALLPASS_STACK_CACHE names the folder for the installed servers (default: ~/.cache/hallpass).`;
 
-/** @param {string} text */
-const print = (text) => process.stdout.write(`${text}\n`);
+const print = (text: string): void => void process.stdout.write(`${text}\n`);
 
-/** @param {string} text */
-const shellQuote = (text) => (/^[\w@:/.,=+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`);
+const shellQuote = (text: string): string =>
+  /^[\w@:/.,=+-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
 
-async function main() {
+async function main(): Promise<void> {
   const { values } = parseArgs({
     options: {
       install: { type: 'boolean' },
@@ -52,7 +51,7 @@ async function main() {
   }
 }
 
-async function defaultDir() {
+async function defaultDir(): Promise<string> {
   const parent = join(CHECKOUT, '.hallpass');
   await mkdir(parent, { recursive: true });
   if (await postgresCanEnter(parent)) return join(parent, 'stack');
@@ -60,19 +59,14 @@ async function defaultDir() {
   return join('/var/lib/hallpass-stack', createHash('sha256').update(CHECKOUT).digest('hex').slice(0, 12));
 }
 
-/** @param {import('./index.mjs').Stack} stack */
-async function writeEnvFile({ dir, env }) {
+async function writeEnvFile({ dir, env }: Stack): Promise<string> {
   const file = join(dir, 'stack.env');
   const lines = Object.entries(env).map(([name, value]) => `${name}=${shellQuote(value)}\n`);
   await writeFile(file, lines.join(''), { mode: 0o600 });
   return file;
 }
 
-/**
- * @param {import('./index.mjs').Server[]} servers
- * @param {string} envFile
- */
-function instructions(servers, envFile) {
+function instructions(servers: Server[], envFile: string): string {
   return `
 ${servers.map(({ name, port, logFile }) => `  ${name.padEnd(9)} port ${port}, log in ${logFile}`).join('\n')}
 
@@ -84,8 +78,7 @@ Ready. To run Hallpass on these servers, in another terminal:
 Ctrl-C stops the servers and keeps their data.`;
 }
 
-/** @param {import('./index.mjs').Server[]} servers */
-async function watchUntilSignal(servers) {
+async function watchUntilSignal(servers: Server[]): Promise<void> {
   let signalled = false;
   // Not `once`: under npm one Ctrl-C can arrive twice, and the second would cut the shutdown short.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => (signalled = true));
@@ -96,7 +89,7 @@ async function watchUntilSignal(servers) {
   }
 }
 
-main().catch((error) => {
+main().catch((error: Error) => {
   process.stderr.write(`${error.message}\n`);
   process.exitCode = 1;
 });

@@ -1,17 +1,24 @@
 import { SASL_USERNAME } from './kafka/config.mjs';
+import type { KafkaServer } from './kafka/server.mjs';
+import type { PostgresServer } from './postgres/server.mjs';
+import type { SpiceDbServer } from './spicedb/server.mjs';
+import type { Certificates } from './support/certificates.mjs';
 
 export const HALLPASS_DATABASE = 'hallpass';
 
-/**
- * The settings that point Hallpass at the servers of a stack.
- *
- * @param {Partial<Pick<import('./index.mjs').Stack, 'postgres' | 'kafka' | 'spicedb' | 'certificates'>>} stack
- * @param {string} kafkaPassword
- * @returns {Record<string, string>}
- */
-export function hallpassSettings({ postgres, kafka, spicedb, certificates }, kafkaPassword) {
-  /** @type {Record<string, string>} */
-  const env = {};
+interface Servers {
+  postgres?: PostgresServer;
+  kafka?: KafkaServer;
+  spicedb?: SpiceDbServer;
+  certificates?: Certificates;
+}
+
+/** The settings that point Hallpass at the servers of a stack. */
+export function hallpassSettings(
+  { postgres, kafka, spicedb, certificates }: Servers,
+  kafkaPassword: string,
+): Record<string, string> {
+  const env: Record<string, string> = {};
   if (postgres) {
     env.HALLPASS_DATABASE_URL = postgres.url(HALLPASS_DATABASE);
     if (certificates) env.HALLPASS_DATABASE_CA_FILE = certificates.caFile;

@@ -1,48 +1,47 @@
 import { chmod, mkdir } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { installServers } from './install.mjs';
+import { type InstallOptions, installServers, type Programs, type ServerName } from './install.mjs';
 import { KafkaServer } from './kafka/server.mjs';
 import { PostgresServer } from './postgres/server.mjs';
 import { HALLPASS_DATABASE, hallpassSettings } from './settings.mjs';
 import { SpiceDbServer } from './spicedb/server.mjs';
-import { makeCertificates } from './support/certificates.mjs';
-import { claimIdentity } from './support/identity.mjs';
+import { type Certificates, makeCertificates } from './support/certificates.mjs';
+import { claimIdentity, type Identity } from './support/identity.mjs';
 import { Ports } from './support/ports.mjs';
 import { makeScratchDir } from './support/scratch.mjs';
 import { newSecret } from './support/secrets.mjs';
 import { settleAll } from './support/settle.mjs';
 
-/** @typedef {import('./support/identity.mjs').Identity} Identity */
+export interface StackOptions<S extends ServerName = ServerName> extends InstallOptions<S> {
+  /** Keeps data, ports and secrets here between runs. By default a temporary folder, which `stop()` removes. */
+  dir?: string;
+  /** Every server speaks only TLS, under a CA made for this run. Kafka also demands SASL: PLAIN or either SCRAM. */
+  tls?: boolean;
+}
 
 /** Postgres, Kafka and SpiceDB on loopback, with their data in one folder. */
-export class Stack {
-  /** @type {Record<string, string>} */
-  env = {};
-  /** @type {PostgresServer | undefined} */
-  postgres;
-  /** @type {KafkaServer | undefined} */
-  kafka;
-  /** @type {SpiceDbServer | undefined} */
-  spicedb;
-  /** @type {import('./index.mjs').Certificates | undefined} */
-  certificates;
+export class NativeStack {
+  readonly dir: string;
+  /** The `HALLPASS_*` settings for the servers that were started. Holds secrets. */
+  env: Record<string, string> = {};
+  postgres: PostgresServer | undefined;
+  kafka: KafkaServer | undefined;
+  spicedb: SpiceDbServer | undefined;
+  /** Set with `tls: true`. */
+  certificates: Certificates | undefined;
 
-  #programs;
+  readonly #programs: Programs;
   #ports = new Ports();
-  /** @type {Promise<SpiceDbServer>[]} */
-  #spiceDbs = [];
+  #spiceDbs: Promise<SpiceDbServer>[] = [];
   #addedSpiceDbs = 0;
-  /** @type {(() => Promise<void>) | undefined} */
-  #removeDir;
-  /** @type {Promise<void> | undefined} */
-  #stopping;
+  #removeDir: (() => Promise<void>) | undefined;
+  #stopping: Promise<void> | undefined;
 
-  /** @param {import('./index.mjs').StackOptions} [options] */
-  static async start({ dir, tls = false, ...installOptions } = {}) {
+  static async start({ dir, tls = false, ...installOptions }: StackOptions = {}): Promise<NativeStack> {
     const programs = await installServers(installOptions);
     const folder = dir ? { path: dir, remove: undefined } : await makeScratchDir(join(tmpdir(), 'hallpass-stack-'));
-    const stack = new Stack(programs, resolve(folder.path), folder.remove);
+    const stack = new NativeStack(programs, resolve(folder.path), folder.remove);
     try {
       await stack.#start(tls);
     } catch (error) {
@@ -52,18 +51,14 @@ export class Stack {
     return stack;
   }
 
-  /**
-   * @param {Awaited<ReturnType<typeof installServers>>} programs
-   * @param {string} dir
-   * @param {() => Promise<void>} [removeDir]
-   */
-  constructor(programs, dir, removeDir) {
+  constructor(programs: Programs, dir: string, removeDir?: () => Promise<void>) {
     this.#programs = programs;
     this.dir = dir;
     this.#removeDir = removeDir;
   }
 
-  async addSpiceDb() {
+  /** Starts another SpiceDB, with its own empty database, port and token. It stops with the stack. */
+  async addSpiceDb(): Promise<SpiceDbServer> {
     const database = `spicedb_${++this.#addedSpiceDbs}`;
     const identity = { port: await this.#ports.claimAny(), token: newSecret() };
     // A kept folder may hold this database from an earlier run.
@@ -71,12 +66,11 @@ export class Stack {
     return this.#startSpiceDb(database, identity);
   }
 
-  stop() {
+  stop(): Promise<void> {
     return (this.#stopping ??= this.#stop());
   }
 
-  /** @param {boolean} tls */
-  async #start(tls) {
+  async #start(tls: boolean): Promise<void> {
     await mkdir(this.dir, { recursive: true });
     // Postgres may run under another account, which has to pass through. Everything inside is private on its own.
     await chmod(this.dir, 0o711);
@@ -87,8 +81,7 @@ export class Stack {
     this.env = hallpassSettings(this, identity.kafka.password);
   }
 
-  /** @param {Identity} identity */
-  async #startKafka({ kafka: identity }) {
+  async #startKafka({ kafka: identity }: Identity): Promise<void> {
     const install = this.#programs.kafka;
     if (!install) return;
     const { certificates } = this;
@@ -96,8 +89,7 @@ export class Stack {
     await this.kafka.start();
   }
 
-  /** @param {Identity} identity */
-  async #startPostgresThenSpiceDb({ postgres: identity, spicedb }) {
+  async #startPostgresThenSpiceDb({ postgres: identity, spicedb }: Identity): Promise<void> {
     const binDir = this.#programs.postgres;
     if (!binDir) return;
     const { certificates } = this;
@@ -108,11 +100,7 @@ export class Stack {
     if (this.#programs.spicedb) this.spicedb = await this.#startSpiceDb('spicedb', spicedb);
   }
 
-  /**
-   * @param {string} database
-   * @param {Identity['spicedb']} identity
-   */
-  #startSpiceDb(database, identity) {
+  #startSpiceDb(database: string, identity: Identity['spicedb']): Promise<SpiceDbServer> {
     const { postgres, certificates, dir: logDir } = this;
     const binary = this.#programs.spicedb;
     if (!binary || !postgres) throw new Error('This stack was started without "spicedb" among its servers.');
@@ -126,7 +114,7 @@ export class Stack {
     return starting;
   }
 
-  async #stop() {
+  async #stop(): Promise<void> {
     try {
       await settleAll([this.kafka?.stop(), this.#stopSpiceDbsThenPostgres()]);
     } finally {
@@ -135,7 +123,7 @@ export class Stack {
     }
   }
 
-  async #stopSpiceDbsThenPostgres() {
+  async #stopSpiceDbsThenPostgres(): Promise<void> {
     const started = await Promise.allSettled(this.#spiceDbs);
     await settleAll(started.map((result) => result.status === 'fulfilled' && result.value.stop()));
     await this.postgres?.stop();

@@ -1,3 +1,4 @@
+import type { Identity } from '../support/identity.mjs';
 import { LOOPBACK } from '../support/ports.mjs';
 
 export const SASL_USERNAME = 'hallpass';
@@ -6,19 +7,25 @@ export const SCRAM_MECHANISMS = ['SCRAM-SHA-256', 'SCRAM-SHA-512'];
 const PLAIN_LOGIN = 'org.apache.kafka.common.security.plain.PlainLoginModule required';
 const SCRAM_LOGIN = 'org.apache.kafka.common.security.scram.ScramLoginModule required';
 
-/**
- * @typedef {import('../support/identity.mjs').Identity['kafka']} Identity
- * @typedef {{ caFile: string, keystoreFile: string }} Stores
- */
+type Properties = Record<string, string | number | boolean>;
+type KafkaIdentity = Identity['kafka'];
+
+/** The PEM files that Java calls its trust store and key store. */
+export interface Stores {
+  caFile: string;
+  keystoreFile: string;
+}
 
 /**
  * One node that is both broker and KRaft controller.
  *
- * @param {Identity} identity
- * @param {string} dataDir
- * @param {Stores} [stores] turns on TLS and SASL
+ * @param stores turns on TLS and SASL
  */
-export function brokerProperties({ port, controllerPort, password }, dataDir, stores) {
+export function brokerProperties(
+  { port, controllerPort, password }: KafkaIdentity,
+  dataDir: string,
+  stores?: Stores,
+): string {
   const protocol = stores ? 'SASL_SSL' : 'PLAINTEXT';
   return format({
     'process.roles': 'broker,controller',
@@ -50,13 +57,8 @@ export function brokerProperties({ port, controllerPort, password }, dataDir, st
   });
 }
 
-/**
- * What Kafka's own command-line tools need to connect.
- *
- * @param {Identity} identity
- * @param {Stores} [stores]
- */
-export function clientProperties({ password }, stores) {
+/** What Kafka's own command-line tools need to connect. */
+export function clientProperties({ password }: KafkaIdentity, stores?: Stores): string {
   if (!stores) return format({ 'security.protocol': 'PLAINTEXT' });
   return format({
     'security.protocol': 'SASL_SSL',
@@ -66,11 +68,7 @@ export function clientProperties({ password }, stores) {
   });
 }
 
-/**
- * @param {string} password
- * @param {Stores} stores
- */
-function brokerSecurity(password, stores) {
+function brokerSecurity(password: string, stores: Stores): Properties {
   const plain = `${PLAIN_LOGIN} username="${SASL_USERNAME}" password="${password}" user_${SASL_USERNAME}="${password}";`;
   return {
     'ssl.keystore.type': 'PEM',
@@ -88,21 +86,18 @@ function brokerSecurity(password, stores) {
   };
 }
 
-/** @param {Stores} stores */
-const truststore = ({ caFile }) => ({ 'ssl.truststore.type': 'PEM', 'ssl.truststore.location': caFile });
+const truststore = ({ caFile }: Stores): Properties => ({
+  'ssl.truststore.type': 'PEM',
+  'ssl.truststore.location': caFile,
+});
 
-/** @param {Record<string, unknown>} properties */
-function format(properties) {
+function format(properties: Properties): string {
   return Object.entries(properties)
     .map(([name, value]) => `${name}=${escape(String(value))}\n`)
     .join('');
 }
 
-/**
- * Java reads properties as Latin-1, which would garble a path such as /home/zoë.
- *
- * @param {string} value
- */
-function escape(value) {
+/** Java reads properties as Latin-1, which would garble a path such as /home/zoë. */
+function escape(value: string): string {
   return value.replace(/[^ -~]|\\/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -8,13 +8,12 @@ const POM = fileURLToPath(new URL('pom.xml', import.meta.url));
 const OLDEST_JAVA = 17;
 const DOWNLOAD_DEADLINE_MS = 20 * 60_000;
 
-/** @typedef {{ java: string, classpath: string }} KafkaInstall */
+export interface KafkaInstall {
+  java: string;
+  classpath: string;
+}
 
-/**
- * @param {(message: string) => void} log
- * @returns {Promise<KafkaInstall>}
- */
-export async function installKafka(log) {
+export async function installKafka(log: (message: string) => void): Promise<KafkaInstall> {
   const pom = await readFile(POM, 'utf8');
   const version = /<kafka\.version>(.+?)</.exec(pom)?.[1];
   try {
@@ -28,12 +27,12 @@ export async function installKafka(log) {
   } catch (cause) {
     const needs = `It needs Java ${OLDEST_JAVA} or later, and Maven for the first download`;
     const example = `Debian, Ubuntu: sudo apt-get install openjdk-${OLDEST_JAVA}-jre-headless maven`;
-    const reason = /** @type {Error} */ (cause).message;
+    const reason = (cause as Error).message;
     throw new Error(`Kafka ${version} is not available. ${needs} (${example}).\n${reason}`, { cause });
   }
 }
 
-async function findJava() {
+async function findJava(): Promise<string> {
   const java = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, 'bin', 'java') : 'java';
   const { stderr } = await run(java, ['-version']);
   const version = /version "(.+?)"/.exec(stderr)?.[1] ?? 'unknown';

@@ -1,10 +1,13 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Certificates } from '../support/certificates.mjs';
+import type { Identity } from '../support/identity.mjs';
 import { LOOPBACK } from '../support/ports.mjs';
-import { cleanEnv, run } from '../support/run.mjs';
+import { cleanEnv, type Output, run } from '../support/run.mjs';
 import { Server } from '../support/server.mjs';
-import { brokerProperties, clientProperties, SASL_USERNAME, SCRAM_MECHANISMS } from './config.mjs';
+import { brokerProperties, clientProperties, SASL_USERNAME, SCRAM_MECHANISMS, type Stores } from './config.mjs';
+import type { KafkaInstall } from './install.mjs';
 
 const PRIVATE = { mode: 0o600 };
 const BROKER_CONFIG = 'server.properties';
@@ -12,19 +15,21 @@ const CLIENT_CONFIG = 'client.properties';
 // Logged once the broker has recovered its logs, is unfenced and accepts requests. The port opens earlier.
 const READY_LINE = 'Kafka Server started';
 
-/**
- * @typedef {object} KafkaSetup
- * @property {import('./install.mjs').KafkaInstall} install
- * @property {string} dir
- * @property {import('../support/identity.mjs').Identity['kafka']} identity
- * @property {import('../index.mjs').Certificates} [certificates]
- */
+export interface KafkaSetup {
+  install: KafkaInstall;
+  dir: string;
+  identity: Identity['kafka'];
+  certificates?: Certificates;
+}
 
 export class KafkaServer extends Server {
-  #setup;
+  /** `host:port` */
+  readonly brokers: string;
+  /** Connection properties for Kafka's tools: pass it as `--producer.config`, `--command-config` and the like. */
+  readonly clientConfigFile: string;
+  readonly #setup: KafkaSetup;
 
-  /** @param {KafkaSetup} setup */
-  static async prepare(setup) {
+  static async prepare(setup: KafkaSetup): Promise<KafkaServer> {
     const { dir, identity, certificates } = setup;
     const dataDir = join(dir, 'data');
     await mkdir(dir, { recursive: true, mode: 0o700 });
@@ -35,8 +40,7 @@ export class KafkaServer extends Server {
     return new KafkaServer(setup);
   }
 
-  /** @param {KafkaSetup} setup */
-  constructor(setup) {
+  constructor(setup: KafkaSetup) {
     super({
       name: 'Kafka',
       port: setup.identity.port,
@@ -52,23 +56,17 @@ export class KafkaServer extends Server {
   }
 
   /**
-   * @param {string} className
-   * @param {string[]} [args]
-   * @param {string | Uint8Array} [stdin]
+   * Runs one of Kafka's command-line classes, such as `org.apache.kafka.tools.ConsoleProducer`, with exactly these
+   * arguments. Rejects unless it exits with 0 within two minutes.
    */
-  tool(className, args = [], stdin) {
+  tool(className: string, args: string[] = [], stdin?: string | Uint8Array): Promise<Output> {
     const javaArgs = [...jvmArgs(this.#setup, 'warn'), className, ...args];
     return run(this.#setup.install.java, javaArgs, { env: cleanEnv(), input: stdin });
   }
 }
 
-/**
- * Tuned for a quick start and a small footprint, not for throughput.
- *
- * @param {KafkaSetup} setup
- * @param {'info' | 'warn'} logLevel
- */
-function jvmArgs({ install, dir }, logLevel) {
+/** Tuned for a quick start and a small footprint, not for throughput. */
+function jvmArgs({ install, dir }: KafkaSetup, logLevel: 'info' | 'warn'): string[] {
   return [
     '-Xmx512m',
     '-XX:+UseSerialGC',
@@ -84,22 +82,14 @@ function jvmArgs({ install, dir }, logLevel) {
   ];
 }
 
-/**
- * @param {string} dir
- * @param {import('../index.mjs').Certificates} certificates
- */
-async function writeKeystore(dir, { caFile, certFile, keyFile }) {
+async function writeKeystore(dir: string, { caFile, certFile, keyFile }: Certificates): Promise<Stores> {
   const keystoreFile = join(dir, 'keystore.pem');
   await writeFile(keystoreFile, Buffer.concat([await readFile(keyFile), await readFile(certFile)]), PRIVATE);
   return { caFile, keystoreFile };
 }
 
-/**
- * Always adds the SCRAM user, so that kept data can later be served with TLS.
- *
- * @param {KafkaSetup} setup
- */
-async function formatStorage(setup) {
+/** Always adds the SCRAM user, so that kept data can later be served with TLS. */
+async function formatStorage(setup: KafkaSetup): Promise<void> {
   const { install, dir, identity } = setup;
   const args = [
     `kafka.tools.StorageTool format --config=${BROKER_CONFIG} --cluster-id=${identity.clusterId}`,

@@ -1,23 +1,22 @@
 import { run } from '../support/run.mjs';
 
-/** @typedef {{ uid: number, gid: number }} Account */
+export interface Account {
+  uid: number;
+  gid: number;
+}
 
 /**
  * Postgres refuses to run as root, so root lends it an unprivileged account.
  *
- * @returns {Promise<Account | undefined>} undefined when it can run as the current user
+ * @returns undefined when it can run as the current user
  */
-export async function postgresAccount() {
+export async function postgresAccount(): Promise<Account | undefined> {
   if (process.getuid?.() !== 0) return undefined;
   return lookUp('postgres').catch(() => lookUp('nobody'));
 }
 
-/**
- * Whether the account that runs Postgres can reach a folder. It cannot inside root's home, for one.
- *
- * @param {string} dir
- */
-export async function postgresCanEnter(dir) {
+/** Whether the account that runs Postgres can reach a folder. Root's home, for example, is closed to it. */
+export async function postgresCanEnter(dir: string): Promise<boolean> {
   const account = await postgresAccount();
   if (!account) return true;
   return run('/bin/sh', ['-c', 'cd "$0"', dir], { ...account, cwd: '/' }).then(
@@ -26,8 +25,7 @@ export async function postgresCanEnter(dir) {
   );
 }
 
-/** @param {string} user */
-async function lookUp(user) {
+async function lookUp(user: string): Promise<Account> {
   const [uid, gid] = await Promise.all([run('id', ['-u', user]), run('id', ['-g', user])]);
   return { uid: Number(uid.stdout), gid: Number(gid.stdout) };
 }

@@ -1,26 +1,31 @@
+import type { SpawnOptions } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { chown, mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import type { Certificates } from '../support/certificates.mjs';
+import type { Identity } from '../support/identity.mjs';
 import { LOOPBACK } from '../support/ports.mjs';
 import { cleanEnv, run } from '../support/run.mjs';
 import { postgresAccount, postgresCanEnter } from './account.mjs';
 
 export const ADMIN = 'postgres';
 
-/**
- * @typedef {object} PostgresSetup
- * @property {string} binDir
- * @property {string} dir
- * @property {import('../support/identity.mjs').Identity['postgres']} identity
- * @property {import('../index.mjs').Certificates} [certificates]
- */
+export interface PostgresSetup {
+  binDir: string;
+  dir: string;
+  identity: Identity['postgres'];
+  certificates?: Certificates;
+}
 
-/**
- * Creates the data folder if it is new, and writes this run's configuration.
- *
- * @param {PostgresSetup} setup
- */
-export async function prepareCluster({ binDir, dir, identity, certificates }) {
+/** A prepared data folder, and how to start Postgres on it. */
+export interface Cluster {
+  dataDir: string;
+  args: string[];
+  options: SpawnOptions;
+}
+
+/** Creates the data folder if it is new, and writes this run's configuration. */
+export async function prepareCluster({ binDir, dir, identity, certificates }: PostgresSetup): Promise<Cluster> {
   const account = await postgresAccount();
   if (!(await postgresCanEnter(dirname(dir)))) {
     throw new Error(`Postgres cannot run as root, and other users cannot enter ${dirname(dir)}. Use another folder.`);
@@ -28,8 +33,7 @@ export async function prepareCluster({ binDir, dir, identity, certificates }) {
   await mkdir(dir, { recursive: true, mode: 0o700 });
   if (account) await chown(dir, account.uid, account.gid);
 
-  /** @type {(path: string, content: string | Buffer) => Promise<void>} */
-  const writePrivate = async (path, content) => {
+  const writePrivate = async (path: string, content: string | Buffer): Promise<void> => {
     await writeFile(path, content, { mode: 0o600 });
     if (account) await chown(path, account.uid, account.gid);
   };

@@ -12,15 +12,12 @@ const HOW_TO_INSTALL =
   `Install Postgres ${OLDEST_MAJOR} or later (Debian, Ubuntu: sudo apt-get install postgresql; ` +
   `macOS: brew install postgresql@17), with ${PROGRAMS.join(', ')} in one folder on PATH.`;
 
-/**
- * @param {(message: string) => void} log
- * @returns {Promise<string>} the folder of the Postgres programs
- */
-export async function installPostgres(log) {
+/** @returns the folder of the Postgres programs */
+export async function installPostgres(log: (message: string) => void): Promise<string> {
   let binDir = await findPostgres();
   if (!binDir && process.getuid?.() === 0 && existsSync('/usr/bin/apt-get')) {
     log('Installing Postgres with apt-get.');
-    await aptInstall().catch((cause) => {
+    await aptInstall().catch((cause: Error) => {
       throw new Error(`Postgres is not available. ${HOW_TO_INSTALL}\n${cause.message}`, { cause });
     });
     binDir = await findPostgres();
@@ -29,7 +26,7 @@ export async function installPostgres(log) {
   return binDir;
 }
 
-async function findPostgres() {
+async function findPostgres(): Promise<string | undefined> {
   const onPath = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
   const majors = existsSync(DEBIAN_ROOT) ? readdirSync(DEBIAN_ROOT).sort((a, b) => Number(b) - Number(a)) : [];
   for (const dir of [...onPath, ...majors.map((major) => join(DEBIAN_ROOT, major, 'bin'))]) {
@@ -40,7 +37,7 @@ async function findPostgres() {
   return undefined;
 }
 
-async function aptInstall() {
+async function aptInstall(): Promise<void> {
   const options = { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' }, timeout: APT_DEADLINE_MS };
   await run('apt-get', ['update'], options);
   await run(

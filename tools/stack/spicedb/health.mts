@@ -9,16 +9,13 @@ const DEADLINE_MS = 2000;
 /**
  * Asks the standard gRPC health service, which SpiceDB turns to SERVING once its datastore is reachable and migrated.
  *
- * @param {string} endpoint
- * @param {Buffer} [ca] turns on TLS
- * @returns {Promise<boolean>}
+ * @param ca turns on TLS
  */
-export function isServing(endpoint, ca) {
+export function isServing(endpoint: string, ca?: Buffer): Promise<boolean> {
   return new Promise((resolve) => {
     const session = connect(`${ca ? 'https' : 'http'}://${endpoint}`, { ca });
-    /** @type {Buffer[]} */
-    const chunks = [];
-    const finish = () => {
+    const chunks: Buffer[] = [];
+    const finish = (): void => {
       clearTimeout(deadline);
       session.destroy();
       resolve(Buffer.concat(chunks).equals(SERVING));
@@ -33,7 +30,7 @@ export function isServing(endpoint, ca) {
         'content-type': 'application/grpc',
         te: 'trailers',
       })
-      .on('data', (chunk) => chunks.push(chunk))
+      .on('data', (chunk: Buffer) => chunks.push(chunk))
       .on('error', finish)
       .on('end', finish)
       .end(REQUEST);

@@ -9,11 +9,8 @@ const MODULE_DIR = fileURLToPath(new URL('.', import.meta.url));
 const BUILD_FLAGS = ['-trimpath', '-buildvcs=false', '-tags=memoryprotection', '-ldflags=-s -w -checklinkname=0'];
 const BUILD_DEADLINE_MS = 45 * 60_000;
 
-/**
- * @param {(message: string) => void} log
- * @returns {Promise<string>} the path of the `spicedb` program
- */
-export async function installSpiceDb(log) {
+/** @returns the path of the `spicedb` program */
+export async function installSpiceDb(log: (message: string) => void): Promise<string> {
   const goMod = await readFile(join(MODULE_DIR, 'go.mod'), 'utf8');
   const version = /github\.com\/authzed\/spicedb (v\S+)/.exec(goMod)?.[1];
   const recipe = [goMod, ...BUILD_FLAGS, process.platform, process.arch].join('\n');
@@ -27,7 +24,7 @@ export async function installSpiceDb(log) {
     return join(dir, 'spicedb');
   } catch (cause) {
     const needs = `It is built from source once, which needs Go ${/^go (\S+)/m.exec(goMod)?.[1]} or later on PATH`;
-    const reason = /** @type {Error} */ (cause).message;
+    const reason = (cause as Error).message;
     throw new Error(`SpiceDB ${version} is not available. ${needs}.\n${reason}`, { cause });
   }
 }

@@ -1,5 +1,9 @@
+import type { SpawnOptions } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { PostgresServer } from '../postgres/server.mjs';
+import type { Certificates } from '../support/certificates.mjs';
+import type { Identity } from '../support/identity.mjs';
 import { LOOPBACK } from '../support/ports.mjs';
 import { cleanEnv, run } from '../support/run.mjs';
 import { Server } from '../support/server.mjs';
@@ -7,27 +11,29 @@ import { isServing } from './health.mjs';
 
 const COMMON_FLAGS = ['--datastore-engine=postgres', '--skip-release-check', '--log-level=warn'];
 
-/**
- * @typedef {object} SpiceDbSetup
- * @property {string} binary
- * @property {string} logDir
- * @property {import('../postgres/server.mjs').PostgresServer} postgres
- * @property {string} database
- * @property {import('../support/identity.mjs').Identity['spicedb']} identity
- * @property {import('../index.mjs').Certificates} [certificates]
- */
+export interface SpiceDbSetup {
+  binary: string;
+  logDir: string;
+  postgres: PostgresServer;
+  database: string;
+  identity: Identity['spicedb'];
+  certificates?: Certificates;
+}
 
 export class SpiceDbServer extends Server {
-  #setup;
+  /** `host:port` */
+  readonly endpoint: string;
+  /** Its datastore, in the stack's Postgres. */
+  readonly database: string;
+  readonly token: string;
+  readonly #setup: SpiceDbSetup;
 
-  /** @param {SpiceDbSetup} setup */
-  static async prepare(setup) {
+  static async prepare(setup: SpiceDbSetup): Promise<SpiceDbServer> {
     await migrate(setup);
     return new SpiceDbServer(setup);
   }
 
-  /** @param {SpiceDbSetup} setup */
-  constructor(setup) {
+  constructor(setup: SpiceDbSetup) {
     const { binary, logDir, database, identity, certificates } = setup;
     // grpc-js sends the host as the TLS server name, which must not be an IP address.
     const endpoint = `${certificates ? 'localhost' : LOOPBACK}:${identity.port}`;
@@ -47,7 +53,8 @@ export class SpiceDbServer extends Server {
     this.token = identity.token;
   }
 
-  wipe() {
+  /** Restarts it on a new, empty datastore: no schema and no relationships. */
+  wipe(): Promise<void> {
     return this.restartAround(async () => {
       await this.#setup.postgres.dropDatabase(this.#setup.database);
       await migrate(this.#setup);
@@ -55,14 +62,12 @@ export class SpiceDbServer extends Server {
   }
 }
 
-/** @param {SpiceDbSetup} setup */
-async function migrate(setup) {
+async function migrate(setup: SpiceDbSetup): Promise<void> {
   await setup.postgres.createDatabase(setup.database);
   await run(setup.binary, ['datastore', 'migrate', 'head', ...COMMON_FLAGS], processOptions(setup));
 }
 
-/** @param {SpiceDbSetup} setup */
-function serveFlags({ identity, certificates }) {
+function serveFlags({ identity, certificates }: SpiceDbSetup): string[] {
   return [
     `--grpc-addr=${LOOPBACK}:${identity.port}`,
     '--metrics-enabled=false',
@@ -79,10 +84,8 @@ function serveFlags({ identity, certificates }) {
 /**
  * Secrets travel in the environment, which the process list does not show. The working folder is ours, because SpiceDB
  * reads settings from a file in it.
- *
- * @param {SpiceDbSetup} setup
  */
-function processOptions({ logDir, postgres, database, identity, certificates }) {
+function processOptions({ logDir, postgres, database, identity, certificates }: SpiceDbSetup): SpawnOptions {
   const tls = certificates
     ? `sslmode=verify-full&sslrootcert=${encodeURIComponent(certificates.caFile)}`
     : 'sslmode=disable';

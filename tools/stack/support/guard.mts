@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
 
 /**
  * Runs a shell script when this process ends, unless cancelled first.
@@ -6,11 +6,10 @@ import { spawn } from 'node:child_process';
  * A small shell waits on a pipe that only we hold. Unlike an exit or signal handler, that also works after SIGKILL and
  * inside Jest's sandbox, and it leaves the caller's own signal handling alone.
  *
- * @param {string} script
- * @param {string[]} args `$1`, `$2`, … of the script
- * @returns {() => void} cancels the guard
+ * @param args `$1`, `$2`, … of the script
+ * @returns cancels the guard
  */
-export function whenWeExit(script, args) {
+export function whenWeExit(script: string, args: string[]): () => void {
   const shell = spawn('/bin/sh', ['-c', `read -r _ || { ${script}; }`, 'hallpass-stack-guard', ...args], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
@@ -25,12 +24,14 @@ export function whenWeExit(script, args) {
  * Starts a child that cannot outlive this process. It gets its own process group, so that Ctrl-C reaches only us and
  * we choose the order of shutdown.
  *
- * @param {string} command
- * @param {string[]} args
- * @param {import('node:child_process').SpawnOptions} options
- * @param {NodeJS.Signals} [orphanSignal] what the child's group is sent if we end first
+ * @param orphanSignal what the child's group is sent if we end first
  */
-export function spawnGuarded(command, args, options, orphanSignal = 'SIGKILL') {
+export function spawnGuarded(
+  command: string,
+  args: string[],
+  options: SpawnOptions,
+  orphanSignal: NodeJS.Signals = 'SIGKILL',
+): ChildProcess {
   const child = spawn(command, args, { ...options, detached: true });
   if (child.pid !== undefined) {
     child.once('exit', whenWeExit('kill -s "$1" -- "-$2"', [orphanSignal.slice('SIG'.length), String(child.pid)]));

@@ -2,26 +2,21 @@ import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import type { Ports } from './ports.mjs';
 import { newSecret } from './secrets.mjs';
 
-/**
- * What must stay the same for as long as a stack's data is kept.
- *
- * @typedef {object} Identity
- * @property {{ port: number, password: string, adminPassword: string }} postgres
- * @property {{ port: number, controllerPort: number, clusterId: string, password: string }} kafka
- * @property {{ port: number, token: string }} spicedb
- */
+/** The ports, ids and secrets that must stay the same for as long as a stack's data is kept. */
+export interface Identity {
+  postgres: { port: number; password: string; adminPassword: string };
+  kafka: { port: number; controllerPort: number; clusterId: string; password: string };
+  spicedb: { port: number; token: string };
+}
 
 /**
  * Reads the ports and secrets kept in `dir`, or makes them, and claims the ports. The claim also keeps a second stack
  * out of the folder.
- *
- * @param {string} dir
- * @param {import('./ports.mjs').Ports} ports
- * @returns {Promise<Identity>}
  */
-export async function claimIdentity(dir, ports) {
+export async function claimIdentity(dir: string, ports: Ports): Promise<Identity> {
   const file = join(dir, 'stack.json');
   if (!existsSync(file)) {
     const identity = await newIdentity(ports);
@@ -29,8 +24,7 @@ export async function claimIdentity(dir, ports) {
     return identity;
   }
 
-  /** @type {Identity} */
-  const identity = JSON.parse(await readFile(file, 'utf8'));
+  const identity = JSON.parse(await readFile(file, 'utf8')) as Identity;
   const { postgres, kafka, spicedb } = identity;
   for (const port of [postgres.port, kafka.port, kafka.controllerPort, spicedb.port]) {
     if (!(await ports.claim(port))) {
@@ -40,8 +34,7 @@ export async function claimIdentity(dir, ports) {
   return identity;
 }
 
-/** @param {import('./ports.mjs').Ports} ports */
-async function newIdentity(ports) {
+async function newIdentity(ports: Ports): Promise<Identity> {
   return {
     postgres: { port: await ports.claimAny(), password: newSecret(), adminPassword: newSecret() },
     kafka: {

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { createSocket } from 'node:dgram';
+import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { createServer } from 'node:net';
 
@@ -15,10 +15,9 @@ const ATTEMPTS = 100;
  * respect while our server is down, and that the kernel releases if we die.
  */
 export class Ports {
-  /** @type {import('node:dgram').Socket[]} */
-  #claims = [];
+  #claims: Socket[] = [];
 
-  async claimAny() {
+  async claimAny(): Promise<number> {
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       const port = randomInt(LOWEST_PORT, HIGHEST_PORT);
       if (await this.claim(port)) return port;
@@ -26,11 +25,8 @@ export class Ports {
     throw new Error(`Found no free port on ${LOOPBACK} between ${LOWEST_PORT} and ${HIGHEST_PORT}.`);
   }
 
-  /**
-   * @param {number} port
-   * @returns {Promise<boolean>} false if the port is taken
-   */
-  async claim(port) {
+  /** @returns false if the port is taken */
+  async claim(port: number): Promise<boolean> {
     const claim = createSocket('udp4').unref();
     try {
       await once(claim.bind({ address: LOOPBACK, port, exclusive: true }), 'listening');
@@ -39,14 +35,14 @@ export class Ports {
       await once(trial.close(), 'close');
     } catch (error) {
       claim.close();
-      if (/** @type {NodeJS.ErrnoException} */ (error).code === 'EADDRINUSE') return false;
+      if ((error as NodeJS.ErrnoException).code === 'EADDRINUSE') return false;
       throw error;
     }
     this.#claims.push(claim);
     return true;
   }
 
-  async release() {
+  async release(): Promise<void> {
     await Promise.all(this.#claims.splice(0).map((claim) => once(claim.close(), 'close')));
   }
 }

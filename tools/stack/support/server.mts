@@ -1,3 +1,4 @@
+import type { ChildProcess, SpawnOptions } from 'node:child_process';
 import { closeSync, fstatSync, openSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,63 +9,64 @@ const START_DEADLINE_MS = 120_000;
 const STOP_DEADLINE_MS = 20_000;
 const POLL_MS = 50;
 
-/**
- * How to run one kind of server.
- *
- * @typedef {object} Launch
- * @property {string} name
- * @property {number} port
- * @property {string} logFile
- * @property {string} command
- * @property {string[]} args
- * @property {import('node:child_process').SpawnOptions} options
- * @property {(run: { pid: number, readLog: () => Promise<string> }) => Promise<boolean>} isReady
- * @property {NodeJS.Signals} [stopSignal] asks for a graceful stop; SIGTERM by default
- * @property {NodeJS.Signals} [orphanSignal] ends it at once if we are gone; SIGKILL by default
- * @property {(pid: number) => Promise<void>} [beforeKill]
- */
+/** How to run one kind of server. */
+export interface Launch {
+  name: string;
+  port: number;
+  logFile: string;
+  command: string;
+  args: string[];
+  options: SpawnOptions;
+  isReady: (run: { pid: number; readLog: () => Promise<string> }) => Promise<boolean>;
+  /** Asks for a graceful stop; SIGTERM by default. */
+  stopSignal?: NodeJS.Signals;
+  /** Ends it at once if we are gone; SIGKILL by default. */
+  orphanSignal?: NodeJS.Signals;
+  beforeKill?: (pid: number) => Promise<void>;
+}
 
 /** One server process that can be stopped, killed and started again on the same port and data. */
 export class Server {
-  #launch;
-  /** @type {{ child: import('node:child_process').ChildProcess, gone: Promise<void> } | undefined} */
-  #current;
-  /** @type {Promise<unknown>} */
-  #queue = Promise.resolve();
+  readonly name: string;
+  readonly port: number;
+  readonly logFile: string;
+  readonly #launch: Launch;
+  #current: { child: ChildProcess; gone: Promise<void> } | undefined;
+  #queue: Promise<unknown> = Promise.resolve();
 
-  /** @param {Launch} launch */
-  constructor(launch) {
+  constructor(launch: Launch) {
     this.#launch = launch;
     this.name = launch.name;
     this.port = launch.port;
     this.logFile = launch.logFile;
   }
 
-  get pid() {
+  /** Undefined while the server is down. */
+  get pid(): number | undefined {
     return this.#current?.child.pid;
   }
 
-  start() {
+  /** Resolves once it serves requests. Does nothing if it is running. */
+  start(): Promise<void> {
     return this.#inTurn(() => this.#start());
   }
 
-  stop() {
+  /** Stops it gracefully, or kills it after 20 s. Resolves once it is gone. */
+  stop(): Promise<void> {
     return this.#inTurn(() => this.#stop());
   }
 
-  kill() {
+  /** Sends SIGKILL, and resolves once it is gone. */
+  kill(): Promise<void> {
     return this.#inTurn(() => this.#kill());
   }
 
-  restart() {
+  restart(): Promise<void> {
     return this.restartAround(async () => {});
   }
 
-  /**
-   * @protected
-   * @param {() => Promise<unknown>} work done while the server is down
-   */
-  restartAround(work) {
+  /** @param work done while the server is down */
+  protected restartAround(work: () => Promise<unknown>): Promise<void> {
     return this.#inTurn(async () => {
       await this.#stop();
       await work();
@@ -72,23 +74,18 @@ export class Server {
     });
   }
 
-  /**
-   * Overlapping calls run in order, so that two of them never start two processes.
-   *
-   * @param {() => Promise<void>} step
-   */
-  #inTurn(step) {
+  /** Overlapping calls run in order, so that two of them never start two processes. */
+  #inTurn(step: () => Promise<void>): Promise<void> {
     const result = this.#queue.then(step);
     this.#queue = result.catch(() => {});
     return result;
   }
 
-  async #start() {
+  async #start(): Promise<void> {
     if (this.#current) return;
     const { child, readLog } = this.#spawn();
-    /** @type {string | undefined} */
-    let failure;
-    const gone = new Promise((resolve) => {
+    let failure: string | undefined;
+    const gone = new Promise<string>((resolve) => {
       child.once('error', (error) => resolve(`could not be run (${error.message})`));
       child.once('exit', (code, signal) => resolve(`ended with ${signal ?? `exit code ${code}`} while starting`));
     }).then((reason) => {
@@ -110,7 +107,7 @@ export class Server {
     throw new Error(`${this.name} ${failure}. Its log ends:\n${lastLines(await readLog())}`);
   }
 
-  #spawn() {
+  #spawn(): { child: ChildProcess; readLog: () => Promise<string> } {
     const { command, args, options, orphanSignal } = this.#launch;
     const log = openSync(this.logFile, 'a', 0o600);
     try {
@@ -124,20 +121,20 @@ export class Server {
     }
   }
 
-  async #stop() {
+  async #stop(): Promise<void> {
     if (!this.#current) return;
     const { child, gone } = this.#current;
     child.kill(this.#launch.stopSignal ?? 'SIGTERM');
     // A test may have paused it.
     child.kill('SIGCONT');
 
-    let deadline;
+    let deadline: NodeJS.Timeout | undefined;
     await Promise.race([gone, new Promise((resolve) => (deadline = setTimeout(resolve, STOP_DEADLINE_MS)))]);
     clearTimeout(deadline);
     await this.#kill();
   }
 
-  async #kill() {
+  async #kill(): Promise<void> {
     if (!this.#current) return;
     const { child, gone } = this.#current;
     child.ref();
