@@ -11,8 +11,9 @@ try {
   const page = await browser.newPage({ viewport: { width: 1100, height: 600 }, locale: 'en-GB', timezoneId: 'UTC' });
   await page.goto(await signInLinkOf(server));
   await page.getByText('Shut gate').waitFor();
-  const { y, height } = await page.getByRole('article', { name: 'Answer' }).boundingBox();
-  await page.setViewportSize({ width: 1100, height: Math.ceil(y + height + 24) });
+  const answer = await page.getByRole('article', { name: 'Answer' }).boundingBox();
+  if (!answer) throw new Error('the console shows no answer');
+  await page.setViewportSize({ width: 1100, height: Math.ceil(answer.y + answer.height + 24) });
   await page.screenshot({ path });
   console.log(`Wrote ${path}`);
 } finally {

@@ -1,4 +1,4 @@
-// What release 1.0.0 stored must open in every later one. make.mjs made the files in v1/; never make them again.
+// What release 1.0.0 stored must open in every later one. make.mts made the files in v1/; never make them again.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { extract } from 'tar';

@@ -1,5 +1,5 @@
-// node test/formats/make.mjs <folder>: stores the demo, and a little history, as this release stores it,
-// and lists its public names.
+// node --import ./tools/register.js test/formats/make.mts <folder>
+// Stores the demo, and a little history, as this release stores it, and lists its public names.
 // Run it once for each new format version. The files of a released version are never made again.
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
@@ -8,24 +8,26 @@ import { buffer } from 'node:stream/consumers';
 import { brotliCompressSync, constants } from 'node:zlib';
 import { create } from 'tar';
 import { BackupWriter } from '#libs/admin/backup-format';
+import type { CommandJson, ExecuteResponse } from '#libs/infra/contract';
 import { launch, scratchFolder } from '../support/server.mjs';
 import { publicNames } from './public-names.mjs';
 
+assert.ok(process.argv[2], 'name the folder to write to');
 const folder = resolve(process.argv[2]);
 mkdirSync(folder, { recursive: true });
 writeFileSync(join(folder, 'names.txt'), `${publicNames().join('\n')}\n`);
 const server = await launch({ args: ['--demo'] });
 
-async function hallpass(line, commands) {
+async function hallpass<Answer>(line: string, commands?: CommandJson[]): Promise<Answer> {
   const { code, stdout, stderr } = await server.cli([...line.split(' '), '--json'], {
     input: JSON.stringify(commands),
   });
   assert.equal(code, 0, stderr);
-  return JSON.parse(stdout);
+  return JSON.parse(stdout) as Answer;
 }
 
 /** A backup is the one way for a dead letter into a server without Kafka. */
-function backupOfLetter() {
+function backupOfLetter(): string {
   const attributes = { specversion: '1.0', id: '7', source: '/sis', type: 'CourseRoleAssigned', tenant: 'demo' };
   const letter = {
     delivery: '3:41 1797770000000 fixture',
@@ -42,7 +44,7 @@ function backupOfLetter() {
 }
 
 try {
-  const { token } = await hallpass('apply - -t demo --idempotency-key enrol-1', [
+  const { token } = await hallpass<ExecuteResponse>('apply - -t demo --idempotency-key enrol-1', [
     { type: 'RegisterUser', user: '名01' },
   ]);
   await hallpass('apply - -t demo --actor user:rosa', [{ type: 'DeactivateUser', user: 'ben' }]);
@@ -51,7 +53,8 @@ try {
   await hallpass('apply - -t closed', [{ type: 'DeleteTenant' }]);
   // Its secret is not kept: the repository holds no key that works anywhere.
   await hallpass('keys create gradebook --scopes check,command -t demo');
-  await hallpass(`keys revoke ${(await hallpass('keys create retired --scopes sync')).key.id}`);
+  const retired = await hallpass<{ key: { id: string } }>('keys create retired --scopes sync');
+  await hallpass(`keys revoke ${retired.key.id}`);
   await hallpass(`restore ${backupOfLetter()}`);
   writeFileSync(join(folder, 'token.txt'), `${token}\n`);
   assert.equal((await server.cli(['backup', join(folder, 'backup.jsonl.gz'), '--force'])).code, 0);

@@ -2,22 +2,26 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { topicsOf } from '#libs/infra/kafka';
 import { policy } from '#libs/policy/bundled';
+import type { Fields } from '#libs/policy/domain';
 import { bundledSchema, SchemaModel } from '#libs/store/schema';
 import { SETTINGS } from '#libs/shared/settings';
 
 /** CI holds the generated references to the code. */
-const reference = (name) => readFileSync(`docs/reference/${name}.md`, 'utf8');
+const reference = (name: string): string => readFileSync(`docs/reference/${name}.md`, 'utf8');
 
 /** A name, and the name with each of its parts: the smallest things that could be taken away. */
-const withParts = (name, parts) => [name, ...parts.map((part) => `${name} ${part}`)];
+const withParts = (name: string, parts: readonly string[]): string[] => [
+  name,
+  ...parts.map((part) => `${name} ${part}`),
+];
 
-const withFields = (name, fields) =>
+const withFields = (name: string, fields: Fields): string[] =>
   withParts(
     name,
     Object.entries(fields).flatMap(([field, it]) => withParts(field, it.choices ?? it.referenceTypes ?? [])),
   );
 
-function commandLine() {
+function commandLine(): string[] {
   const [, ...sections] = reference('cli').split('\n## ');
   return sections.flatMap((section) => {
     const cells = section.match(/^\| `-[^`]*`/gm) ?? [];
@@ -26,14 +30,14 @@ function commandLine() {
 }
 
 /** Read from the source, since no one process has them all. */
-function metrics() {
-  return readdirSync('libs', { recursive: true })
+function metrics(): string[] {
+  return readdirSync('libs', { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.ts'))
     .flatMap((file) => [...readFileSync(`libs/${file}`, 'utf8').matchAll(/\bmetrics\.\w+\(\s*'(\w+)'/g)])
     .map(([, name]) => `metric hallpass_${name}`);
 }
 
-export function publicNames() {
+export function publicNames(): string[] {
   const { definitions } = new SchemaModel(bundledSchema());
   return [
     ...[...reference('calls').matchAll(/^\| `(\w+\.\w+)`[^|]*\| `([^`]+)`/gm)].map(

@@ -35,7 +35,7 @@ beforeAll(async () => {
     HALLPASS_GRPC_PORT: '0',
     HALLPASS_LOG_LEVEL: 'error',
   };
-  server = fork('test/properties/inspected-server.mjs', { env, execArgv: [] });
+  server = fork('test/properties/inspected-server.mts', { env, execArgv: ['--import', './tools/register.js'] });
   exited = once(server, 'exit');
   target = { ...(await reply()), key };
 });

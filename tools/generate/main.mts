@@ -4,11 +4,12 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, 
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import * as prettier from 'prettier';
+import type { Generator } from './generator.mjs';
 
 const check = process.argv.includes('--check');
-const stale = [];
+const stale: string[] = [];
 
-async function emit(path, text) {
+async function emit(path: string, text: string): Promise<void> {
   const { inferredParser } = await prettier.getFileInfo(path);
   const options = { ...(await prettier.resolveConfig(path)), filepath: path };
   const formatted = inferredParser ? await prettier.format(text, options) : text;
@@ -19,7 +20,7 @@ async function emit(path, text) {
   writeFileSync(path, formatted);
 }
 
-async function emitMessageTypes() {
+async function emitMessageTypes(): Promise<void> {
   const scratch = mkdtempSync(join(tmpdir(), 'hallpass-generate-'));
   const folder = 'libs/infra/contract/src/generated';
   try {
@@ -40,10 +41,10 @@ async function emitMessageTypes() {
   }
 }
 
-// The generators read the built code. Each yields [path, text] pairs.
+// The generators read the built code.
 const generators = new URL('generators/', import.meta.url);
 for (const file of process.argv.includes('--messages') ? [] : readdirSync(generators).sort()) {
-  const { default: generate } = await import(new URL(file, generators));
+  const { default: generate } = (await import(new URL(file, generators).href)) as { default: Generator };
   for (const [path, text] of await generate()) await emit(path, text);
 }
 await emitMessageTypes();

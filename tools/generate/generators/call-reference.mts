@@ -1,27 +1,40 @@
 import 'reflect-metadata';
+import type { DynamicModule, Provider, Type } from '@nestjs/common';
 import { CheckServiceModule } from '#apps/check-service';
 import { CommandServiceModule } from '#apps/command-service';
 import { describeMethod } from '#libs/infra/contract';
-import { rpcsOf } from '#libs/infra/transport';
+import { type RpcDeclaration, rpcsOf } from '#libs/infra/transport';
+import type { GeneratedFile } from '../generator.mjs';
 import { code, GENERATED, table } from '../markdown.mjs';
 
+type Module = Type | DynamicModule;
+
+function classOf(provider: Provider): Type[] {
+  if (typeof provider === 'function') return [provider];
+  return 'useClass' in provider ? [provider.useClass] : [];
+}
+
 /** The methods that a Nest module and its imports declare. */
-function rpcsIn(imported) {
-  const listed = (key) => [...(Reflect.getMetadata(key, imported.module ?? imported) ?? []), ...(imported[key] ?? [])];
-  const classes = listed('providers').map((provider) => provider.useClass ?? provider);
+function rpcsIn(imported: Module): RpcDeclaration[] {
+  const dynamic = 'module' in imported ? imported : undefined;
+  const listed = (key: 'providers' | 'imports'): unknown[] => [
+    ...((Reflect.getMetadata(key, dynamic?.module ?? imported) as unknown[] | undefined) ?? []),
+    ...(dynamic?.[key] ?? []),
+  ];
+  const classes = (listed('providers') as Provider[]).flatMap(classOf);
   return [
-    ...classes.flatMap(({ prototype }) => (prototype ? rpcsOf(Object.create(prototype)) : [])),
-    ...listed('imports').flatMap(rpcsIn),
+    ...classes.flatMap((type) => rpcsOf(Object.create(type.prototype as object) as object)),
+    ...(listed('imports') as Module[]).flatMap(rpcsIn),
   ];
 }
 
-export default function callReference() {
+export default function callReference(): GeneratedFile[] {
   const onCheckService = new Set(rpcsIn(CheckServiceModule).map(({ name }) => name));
   const rpcs = new Map(rpcsIn(CommandServiceModule).map((rpc) => [rpc.name, rpc]));
   const rows = [...rpcs.keys()].sort().map((name) => {
-    const { path, scopes } = rpcs.get(name);
+    const { path, scopes } = rpcs.get(name)!;
     const { method } = describeMethod(name);
-    const [summary] = method.comment.replaceAll('\n', ' ').split(/(?<=[.?]) /);
+    const [summary = ''] = (method.comment ?? '').replaceAll('\n', ' ').split(/(?<=[.?]) /);
     const marks = `${onCheckService.has(name) ? ' ¹' : ''}${method.responseStream ? ' ²' : ''}`;
     return [code(name) + marks, code(path), scopes.map(code).join(' or '), summary];
   });

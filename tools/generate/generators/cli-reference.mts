@@ -1,12 +1,16 @@
-import { program } from '../../../dist/apps/cli/src/program.js';
+import type { Command } from 'commander';
+import { program } from '#apps/cli';
+import type { GeneratedFile } from '../generator.mjs';
 import { code, GENERATED, table } from '../markdown.mjs';
 
-const leaves = (command) => (command.commands.length > 0 ? command.commands.flatMap(leaves) : [command]);
-const nameOf = (command) => (command.parent ? `${nameOf(command.parent)} ${command.name()}` : command.name());
+const leaves = (command: Command): Command[] =>
+  command.commands.length > 0 ? command.commands.flatMap(leaves) : [command];
+const nameOf = (command: Command): string =>
+  command.parent ? `${nameOf(command.parent)} ${command.name()}` : command.name();
 /** Help text is plain, and Markdown would take `<id>` for a tag. */
-const plain = (text) => text.replace(/`[^`]*`|[<*]/g, (it) => (it.length > 1 ? it : `\\${it}`));
+const plain = (text: string): string => text.replace(/`[^`]*`|[<*]/g, (it) => (it.length > 1 ? it : `\\${it}`));
 
-function section(command) {
+function section(command: Command): string {
   const help = command.createHelp();
   const rows = [
     ...command.registeredArguments.map((it) => [code(it.name()), plain(help.argumentDescription(it))]),
@@ -17,7 +21,7 @@ function section(command) {
   return [...parts, ...(rows.length > 0 ? [table(['Takes', 'Meaning'], rows)] : [])].join('\n\n');
 }
 
-export default function cliReference() {
+export default function cliReference(): GeneratedFile[] {
   const text = `${GENERATED}
 
 # Command line

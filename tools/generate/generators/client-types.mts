@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { policy } from '#libs/policy/bundled';
+import type { FieldType } from '#libs/policy/domain';
 import { SchemaModel, SUBJECT_TYPES } from '#libs/store/schema';
+import type { GeneratedFile } from '../generator.mjs';
 
-const union = (names) => names.map((name) => `'${name}'`).join(' | ');
-const references = (types) => types.map((type) => `\`${type}:\${string}\``).join(' | ');
+const union = (names: readonly string[]): string => names.map((name) => `'${name}'`).join(' | ');
+const references = (types: readonly string[]): string => types.map((type) => `\`${type}:\${string}\``).join(' | ');
 
-function schemaTypes() {
+function schemaTypes(): string {
   const { resourceTypes, definitions } = new SchemaModel(readFileSync('spicedb/schema.zed', 'utf8'));
   return `// Generated from spicedb/schema.zed by \`npm run generate\`.
 
@@ -13,17 +15,17 @@ export type Subject = ${references(SUBJECT_TYPES)};
 
 /** The permissions of each resource type. */
 export interface BundledPermissions {
-${resourceTypes.map((type) => `${type}: ${union([...definitions.get(type).api.keys()])};`).join('\n')}
+${resourceTypes.map((type) => `${type}: ${union([...definitions.get(type)!.api.keys()])};`).join('\n')}
 }`;
 }
 
-function fieldType({ wire, choices, referenceTypes }) {
+function fieldType({ wire, choices, referenceTypes }: FieldType): string {
   if (wire === 'bool') return 'boolean';
   const item = choices ? union(choices) : referenceTypes ? references(referenceTypes) : 'string';
   return wire === 'repeated string' ? `readonly (${item})[]` : item;
 }
 
-function commandTypes() {
+function commandTypes(): string {
   const commands = [...policy.commands.values()];
   const members = commands.map(({ name, fields, event, by }) => {
     const declared = Object.entries(fields).map(([field, it]) => `${field}${it.optional ? '?' : ''}: ${fieldType(it)}`);
@@ -44,7 +46,7 @@ ${events.join('\n')}
 }`;
 }
 
-export default function clientTypes() {
+export default function clientTypes(): GeneratedFile[] {
   return [
     ['libs/sdk/client/src/generated/schema.cts', schemaTypes()],
     ['libs/sdk/client/src/generated/commands.cts', commandTypes()],

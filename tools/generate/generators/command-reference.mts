@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { Policy } from '#libs/policy/domain';
+import { type Area, type Fields, Policy } from '#libs/policy/domain';
 import { policy } from '#libs/policy/bundled';
+import type { GeneratedFile } from '../generator.mjs';
 import { code, GENERATED, table } from '../markdown.mjs';
 
-const titled = (name) => name[0].toUpperCase() + name.slice(1);
+const titled = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
-function describeFields(fields) {
+function describeFields(fields: Fields): string {
   const described = Object.entries(fields).map(([name, { optional, choices, referenceTypes, wire }]) => {
     const values = choices ?? referenceTypes?.map((type) => `${type}:`);
     const shape = `${name}${wire.startsWith('repeated') ? '[]' : ''}${optional ? '?' : ''}`;
@@ -14,7 +15,7 @@ function describeFields(fields) {
   return described.join(', ');
 }
 
-function commandsOf(area) {
+function commandsOf(area: Area): string {
   const rows = Policy.commandsOf(area).map(({ name, fields, by, event }) => [
     code(name),
     describeFields(fields),
@@ -26,12 +27,15 @@ function commandsOf(area) {
 
 const COMMANDS_SECTION = /(?<=<!-- commands: .*-->\n)[^]*(?=<!-- end of commands -->)/;
 
-/** An area's page is written by hand, but for its table of commands. Those alike in fields and actor share a row. */
-function pageOf(area) {
+/**
+ * An area's page is written by hand, except for its table of commands.
+ * Commands that take the same fields and need the same permission share a row.
+ */
+function pageOf(area: Area): GeneratedFile {
   const path = `docs/areas/${area.name}.md`;
   const page = readFileSync(path, 'utf8');
   if (!COMMANDS_SECTION.test(page)) throw new Error(`${path} needs the two comments that mark its commands`);
-  const rows = new Map();
+  const rows = new Map<string, string[]>();
   for (const { name, fields, by } of Policy.commandsOf(area)) {
     const rest = [describeFields(fields), by.text];
     const names = rows.get(rest.join())?.[0];
@@ -41,7 +45,7 @@ function pageOf(area) {
   return [path, page.replace(COMMANDS_SECTION, () => `\n${commands}\n\n`)];
 }
 
-function eventsOf(area) {
+function eventsOf(area: Area): string {
   const rows = Policy.factsOf(area).map(({ spec: { events }, fields }) => [
     code(events.began),
     (events.changed ?? []).map(code).join(', '),
@@ -51,7 +55,7 @@ function eventsOf(area) {
   return `## ${titled(area.name)}\n\n${table(['Begins', 'Changes', 'Ends', 'Data'], rows)}`;
 }
 
-export default function commandReference() {
+export default function commandReference(): GeneratedFile[] {
   const commands = `${GENERATED}
 
 # Commands

@@ -1,14 +1,22 @@
 import { existsSync, readFileSync } from 'node:fs';
 import protobuf from 'protobufjs';
 import { policy } from '#libs/policy/bundled';
+import type { GeneratedFile } from '../generator.mjs';
 
 const PATH = 'proto/hallpass/v1/commands.proto';
 
-const snakeCase = (name) => name.replace(/(?<=.)[A-Z]/g, '_$&').toLowerCase();
+const snakeCase = (name: string): string => name.replace(/(?<=.)[A-Z]/g, '_$&').toLowerCase();
+
+interface ProtoField {
+  name: string;
+  type: string;
+  comment?: string;
+}
 
 /** Field numbers are forever: a field keeps the one it has in the present file, and a new one gets the next. */
-function message(known, name, fields, indent) {
-  const numbers = new Map(known?.lookup(`hallpass.v1.${name}`)?.fieldsArray.map((field) => [field.name, field.id]));
+function message(known: protobuf.Root | undefined, name: string, fields: ProtoField[], indent: string): string {
+  const present = known?.lookup(`hallpass.v1.${name}`, protobuf.Type) as protobuf.Type | null | undefined;
+  const numbers = new Map(present?.fieldsArray.map((field) => [field.name, field.id]));
   return fields
     .map(({ name: field, type, comment }) => {
       if (!numbers.has(field)) numbers.set(field, Math.max(0, ...numbers.values()) + 1);
@@ -17,7 +25,7 @@ function message(known, name, fields, indent) {
     .join('');
 }
 
-export default function commandsProto() {
+export default function commandsProto(): GeneratedFile[] {
   const known = existsSync(PATH) ? protobuf.parse(readFileSync(PATH, 'utf8'), { keepCase: true }).root : undefined;
   const commands = [...policy.commands.values()];
   const kinds = commands.map(({ name }) => ({ name: snakeCase(name), type: name }));

@@ -1,11 +1,12 @@
 import { SETTINGS, Settings } from '#libs/shared/settings';
+import type { GeneratedFile } from '../generator.mjs';
 import { code, GENERATED, table } from '../markdown.mjs';
 
-export default function settingsReference() {
+export default function settingsReference(): GeneratedFile[] {
   const defaults = new Settings();
   const rows = SETTINGS.map(({ variable, property, description }) => [
     code(variable),
-    defaults[property] === undefined ? '' : code(defaults[property]),
+    defaults[property] === undefined ? '' : code(String(defaults[property])),
     description,
   ]);
   const text = `${GENERATED}

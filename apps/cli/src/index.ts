@@ -1,0 +1,3 @@
+// For the tools and tests that need a part of the command line without running it. main.ts runs it.
+export { program } from './program.js';
+export { MODULES } from './serve/modules.js';
