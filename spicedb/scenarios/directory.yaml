@@ -8,8 +8,8 @@ steps:
       platform:main:
         system_admin:root: [create_tenant, view_system_admins, manage_system_admins]
       tenant:test:
-        system_admin:root: [administer, enter_console, delete]
-        user:rosa: [administer, enter_console, enter_quality]
+        system_admin:root: [administer, enter_console, delete, manage_tutorial_groups]
+        user:rosa: [administer, enter_console, enter_quality, manage_tutorial_groups]
 
   - name: nobody promotes themself
     actor: user:ada
@@ -26,5 +26,5 @@ steps:
       - { type: DeactivateUser, user: rosa }
     expect:
       tenant:test:
-        system_admin:root: [administer, enter_console, delete]
-        user:ada: [administer, enter_console, enter_quality]
+        system_admin:root: [administer, enter_console, delete, manage_tutorial_groups]
+        user:ada: [administer, enter_console, enter_quality, manage_tutorial_groups]

@@ -29,6 +29,21 @@ describe('the bundled scenarios', () => {
   });
 });
 
+test("a scenario's actor loses their rights on what the batch deletes", async () => {
+  const text = `scenario: s
+steps:
+  - given:
+      - { type: CreateTenant, admin: ada }
+      - { type: CreateQualityRecord, kind: report, id: r, about: ada }
+  - actor: user:ada
+    refused: PERMISSION_DENIED
+    given:
+      - { type: DeleteQualityRecord, kind: report, id: r }
+      - { type: CreateQualityRecord, kind: report, id: r, about: ada }
+      - { type: DeleteQualityRecord, kind: report, id: r }`;
+  expect((await runScenario(parseScenarios(text, 'f.yaml')[0]!, bundled, scratches)).failures).toEqual([]);
+});
+
 describe('a step fails', () => {
   const START = `scenario: s
 steps:

@@ -62,6 +62,7 @@ test.each([
   ['half a batch', textOf(log('a', 1), event(1, false)), 'the log of "a" lacks event 2'],
   ['a log twice', textOf(log('a', 1), event(1), log('a', 1), event(1)), 'the log of "a" is out of place'],
   ['a name that no tenant can have', textOf(log('~a', 1), event(1)), 'has a wrong "tenant"'],
+  ['a repeated key', text.replace('"head":2', '"head":1,"head":2'), 'line 2 has the key "head" twice'],
   ['two backups in one file', text + text, 'there is more after its end'],
   ['CRLF', text.replaceAll('\n', '\r\n'), 'line ends were changed to CRLF'],
   ['a byte-order mark', `\uFEFF${text}`, 'saved again in another encoding'],

@@ -41,6 +41,7 @@ export function isBehindBundled({ origin, bundledHash, text }: StoredSchema): bo
 @Injectable()
 export class SchemaStore implements OnModuleInit {
   private parsed?: { version: number; model: Promise<SchemaModel> };
+  private parsedInForce?: { version: number; model: SchemaModel };
 
   constructor(
     private readonly database: Database,
@@ -84,6 +85,16 @@ export class SchemaStore implements OnModuleInit {
       parsed.model.catch(() => (parsed.version = 0));
     }
     return this.parsed.model;
+  }
+
+  /** The parsed schema in force, read only through `sql`: an embedded database runs one transaction at a time. */
+  async modelInForce(sql: Sql): Promise<SchemaModel> {
+    const [newest] = await sql.query<{ version: number }>('SELECT version FROM schemas ORDER BY version DESC LIMIT 1');
+    if (this.parsedInForce && this.parsedInForce.version === newest?.version) return this.parsedInForce.model;
+    const stored = await this.current(sql);
+    if (!stored) throw new Error('no schema is stored');
+    this.parsedInForce = { version: stored.version, model: new SchemaModel(stored.text) };
+    return this.parsedInForce.model;
   }
 
   /** Puts a valid schema in force as a new version, unless it is in force already. Gives the one that it found. */

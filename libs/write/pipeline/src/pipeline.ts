@@ -11,14 +11,16 @@ import {
   type LockedHead,
   importedFacts,
   lockHead,
+  lockHeadIfWatched,
   type LogPosition,
   SqlFactSource,
   storeReceipt,
 } from '#libs/store/event-log';
-import { hasCode, isImportSource, KeyedQueue, located, quote, refused } from '#libs/shared/kernel';
+import { hasCode, isImportSource, KeyedQueue, quote, refused } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { Authorizer } from './authorizer.js';
-import { type Batch, fingerprintOf, labelOf } from './batch.js';
+import { type Batch, fingerprintOf } from './batch.js';
+import { decideBatch } from './decide-batch.js';
 import { inDraft } from './handlers.js';
 
 export const VISIBLE_WITHIN_MS = 5000;
@@ -81,8 +83,8 @@ export class Pipeline {
   private async fail(batch: Batch, error: unknown): Promise<never> {
     if (!hasCode(error, 'NOT_FOUND') && !hasCode(error, 'FAILED_PRECONDITION')) throw error;
     await this.database.transaction(async (sql) => {
-      const watched = await sql.query('SELECT FROM heads WHERE tenant = $1 AND watched FOR UPDATE', [batch.tenant]);
-      if (watched.length > 0) for (const watcher of this.watchers) await watcher(sql, batch, []);
+      if (await lockHeadIfWatched(sql, batch.tenant))
+        for (const watcher of this.watchers) await watcher(sql, batch, []);
     });
     throw error;
   }
@@ -91,15 +93,10 @@ export class Pipeline {
     const { tenant, origin, commands } = batch;
     const takesOver = isImportSource(origin.source) ? undefined : importedFacts(sql, tenant);
     const draft = new Draft(policy, new SqlFactSource(sql, head), { tenant, actor: origin.actor, takesOver });
-    await this.authorizer.authorize(sql, head, commands, draft.context);
-    await draft.readAhead(commands);
-    for (const [index, command] of commands.entries()) {
-      try {
-        await this.bus.execute(inDraft(command, draft));
-      } catch (error) {
-        throw located(labelOf(command, index), error);
-      }
-    }
+    await decideBatch(draft, commands, {
+      rights: origin.actor === undefined ? undefined : await this.authorizer.rightsOf(sql, head, origin.actor),
+      run: (command) => this.bus.execute(inDraft(command, draft)),
+    });
     await appendBatch(sql, policy, head, draft.events, origin);
     if (head.watched) for (const watcher of this.watchers) await watcher(sql, batch, draft.events);
     return { tenant, position: head.position + draft.events.length, events: draft.events.length };

@@ -35,6 +35,7 @@ export const directory = (): Stage => ({
     undoable(ADMINS, 'AddTeamMember', { team: 't', user }),
     undoable(ADMINS, 'AssignManager', { of: 'team:t', user }),
     undoable(ADMINS, 'AddGroupMember', { group: 'g', user }),
+    undoable(`${ADMINS} powerful`, 'AddGroupMember', { group: 'tutorials_users', user }),
     undoable(ADMINS, 'AddGroupCoach', { group: 'g', user }),
     [by('system_admin:root', 'DeleteTenant')],
   ],

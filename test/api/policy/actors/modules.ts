@@ -5,7 +5,8 @@ import { ADMINS, by, prepare, type Stage, undoable } from './cycle.js';
 const module = 'm';
 const ANY_ADMIN = `${ADMINS} base_admin`;
 const TEACHERS = words('owner enroll_students enroll_teachers tutor');
-const HIRERS = 'base_admin owner enroll_teachers';
+const OWNERS = 'base_admin owner';
+const HIRERS = `${OWNERS} enroll_teachers`;
 
 const createModule = [
   cmd('CreateModule', { module }),
@@ -43,7 +44,14 @@ export const modules = (): Stage => ({
     ],
     [by('base_admin', 'DeleteModule', { module }), prepare(createModule)],
     undoable('base_admin owner enroll_students tutor', 'EnrollStudent', { module, user: 'bo' }),
-    [assign(HIRERS, 'ada', 'owner'), assign(HIRERS, 'ada', 'enroll_students'), unassign(HIRERS, 'ada')],
+    [assign(HIRERS, 'ada', 'enroll_teachers'), unassign(HIRERS, 'ada')],
+    // Roles with more than enroll_teachers, as the new role, as the old one, and on the way out.
+    [
+      assign(OWNERS, 'ada', 'owner'),
+      assign(OWNERS, 'ada', 'enroll_teachers'),
+      assign(OWNERS, 'ada', 'enroll_students'),
+      unassign(OWNERS, 'ada'),
+    ],
     // A moderator as the new role, as the old one, and on the way out.
     [
       assign('base_admin', 'ada', 'moderate_submissions'),
@@ -57,6 +65,6 @@ export const modules = (): Stage => ({
       unassign('base_admin owner', 'enroll_teachers'),
       assign('base_admin owner', 'enroll_teachers', 'enroll_teachers'),
     ],
-    [assign(HIRERS, 'base_admin', 'owner'), unassign(HIRERS, 'base_admin')],
+    [assign(HIRERS, 'base_admin', 'enroll_teachers'), unassign(HIRERS, 'base_admin')],
   ],
 });

@@ -108,7 +108,12 @@ describe('users and admins', () => {
     const [appoint, dismiss] = ['Appoint', 'Dismiss'].map((verb) => cmd(`${verb}SystemAdmin`, { systemAdmin: t.id }));
     const subject = `system_admin:${t.id}`;
     await t.given(appoint!);
-    expect(await t.permissions(subject, t.ref)).toEqual(['administer', 'delete', 'enter_console']);
+    expect(await t.permissions(subject, t.ref)).toEqual([
+      'administer',
+      'delete',
+      'enter_console',
+      'manage_tutorial_groups',
+    ]);
     await expectEach(t, 'FAILED_PRECONDITION', [dismiss!], subject);
     await t.as('system_admin:root', dismiss!);
     expect(await t.permissions(subject, t.ref)).toEqual([]);

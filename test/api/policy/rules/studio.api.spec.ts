@@ -32,6 +32,12 @@ describe('studio', () => {
     }
   });
 
+  it('takes both published names of the grading permissions', async () => {
+    await t.given(auditor('studio_course:c'));
+    expect(await t.subjects('studio_course:c', 'courses.view_grading')).toEqual(['user:ada', 'user:bo']);
+    expect(await t.subjects('studio_course:c', 'courses.edit_grading')).toEqual(['user:ada']);
+  });
+
   it.each([
     ['courses.delete_course', 'studio_course:c'],
     ['delete', 'studio_course:c'],

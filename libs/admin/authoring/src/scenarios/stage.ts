@@ -1,7 +1,7 @@
 import type { Snapshot } from '#libs/read/checks';
-import { ANY_GUEST, type Context, Draft, type Judge } from '#libs/policy/domain';
-import { HallpassError, located, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
-import { assertActorMay, type Batch, labelOf, parseBatch } from '#libs/write/pipeline';
+import { ANY_GUEST, Draft } from '#libs/policy/domain';
+import { HallpassError, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
+import { type ActorRights, type Batch, decideBatch, parseBatch } from '#libs/write/pipeline';
 import { policy } from '#libs/policy/bundled';
 import { type SchemaModel, SUBJECT_TYPES } from '#libs/store/schema';
 import type { Scratches } from '#libs/read/scratch-spicedb';
@@ -48,12 +48,9 @@ export class Stage {
   async execute({ tenant, commands, origin: { actor } }: Batch): Promise<void> {
     const log = tenant === PLATFORM_STREAM ? this.platform : this.tenant;
     const draft = new Draft(policy, log, { tenant, actor });
-    if (actor) await this.read((snapshot) => assertActorMay(commands, judgeOf(draft.context, actor, snapshot)));
-    for (const [index, command] of commands.entries()) {
-      await draft.run(command).catch((error: unknown) => {
-        throw located(labelOf(command, index), error);
-      });
-    }
+    const decide = (rights?: ActorRights): Promise<void> =>
+      decideBatch(draft, commands, { rights, run: (command) => draft.run(command) });
+    await (actor ? this.read((snapshot) => decide(rightsOf(actor, this.model, snapshot))) : decide());
     for (const event of draft.events) {
       log.apply(event);
       for (const { resource, subject, wildcard } of policy.relationshipsOf(event, tenant).after) {
@@ -64,11 +61,11 @@ export class Stage {
   }
 }
 
-function judgeOf(context: Context, subject: string, snapshot: Snapshot): Judge {
+function rightsOf(subject: string, model: SchemaModel, snapshot: Snapshot): ActorRights {
   const holds = async (permission: string, resource: string): Promise<boolean> => {
     const [answer = false] = await snapshot.holds([{ subject, permission, resource }]);
     if (answer instanceof HallpassError) throw answer;
     return answer;
   };
-  return { ...context, holds };
+  return { model, holds };
 }

@@ -250,7 +250,7 @@ export interface AddGroupCoach {
   user: string;
 }
 
-/** Records GroupMemberAdded. An actor needs `administer` on the tenant. */
+/** Records GroupMemberAdded. An actor needs `administer` on the tenant, or (`manage_tutorial_groups` on the tenant, and the group tutorials_admin or tutorials_users). */
 export interface AddGroupMember {
   /** group id */
   group: string;
@@ -278,7 +278,7 @@ export interface RemoveGroupCoach {
   user: string;
 }
 
-/** Records GroupMemberRemoved. An actor needs `administer` on the tenant. */
+/** Records GroupMemberRemoved. An actor needs `administer` on the tenant, or (`manage_tutorial_groups` on the tenant, and the group tutorials_admin or tutorials_users). */
 export interface RemoveGroupMember {
   /** group id */
   group: string;
@@ -358,7 +358,7 @@ export interface LinkCourse {
   to: string;
 }
 
-/** Records CourseMoved. An actor needs `change_status` on the course, and `create_course` on the unit if one is given, else on the tenant. */
+/** Records CourseMoved. An actor needs `change_status` on the course, and `create_course` where the course is now, and `create_course` on the unit if one is given, else on the tenant. */
 export interface MoveCourse {
   /** course id */
   course: string;
@@ -538,7 +538,7 @@ export interface DeleteTeacherRole {
   role: string;
 }
 
-/** Records TeacherRoleAssigned. An actor needs `enter_admin_pages` on the tenant, or (`enroll_teachers` on the module, and a user other than the actor, and no moderate_submissions in the new role or the old). */
+/** Records TeacherRoleAssigned. An actor needs `enter_admin_pages` on the tenant, or (`enroll_teachers` on the module, and a user other than the actor, and no moderate_submissions in the new role or the old, and on the module every permission of the new role and the old). */
 export interface AssignTeacherRole {
   /** module id */
   module: string;
@@ -568,7 +568,7 @@ export interface EnrollStudent {
   user: string;
 }
 
-/** Records TeacherRoleUnassigned. An actor needs `enter_admin_pages` on the tenant, or (`enroll_teachers` on the module, and a user other than the actor, and no moderate_submissions in the new role or the old). */
+/** Records TeacherRoleUnassigned. An actor needs `enter_admin_pages` on the tenant, or (`enroll_teachers` on the module, and a user other than the actor, and no moderate_submissions in the new role or the old, and on the module every permission of the new role and the old). */
 export interface UnassignTeacherRole {
   /** module id */
   module: string;

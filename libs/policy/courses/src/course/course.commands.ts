@@ -17,6 +17,7 @@ import {
   onTenant,
   optional,
   reference,
+  type Rule,
   setOf,
 } from '#libs/policy/domain';
 import { quote, ref, refused } from '#libs/shared/kernel';
@@ -47,7 +48,17 @@ abstract class CourseCommand extends DomainCommand {
   @Field(id('course')) course!: string;
 }
 
-@Decides('CourseMoved', { by: allOf<MoveCourse>(holds('change_status', 'course'), createThere) })
+// Moving a course takes it from those who hold roles where it is, so the actor needs a say there too.
+const createWhereItIs: Rule<CourseCommand> = {
+  text: '`create_course` where the course is now',
+  needs: createThere.needs,
+  async lacking(command, judge) {
+    const course = await judge.state.get(Course, command);
+    return course ? createThere.lacking(course, judge) : 'create_course where the course is now';
+  },
+};
+
+@Decides('CourseMoved', { by: allOf<MoveCourse>(holds('change_status', 'course'), createWhereItIs, createThere) })
 export class MoveCourse extends CourseCommand {
   @Field(optional(id('unit'))) unit?: string;
 

@@ -1,7 +1,19 @@
-import { type Change, type Context, Decides, DomainCommand, Field, id, newId } from '#libs/policy/domain';
+import {
+  allOf,
+  anyOf,
+  type Change,
+  type Context,
+  Decides,
+  DomainCommand,
+  Field,
+  id,
+  newId,
+  onTenant,
+  provided,
+} from '#libs/policy/domain';
 import { quote, refused } from '#libs/shared/kernel';
 import { administer } from '../administration.js';
-import { Group, GroupCoach, GroupMember } from './group.js';
+import { Group, GroupCoach, GroupMember, TUTORIALS_ADMIN, TUTORIALS_USERS } from './group.js';
 
 @Decides('GroupCreated', { by: administer })
 export class CreateGroup extends DomainCommand {
@@ -29,14 +41,28 @@ abstract class GroupUserCommand extends DomainCommand {
   @Field(id('user')) user!: string;
 }
 
-@Decides('GroupMemberAdded', { by: administer })
+// A schema that was applied under release 1.0.0 lacks this permission and is still valid, so the rule does not need it.
+const manageTutorialGroups = { ...onTenant('manage_tutorial_groups'), needs: [] };
+
+const manageMembers = anyOf<GroupUserCommand>(
+  administer,
+  allOf<GroupUserCommand>(
+    manageTutorialGroups,
+    provided(
+      `the group ${TUTORIALS_ADMIN} or ${TUTORIALS_USERS}`,
+      ({ group }) => group === TUTORIALS_ADMIN || group === TUTORIALS_USERS,
+    ),
+  ),
+);
+
+@Decides('GroupMemberAdded', { by: manageMembers })
 export class AddGroupMember extends GroupUserCommand {
   decide(): Change[] {
     return [GroupMember.add(this)];
   }
 }
 
-@Decides('GroupMemberRemoved', { by: administer })
+@Decides('GroupMemberRemoved', { by: manageMembers })
 export class RemoveGroupMember extends GroupUserCommand {
   decide(): Change[] {
     return [GroupMember.remove(this)];

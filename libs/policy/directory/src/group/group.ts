@@ -1,6 +1,10 @@
 import { defineFact, flag, id, pointAt, relate } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
+// Every tenant starts with these two groups, which the tutorials area creates.
+export const TUTORIALS_ADMIN = 'tutorials_admin';
+export const TUTORIALS_USERS = 'tutorials_users';
+
 export const Group = defineFact(
   { group: id('group'), builtIn: flag },
   {

@@ -12,11 +12,12 @@ import {
   newId,
   onTenant,
   provided,
+  type Rule,
 } from '#libs/policy/domain';
-import { refused } from '#libs/shared/kernel';
+import { ref, refused } from '#libs/shared/kernel';
 import { assertMayTeach } from '../base-role/base-role.js';
 import { baseAdmin } from '../rules.js';
-import { OWNER, PERSONAL_TUTOR, TeacherRole } from '../teacher-role/teacher-role.js';
+import { OWNER, OWNER_PERMISSIONS, PERSONAL_TUTOR, TeacherRole } from '../teacher-role/teacher-role.js';
 import { Module, ModuleStudent, ModuleTeacher } from './module.js';
 
 @Decides('ModuleCreated', { by: onTenant('create_module') })
@@ -64,18 +65,36 @@ export class UnenrollStudent extends ModuleUserCommand {
 
 type TeacherChange = ModuleUserCommand & { role?: string };
 
-async function leavesModeratorsAlone(command: TeacherChange, { state }: Context): Promise<boolean> {
+/** What the command hands out or takes away: the permissions of the new role and of the old. */
+async function permissionsAtStake(command: TeacherChange, { state }: Context): Promise<string[]> {
   const roles = [command.role, (await state.get(ModuleTeacher, command))?.role].filter((role) => role !== undefined);
   const defined = await Promise.all(roles.map((role) => state.get(TeacherRole, { role })));
-  return !defined.some((role) => role?.permissions.includes('moderate_submissions'));
+  return defined.flatMap((role) => role?.permissions ?? []);
 }
+
+const holdsAllAtStake: Rule<TeacherChange> = {
+  text: 'on the module every permission of the new role and the old',
+  needs: OWNER_PERMISSIONS.map((permission) => ({ type: 'module', permission })),
+  async lacking(command, judge) {
+    const atStake = await permissionsAtStake(command, judge);
+    const asked = OWNER_PERMISSIONS.filter((permission) => atStake.includes(permission));
+    const module = ref('module', command.module);
+    const held = await Promise.all(asked.map((permission) => judge.holds(permission, module)));
+    const lacks = asked.filter((_, index) => !held[index]);
+    return lacks.length > 0 ? `what the new role or the old has (${lacks.join(' ')}) on ${module}` : undefined;
+  },
+};
 
 const enrollTeachers = anyOf<TeacherChange>(
   baseAdmin,
   allOf<TeacherChange>(
     holds('enroll_teachers', 'module'),
     provided('a user other than the actor', ({ user }, context) => user !== actingUser(context)),
-    provided('no moderate_submissions in the new role or the old', leavesModeratorsAlone),
+    provided(
+      'no moderate_submissions in the new role or the old',
+      async (command, context) => !(await permissionsAtStake(command, context)).includes('moderate_submissions'),
+    ),
+    holdsAllAtStake,
   ),
 );
 

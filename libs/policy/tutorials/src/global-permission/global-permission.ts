@@ -1,4 +1,4 @@
-import { Group } from '#libs/policy/directory';
+import { Group, TUTORIALS_ADMIN, TUTORIALS_USERS } from '#libs/policy/directory';
 import { type Change, defineFact, grant, holder, oneOf } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
@@ -33,6 +33,6 @@ function builtInGroup(group: string, permissions: readonly GlobalPermissionName[
 }
 
 export const BUILT_IN_GROUPS = [
-  ...builtInGroup('tutorials_admin', ORDINARY_PERMISSIONS),
-  ...builtInGroup('tutorials_users', ['view_folder', 'view_course', 'view_lesson']),
+  ...builtInGroup(TUTORIALS_ADMIN, ORDINARY_PERMISSIONS),
+  ...builtInGroup(TUTORIALS_USERS, ['view_folder', 'view_course', 'view_lesson']),
 ];

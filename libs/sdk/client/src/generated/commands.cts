@@ -45,7 +45,7 @@ export interface CommandFields {
   RemoveTeamMember: { team: string; user: string };
   /** Records GroupCoachAdded. An actor needs `administer` on the tenant. */
   AddGroupCoach: { group: string; user: string };
-  /** Records GroupMemberAdded. An actor needs `administer` on the tenant. */
+  /** Records GroupMemberAdded. An actor needs `administer` on the tenant, or (`manage_tutorial_groups` on the tenant, and the group tutorials_admin or tutorials_users). */
   AddGroupMember: { group: string; user: string };
   /** Records GroupCreated. An actor needs `administer` on the tenant. */
   CreateGroup: { group: string };
@@ -53,7 +53,7 @@ export interface CommandFields {
   DeleteGroup: { group: string };
   /** Records GroupCoachRemoved. An actor needs `administer` on the tenant. */
   RemoveGroupCoach: { group: string; user: string };
-  /** Records GroupMemberRemoved. An actor needs `administer` on the tenant. */
+  /** Records GroupMemberRemoved. An actor needs `administer` on the tenant, or (`manage_tutorial_groups` on the tenant, and the group tutorials_admin or tutorials_users). */
   RemoveGroupMember: { group: string; user: string };
   /** Records QualityRecordCreated. An actor needs `create_<kind>` on the person. */
   CreateQualityRecord: { kind: 'evaluation' | 'coaching_session' | 'report'; id: string; about: string };
@@ -100,7 +100,7 @@ export interface CommandFields {
   CreateCourse: { course: string; unit?: string };
   /** Records CourseLinked. An actor needs `manage_members` on the course. */
   LinkCourse: { course: string; to: `group:${string}` | `curriculum:${string}` };
-  /** Records CourseMoved. An actor needs `change_status` on the course, and `create_course` on the unit if one is given, else on the tenant. */
+  /** Records CourseMoved. An actor needs `change_status` on the course, and `create_course` where the course is now, and `create_course` on the unit if one is given, else on the tenant. */
   MoveCourse: { course: string; unit?: string };
   /** Records CoursePurged. An actor needs `purge` on the course. */
   PurgeCourse: { course: string };
@@ -178,7 +178,7 @@ export interface CommandFields {
   };
   /** Records TeacherRoleDeleted. An actor needs `enter_admin_pages` on the tenant, or `administer` on the tenant. */
   DeleteTeacherRole: { role: string };
-  /** Records TeacherRoleAssigned. An actor needs `enter_admin_pages` on the tenant, or (`enroll_teachers` on the module, and a user other than the actor, and no moderate_submissions in the new role or the old). */
+  /** Records TeacherRoleAssigned. An actor needs `enter_admin_pages` on the tenant, or (`enroll_teachers` on the module, and a user other than the actor, and no moderate_submissions in the new role or the old, and on the module every permission of the new role and the old). */
   AssignTeacherRole: { module: string; user: string; role: string };
   /** Records ModuleCreated. An actor needs `create_module` on the tenant. */
   CreateModule: { module: string };
@@ -186,7 +186,7 @@ export interface CommandFields {
   DeleteModule: { module: string };
   /** Records StudentEnrolled. An actor needs `enter_admin_pages` on the tenant, or `enroll_students` on the module. */
   EnrollStudent: { module: string; user: string };
-  /** Records TeacherRoleUnassigned. An actor needs `enter_admin_pages` on the tenant, or (`enroll_teachers` on the module, and a user other than the actor, and no moderate_submissions in the new role or the old). */
+  /** Records TeacherRoleUnassigned. An actor needs `enter_admin_pages` on the tenant, or (`enroll_teachers` on the module, and a user other than the actor, and no moderate_submissions in the new role or the old, and on the module every permission of the new role and the old). */
   UnassignTeacherRole: { module: string; user: string };
   /** Records StudentUnenrolled. An actor needs `enter_admin_pages` on the tenant, or `enroll_students` on the module. */
   UnenrollStudent: { module: string; user: string };
