@@ -1,34 +1,17 @@
 import { BackupWriter } from '#libs/admin/backup-format';
-import type { Sql } from '#libs/infra/database';
-import { type Head, listHeads, requireLog, wholeLog } from '#libs/store/event-log';
+import { pagesOfRows, type Sql } from '#libs/infra/database';
+import { type Head, listHeads, pagesOfReceipts, requireLog, wholeLog } from '#libs/store/event-log';
+import { pagesOfSchemas } from '#libs/store/schema';
 import type { Task } from '#libs/admin/operations';
 
-const ROWS_PER_READ = 500;
+const EVENTS_PER_READ = 500;
 /** A letter may take 350 KB as text, and a part has to fit a gRPC message. */
 const LETTERS_PER_READ = 8;
 
-/** The rows of a query, which takes the last key of the previous page as $1. */
-async function* pagesOf<Row extends object>(
-  sql: Sql,
-  query: string,
-  key: keyof Row,
-  first: unknown,
-  values: readonly unknown[],
-  size = ROWS_PER_READ,
-): AsyncGenerator<Row[]> {
-  for (let after = first; after !== undefined;) {
-    const rows = await sql.query<Row>(`${query} ORDER BY ${String(key)} LIMIT ${size}`, [after, ...values]);
-    if (rows.length > 0) yield rows;
-    after = rows[size - 1]?.[key];
-  }
-}
-
-const SCHEMAS = 'SELECT version, origin, bundled_hash AS "bundledHash", time, text FROM schemas WHERE version > $1';
 const KEYS = `SELECT id, name, hash, scopes, tenant, created_at AS "createTime", revoked_at AS "revokeTime"
   FROM api_keys WHERE id > $1 AND $2 IN ('', tenant)`;
 const LETTERS = `SELECT id, delivery, origin, headers, value, code, reason, received_at AS "receiveTime",
   superseded_by AS "supersededBy" FROM dead_letters WHERE id > $1 AND $2 IN ('', tenant)`;
-const RECEIPTS = 'SELECT * FROM receipts WHERE key > $1 AND tenant = $2 AND position <= $3';
 
 interface LetterRow {
   readonly id: number;
@@ -51,19 +34,18 @@ export async function* exportBackup(sql: Sql, task: Task): AsyncGenerator<string
   let done = 0;
   task.report('backing up', done, total);
   yield writer.header(task.tenant || undefined);
-  for await (const rows of pagesOf<{ version: number }>(sql, SCHEMAS, 'version', 0, [], 1))
-    yield writer.lines('schema', rows);
-  for await (const rows of pagesOf<{ id: string }>(sql, KEYS, 'id', '', [task.tenant])) yield writer.lines('key', rows);
-  for await (const rows of pagesOf<LetterRow>(sql, LETTERS, 'id', 0, [task.tenant], LETTERS_PER_READ))
+  for await (const rows of pagesOfSchemas(sql)) yield writer.lines('schema', rows);
+  for await (const rows of pagesOfRows<{ id: string }>(sql, KEYS, 'id', '', [task.tenant]))
+    yield writer.lines('key', rows);
+  for await (const rows of pagesOfRows<LetterRow>(sql, LETTERS, 'id', 0, [task.tenant], LETTERS_PER_READ))
     yield writer.lines('deadLetter', rows.map(letterOf));
   for (const { tenant, position: head } of heads) {
     yield writer.lines('log', [{ tenant, head }]);
-    for await (const events of wholeLog(sql, tenant, head, ROWS_PER_READ)) {
+    for await (const events of wholeLog(sql, tenant, head, EVENTS_PER_READ)) {
       task.report('backing up', (done += events.length), total);
       yield writer.lines('event', events);
     }
-    for await (const rows of pagesOf<{ key: string }>(sql, RECEIPTS, 'key', '', [tenant, head]))
-      yield writer.lines('receipt', rows);
+    for await (const rows of pagesOfReceipts(sql, tenant, head)) yield writer.lines('receipt', rows);
   }
   yield writer.end();
 }

@@ -2,7 +2,14 @@ import type { Body } from '#libs/admin/backup-format';
 import type { Cursor } from '#libs/store/checkpoints';
 import type { Sql } from '#libs/infra/database';
 import { upcast } from '#libs/policy/domain';
-import { DERIVED_TABLES, lockHead, type LoggedEvent, readEvents, storeEvents } from '#libs/store/event-log';
+import {
+  discardLog,
+  lockHead,
+  type LoggedEvent,
+  readEvents,
+  restoreReceipts,
+  storeEvents,
+} from '#libs/store/event-log';
 import { PLATFORM_STREAM, quote, refused } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 
@@ -12,9 +19,9 @@ const ROWS_PER_STATEMENT = 1000;
 export class LogImport {
   /** How many events were new. */
   added = 0;
-  /** Where the log ends now, if that is further on than before. */
+  /** The new end of the log; undefined if no event was added. */
   end?: Cursor;
-  /** The system admins here have a history of their own, which stays. */
+  /** Set if this is the platform's log and this installation has system admins of its own, who are kept. */
   skipped = false;
   private events: LoggedEvent[] = [];
   private receipts: Body<'receipt'>[] = [];
@@ -54,13 +61,7 @@ export class LogImport {
 
   async flush(): Promise<void> {
     await storeEvents(this.sql, policy, this.events.splice(0));
-    if (this.receipts.length === 0) return;
-    await this.sql.query(
-      `INSERT INTO receipts (tenant, key, fingerprint, position, events) SELECT $1, r.*
-       FROM jsonb_to_recordset($2::text::jsonb) AS r(key text, fingerprint text, position bigint, events integer)
-       ON CONFLICT DO NOTHING`,
-      [this.tenant, JSON.stringify(this.receipts.splice(0))],
-    );
+    await restoreReceipts(this.sql, this.tenant, this.receipts.splice(0));
   }
 
   private async compare({ position, batch }: Body<'event'>): Promise<void> {
@@ -75,8 +76,7 @@ export class LogImport {
     // A new installation appoints HALLPASS_SYSTEM_ADMIN by itself. That one event is all that a restore may replace.
     this.skipped = !this.unused || this.present > 1;
     if (this.skipped) return;
-    for (const table of ['events', ...DERIVED_TABLES])
-      await sql.query(`DELETE FROM ${table} WHERE tenant = $1`, [tenant]);
+    await discardLog(sql, tenant);
     this.present = 0;
   }
 }

@@ -16,7 +16,7 @@ const ADMINS_KEPT =
   "the system admins here were kept, and the backup's were not restored: this installation was already in use";
 const SCHEMA_KEPT = 'the schema in force here was kept, and the backup was made under another: answers may differ';
 
-/** A key that either side has revoked stays revoked. Says whether the key is new here. */
+/** Returns whether the key is new here. A key that is revoked here or in the backup stays revoked. */
 async function addKey(sql: Sql, key: Body<'key'>): Promise<boolean> {
   const { id, name, hash, scopes, tenant = null, createTime, revokeTime = null } = key;
   await sql.query('UPDATE api_keys SET revoked_at = coalesce(revoked_at, $2::text::timestamptz) WHERE hash = $1', [
@@ -116,7 +116,7 @@ export class Restorer {
     });
   }
 
-  /** An author's schema may be stricter than the one here, so tenants are not moved from under it unasked. */
+  /** The backup's schema may be stricter than the one here, so restoring its tenants under another needs `keep`. */
   private async restoreSchema(
     sql: Sql,
     theirs: Body<'schema'>,

@@ -31,9 +31,10 @@ const newSecret = (): string => `hp_${randomBytes(32).toString('base64url')}`;
 const digest = (secret: string): string => hash('sha256', secret);
 const unauthenticated = (message: string): HallpassError => new HallpassError('UNAUTHENTICATED', message);
 
+/** Issues, revokes and recognizes API keys. The database holds only a digest of each secret. */
 @Injectable()
 export class KeyStore extends Authenticator implements OnModuleInit {
-  /** The keys that are in no database, by their digest. */
+  /** The keys that only this process knows, by their digest: the platform key and temporary ones. */
   private readonly local = new Map<string, Caller>();
   private readonly known = new LRUCache<string, Promise<Caller>>({ max: 10_000, ttl: REMEMBER_MS });
 
@@ -58,7 +59,6 @@ export class KeyStore extends Authenticator implements OnModuleInit {
     return caller;
   }
 
-  /** For a stream, which may outlast its key. */
   async assertNotRevoked({ keyId }: Caller): Promise<void> {
     const revoked = await this.database.query('SELECT FROM api_keys WHERE id = $1 AND revoked_at IS NOT NULL', [keyId]);
     if (revoked.length > 0) throw unauthenticated('the API key has been revoked');

@@ -13,6 +13,6 @@ import { KeysRpc } from './keys.rpc.js';
 })
 export class KeysModule {}
 
-/** Lets admins manage them. */
+/** Lets admins create, list and revoke keys. */
 @Module({ providers: [KeysRpc] })
 export class KeyManagementModule {}

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Checkpoints, type Cursor } from '#libs/store/checkpoints';
 import type { Drift, VerifyResponse } from '#libs/infra/contract';
 import { Database, lockNamed } from '#libs/infra/database';
-import { listHeads, readHead, requireLog } from '#libs/store/event-log';
+import { countRelationships, listHeads, readHead, requireLog } from '#libs/store/event-log';
 import { located, quote, refused } from '#libs/shared/kernel';
 import { Projector } from '#libs/projection/projector';
 import { Log } from '#libs/shared/runtime';
@@ -10,13 +10,13 @@ import { SchemaStore } from '#libs/store/schema';
 import { SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
 import { Findings } from './relationships/findings.js';
 import { unlessNoSchema } from './relationships/reading.js';
-import { Survey } from './relationships/survey.js';
-import { Unowned } from './relationships/unowned.js';
+import { RelationshipComparer } from './relationships/relationship-comparer.js';
+import { UnownedRelationships } from './relationships/unowned-relationships.js';
 import { Run, Runs } from './runs.js';
 import { checkTables } from './tables/check-tables.js';
 
 export interface Reconciliation {
-  /** Empty for every log, and for what belongs to none. */
+  /** Empty to check every log, and also the relationships that belong to no log. */
   readonly tenant: string;
   readonly repair: boolean;
   /** How many findings to list for each tenant. */
@@ -42,8 +42,8 @@ export class Reconciler {
     private readonly schemas: SchemaStore,
     private readonly projector: Projector,
     private readonly runs: Runs,
-    private readonly survey: Survey,
-    private readonly unowned: Unowned,
+    private readonly comparer: RelationshipComparer,
+    private readonly unowned: UnownedRelationships,
     private readonly log: Log,
   ) {}
 
@@ -54,7 +54,7 @@ export class Reconciler {
       const run = new Run('', job.repair, job.signal);
       yield* this.runs.recording(run, this.ofEverything(run, job));
     }
-    // Readers may remember answers from drift that is gone by now, or that a killed run put right.
+    // Caches may hold answers that came from drift, even if this run found none: an earlier, killed run may have fixed it.
     if (job.repair) await this.checkpoints.outdateAll();
   }
 
@@ -109,28 +109,28 @@ export class Reconciler {
 
   private async examine(run: Run, findings: Findings): Promise<Found> {
     const { tenant, repairs } = run;
-    const { lost, location } = await this.survey.bearing(tenant);
-    const emptied = repairs && lost && location.kind === 'absent' && (await this.survey.holdsNothingOf(tenant));
-    // Projection needs only the log, so it runs while the tables are being proved.
+    const { lost, location } = await this.comparer.projectionState(tenant);
+    const emptied = repairs && lost && location.kind === 'absent' && (await this.comparer.holdsNothingOf(tenant));
+    // Projection needs only the log, so it runs while the tables are being checked.
     let projecting = repairs;
     const [{ rows, copy }] = await allOrFirstError(
       checkTables(this.database, run, (done, total) => projecting || run.report('reading the log', done, total)),
       repairs ? this.project(run, lost).then(() => (projecting = false)) : Promise.resolve(false),
     );
-    const [{ relationships } = { relationships: 0 }] = await this.database.query<{ relationships: number }>(
-      'SELECT count(*) AS relationships FROM relationships WHERE tenant = $1',
-      [copy ? run.copy : tenant],
-    );
-    // All that SpiceDB holds of the tenant has just come from the log.
+    const relationships = await countRelationships(this.database, copy ? run.copy : tenant);
+    // SpiceDB was empty and has just been filled from the log, so there is nothing to compare.
     if (emptied) return { lost, rows, relationships, missing: relationships };
 
-    const asOf = await this.survey.compare(run, findings, relationships, copy);
+    const asOf = await this.comparer.compare(run, findings, relationships, copy);
     const counts = await findings.count();
     if (repairs && counts.missing + counts.foreign > 0) await this.repair(run, findings, asOf);
     return { ...counts, lost, rows, relationships };
   }
 
-  /** Without `verify` this gives readers no new snapshot, which would show them drift that theirs is free of. */
+  /**
+   * Projects the log up to its head. Without `verify`, no new checkpoint is announced unless there are new events:
+   * readers stay at their revision, which may predate the drift.
+   */
   private async project(run: Run, verify: boolean, parts = 0): Promise<void> {
     const head = (await readHead(this.database, run.tenant))?.position ?? 0;
     const onProgress = ({ position, state }: Cursor): void => {
@@ -144,7 +144,7 @@ export class Reconciler {
     run.report('preparing the repair');
     const parts = await findings.storeAsRepair(asOf);
     await this.project(run, false);
-    await run.beat(this.database);
+    await run.heartbeat(this.database);
     try {
       await this.projector.beginRepair(run.tenant, run.id);
       await this.project(run, true, parts);

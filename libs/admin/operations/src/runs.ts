@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { heldCursors } from '#libs/store/checkpoints';
 import type { Drift } from '#libs/infra/contract';
-import { Database, type Sql } from '#libs/infra/database';
-import { DERIVED_TABLES } from '#libs/store/event-log';
+import { Database, deleteInSteps, type Sql } from '#libs/infra/database';
+import { deleteCopy } from '#libs/store/event-log';
 import { Repeater, unavailable } from '#libs/shared/kernel';
 import { Log } from '#libs/shared/runtime';
 import { SpiceDb } from '#libs/infra/spicedb';
@@ -12,7 +12,6 @@ import { Task } from './progress.js';
 const HEARTBEAT_MS = 1000;
 /** A run that has been silent for this long was killed, and what it left is removed. */
 const ABANDONED_AFTER = '2 minutes';
-const ROWS_PER_DELETE = 20_000;
 
 /** The name under which a run files its own copy of a tenant's derived tables. No tenant can have it. */
 const copyOf = (run: string): string => `~${run}`;
@@ -32,8 +31,11 @@ export class Run extends Task {
     super(tenant, signal);
   }
 
-  /** Records the progress. It fails if the run was given up for dead, and in a transaction keeps that from happening. */
-  async beat(sql: Sql): Promise<void> {
+  /**
+   * Records the progress, which shows that the run is alive. It fails if the run was already taken to be abandoned. In a
+   * transaction it also locks the run's row, so that nobody can take it to be abandoned before the commit.
+   */
+  async heartbeat(sql: Sql): Promise<void> {
     const { phase, done, total } = this.progress;
     const alive = await sql.query(
       `UPDATE runs SET phase = $2, done = $3, total = $4, updated_at = now() WHERE id = $1 AND state = 'running' RETURNING id`,
@@ -52,7 +54,7 @@ export class Runs {
     private readonly log: Log,
   ) {}
 
-  /** Passes on what `work` yields, with the run on record for as long as that takes. */
+  /** Passes on what `work` yields. Meanwhile the run is listed in the `runs` table, with a heartbeat. */
   async *recording<T>(run: Run, work: AsyncGenerator<T>): AsyncGenerator<T> {
     const { database } = this;
     await database.query('INSERT INTO runs (id, tenant, repairs) VALUES ($1, $2, $3)', [
@@ -62,7 +64,7 @@ export class Runs {
     ]);
     const trouble = (error: unknown): void =>
       this.log.trouble('keeping the record of a verify or replay failed', error);
-    const heartbeat = new Repeater(HEARTBEAT_MS, () => run.beat(database), trouble);
+    const heartbeat = new Repeater(HEARTBEAT_MS, () => run.heartbeat(database), trouble);
     try {
       yield* work;
     } finally {
@@ -94,27 +96,15 @@ export class Runs {
     const underWay = tenant ? (await heldCursors(this.spicedb, tenant)).get(tenant)?.state : undefined;
     let removed = 0;
     for (const run of ended) {
-      for (const table of DERIVED_TABLES) removed += await this.deleteAll(table, 'tenant', copyOf(run.id));
-      for (const table of ['sightings', 'findings']) removed += await this.deleteAll(table, 'run', run.id);
-      // A projector is still finishing this one's repair.
+      removed += await deleteCopy(this.database, copyOf(run.id));
+      for (const table of ['sightings', 'findings'])
+        removed += await deleteInSteps(this.database, table, 'run', run.id);
+      // A projector is still finishing this run's repair, and needs its rows.
       if (typeof underWay === 'object' && underWay.run === run.id) continue;
-      await this.deleteAll('repairs', 'run', run.id);
+      await deleteInSteps(this.database, 'repairs', 'run', run.id);
       if (!shown.includes(run)) await this.database.query('DELETE FROM runs WHERE id = $1', [run.id]);
     }
     // PGlite has no autovacuum.
     if (removed > 0 && !this.database.shared) await this.database.query('VACUUM runs, sightings, findings, repairs');
-  }
-
-  private async deleteAll(table: string, column: string, value: string): Promise<number> {
-    for (let total = 0; ;) {
-      const [{ count } = { count: 0 }] = await this.database.query<{ count: number }>(
-        `WITH gone AS (
-           DELETE FROM ${table} WHERE ctid = ANY (ARRAY(SELECT ctid FROM ${table} WHERE ${column} = $1 LIMIT $2)) RETURNING 1
-         ) SELECT count(*) FROM gone`,
-        [value, ROWS_PER_DELETE],
-      );
-      total += count;
-      if (count < ROWS_PER_DELETE) return total;
-    }
   }
 }

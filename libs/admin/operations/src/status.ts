@@ -1,30 +1,27 @@
 import { Injectable } from '@nestjs/common';
-import { type Cursor, heldCursors, isRepairing } from '#libs/store/checkpoints';
+import { type Cursor, heldCursors, isRepairing, LOG_PROGRESS, type LogProgress } from '#libs/store/checkpoints';
 import type { Drift, GetStatusResponse, ReplayStatus, TenantStatus } from '#libs/infra/contract';
 import { Database } from '#libs/infra/database';
 import { requireLog } from '#libs/store/event-log';
 import { hasCode, within } from '#libs/shared/kernel';
 import { SpiceDb } from '#libs/infra/spicedb';
 
-/** Status is wanted most when SpiceDB is in trouble. */
+/** How long to wait for SpiceDB. It is short, because the status is needed most when SpiceDB is in trouble. */
 const SPICEDB_MS = 3000;
-/** A live run reports every second. */
+/** A live run reports every second, so one that has been silent for this long is shown as interrupted. */
 const SILENT_FOR = '15 seconds';
 
 const lastDriftOf = (tenant: string): string =>
   `(SELECT drift FROM runs WHERE tenant = ${tenant} AND state = 'done' ORDER BY updated_at DESC LIMIT 1)`;
 
 const LOGS = `
-  SELECT h.tenant, h.position AS head, h.time, h.deleted, coalesce(c.position, 0) AS announced,
-    (SELECT greatest(0, extract(epoch FROM now() - e.time))::bigint FROM events e
-     WHERE e.tenant = h.tenant AND e.position = coalesce(c.position, 0) + 1) AS waited,
-    ${lastDriftOf('h.tenant')} AS drift, r.*
-  FROM heads h LEFT JOIN checkpoints c USING (tenant) LEFT JOIN LATERAL (
+  SELECT h.*, ${lastDriftOf('h.tenant')} AS drift, r.*
+  FROM ${LOG_PROGRESS} h LEFT JOIN LATERAL (
     SELECT phase, done, total, started_at, updated_at,
       CASE WHEN state = 'running' AND updated_at < now() - interval '${SILENT_FOR}' THEN 'interrupted' ELSE state END AS state
     FROM runs WHERE tenant = h.tenant AND repairs ORDER BY updated_at DESC LIMIT 1
   ) r ON true
-  WHERE h.position > 0 AND $1 IN ('', h.tenant) ORDER BY h.tenant`;
+  WHERE $1 IN ('', h.tenant) ORDER BY h.tenant`;
 
 interface LastReplay {
   readonly state: string;
@@ -35,15 +32,7 @@ interface LastReplay {
   readonly updated_at: Date;
 }
 
-type Row = (LastReplay | { state: null }) & {
-  readonly tenant: string;
-  readonly head: number;
-  readonly time: Date;
-  readonly deleted: boolean;
-  readonly announced: number;
-  readonly waited: number | null;
-  readonly drift: Drift | null;
-};
+type Row = LogProgress & (LastReplay | { state: null }) & { readonly drift: Drift | null };
 
 function toReplay(tenant: string, { state, phase, done, total, started_at, updated_at }: LastReplay): ReplayStatus {
   const progress = { tenant, phase, done, total };
@@ -81,7 +70,7 @@ export class Status {
     private readonly spicedb: SpiceDb,
   ) {}
 
-  /** Of one log, or with no name of all. */
+  /** The status of one log, or of all if `tenant` is empty. */
   async of(tenant: string): Promise<GetStatusResponse> {
     if (tenant) await requireLog(this.database, tenant);
     const rows = await this.database.query<Row>(LOGS, [tenant]);

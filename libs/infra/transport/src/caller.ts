@@ -14,6 +14,9 @@ export interface Caller {
 export abstract class Authenticator {
   /** Takes the value of an `authorization` header, and throws UNAUTHENTICATED unless it holds a live key. */
   abstract authenticate(authorization: string | undefined): Caller | Promise<Caller>;
+
+  /** Throws UNAUTHENTICATED if the key has been revoked since. A stream calls it, because it may outlast its key. */
+  abstract assertNotRevoked(caller: Caller): Promise<void>;
 }
 
 export function requireScope(caller: Caller, ...anyOf: Scope[]): void {

@@ -8,13 +8,11 @@ import type {
 } from '#libs/infra/contract';
 import { Database } from '#libs/infra/database';
 import { dataAsText } from '#libs/policy/domain';
-import { type LoggedEvent, requireLog } from '#libs/store/event-log';
+import { type LoggedEvent, requireLog, searchLog } from '#libs/store/event-log';
 import { MAX_PAGE_SIZE, PageCursor, sleep } from '#libs/shared/kernel';
-import { KeyStore } from '#libs/admin/keys';
 import { policy } from '#libs/policy/bundled';
-import { actorShownTo, type Call, type Caller, Rpc } from '#libs/infra/transport';
+import { actorShownTo, Authenticator, type Call, type Caller, Rpc } from '#libs/infra/transport';
 import { parseFilter } from './filter.js';
-import { searchLog } from './search.js';
 
 const POLL_MS = 250;
 const HEARTBEAT_MS = 10_000;
@@ -40,7 +38,7 @@ function toMessage(event: LoggedEvent, caller: Caller): Event {
 export class EventsRpc {
   constructor(
     private readonly database: Database,
-    private readonly keys: KeyStore,
+    private readonly authenticator: Authenticator,
   ) {}
 
   @Rpc('EventService.ListEvents', { path: '/v1/events', scopes: ['admin'] })
@@ -67,7 +65,7 @@ export class EventsRpc {
       const found = await searchLog(this.database, tenant, filter, { after: position, upTo }, MAX_PAGE_SIZE);
       position = found[MAX_PAGE_SIZE - 1]?.position ?? Math.max(position, upTo);
       if (found.length > 0 || Date.now() - sentAt > HEARTBEAT_MS) {
-        await this.keys.assertNotRevoked(caller);
+        await this.authenticator.assertNotRevoked(caller);
         yield { events: found.map((event) => toMessage(event, caller)), position };
         sentAt = Date.now();
       }

@@ -1,6 +1,7 @@
 import type { EventFilter } from '#libs/infra/contract';
 import { invalid, parseId, parsePairId, parseTime, quote, ref, splitRef, suggest } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
+import type { LogFilter } from '#libs/store/event-log';
 import { type Caller, requireUnbound } from '#libs/infra/transport';
 
 const SUBJECTS = ['user', 'group', 'team', 'system_admin'];
@@ -16,22 +17,12 @@ const MENTIONED = new Set(
   ),
 );
 
-/** Derived facts' events ride inside others, and are never listed themselves. */
+/** The event of a derived fact is stored inside the event that caused it, and is never listed by itself. */
 const DERIVED_FACTS = new Set(policy.areas.flatMap(({ derivedFacts = [] }) => derivedFacts.map(({ fact }) => fact)));
 const EVENT_TYPES = [...policy.events].filter(([, fact]) => !DERIVED_FACTS.has(fact)).map(([type]) => type);
 
-export interface Filter {
-  /** The `type:id`s that an event must all be about. */
-  readonly about: readonly string[];
-  readonly actor?: string;
-  /** Empty for any. */
-  readonly types: readonly string[];
-  readonly since?: Date;
-  readonly until?: Date;
-}
-
 /** A misspelt name is refused: an audit that finds nothing must mean that nothing happened. */
-export function parseFilter(filter: EventFilter | null | undefined, caller: Caller): Filter {
+export function parseFilter(filter: EventFilter | null | undefined, caller: Caller): LogFilter {
   if (!filter) return { about: [], types: [] };
   const reference = (field: 'subject' | 'resource' | 'actor', valid: readonly string[]): string[] => {
     if (!filter[field]) return [];

@@ -2,12 +2,15 @@ import { Injectable } from '@nestjs/common';
 import type * as Api from '#libs/infra/contract';
 import { Database } from '#libs/infra/database';
 import { invalid, parsePairId, parseTenant, quote, suggest } from '#libs/shared/kernel';
+import { findReferences, findTenants } from '#libs/store/event-log';
 import { SchemaStore } from '#libs/store/schema';
 import { Rpc } from '#libs/infra/transport';
-import { findReferences, findTenants } from './find.js';
 
 const DEFAULT_LIMIT = 20;
 const MAX_LIMIT = 1000;
+
+/** A person has no fact of its own: it exists while its user does. */
+const STORED_AS = new Map([['person', 'user']]);
 
 const parsePrefix = (prefix: string): string => prefix && parsePairId('prefix', prefix);
 
@@ -32,7 +35,10 @@ export class CatalogRpc {
   @Rpc('CatalogService.FindReferences', { path: '/v1/catalog/references', scopes: ['check'] })
   async references(request: Api.FindReferencesRequest): Promise<Api.FindReferencesResponse> {
     const [tenant, prefix] = [parseTenant(request.tenant), parsePrefix(request.prefix)];
-    const types = await this.parseTypes(request.types);
+    const types = (await this.parseTypes(request.types)).map((name) => ({
+      name,
+      storedAs: STORED_AS.get(name) ?? name,
+    }));
     const { found, truncated } = await upTo(request.limit, (limit) =>
       findReferences(this.database, tenant, types, prefix, limit),
     );

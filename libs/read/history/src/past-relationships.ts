@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Sql } from '#libs/infra/database';
-import { pagesOfEvents, readHead } from '#libs/store/event-log';
+import { pagesOfEvents, readHead, resourcesOfType, tuplesEndingIn, tuplesInRanges } from '#libs/store/event-log';
 import { chunks, entry, exhausted, PLATFORM_STREAM, unavailable } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { type Tuple, updatesOf } from '#libs/infra/spicedb';
@@ -11,15 +11,9 @@ export const MAX_EVENTS_AWAY = 1_000_000;
 /** The most relationships that one question may keep in memory, from the log and again from the table. */
 export const MAX_RELATIONSHIPS_READ = 250_000;
 
+/** A query asks for one row too many, to learn whether the limit is passed. */
+const OVER_LIMIT = MAX_RELATIONSHIPS_READ + 1;
 const PATTERNS_PER_QUERY = 2000;
-
-// LATERAL with OFFSET 0 pins the plan to index lookups, whatever the statistics say about a new tenant.
-const MATCHING = `
-  SELECT wanted.pattern, r.tuple FROM jsonb_to_recordset($2::text::jsonb) AS wanted(pattern text, last text),
-  LATERAL (SELECT tuple FROM relationships WHERE tenant = $1 AND tuple BETWEEN wanted.pattern AND wanted.last OFFSET 0) r
-  LIMIT ${MAX_RELATIONSHIPS_READ + 1}`;
-
-const OF_TYPE = `FROM relationships WHERE tenant = $1 AND tuple > $2 || ':' AND tuple < $2 || ';'`;
 
 /** A whole relationship, or the start of some: up to the `@`, or up to the `:` after the subject's type. */
 export type Pattern = string;
@@ -80,8 +74,9 @@ export class PastRelationships {
   async matching(patterns: readonly Pattern[]): Promise<Map<Pattern, Tuple[]>> {
     const rows: { pattern: Pattern; tuple: Tuple }[] = [];
     for (const part of chunks(patterns, PATTERNS_PER_QUERY)) {
-      const wanted = part.map((pattern) => ({ pattern, last: isPrefix(pattern) ? `${pattern}~` : pattern }));
-      for (const row of await this.today<(typeof rows)[number]>(MATCHING, JSON.stringify(wanted))) rows.push(row);
+      const ranges = part.map((pattern) => ({ first: pattern, last: isPrefix(pattern) ? `${pattern}~` : pattern }));
+      for (const { first, tuple } of await this.today(() => tuplesInRanges(this.sql, this.tenant, ranges, OVER_LIMIT)))
+        rows.push({ pattern: first, tuple });
       if (rows.length > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
     }
     const found = new Map(patterns.map((pattern): [Pattern, Tuple[]] => [pattern, []]));
@@ -97,27 +92,20 @@ export class PastRelationships {
 
   /** The relationships on resources of a type that end in one of these `#relation@subject`. */
   async endingIn(type: string, endings: readonly string[]): Promise<Tuple[]> {
-    const rows = await this.today<{ tuple: Tuple }>(
-      `SELECT tuple ${OF_TYPE} AND substr(tuple, strpos(tuple, '#')) = ANY ($3::text[]) LIMIT ${MAX_RELATIONSHIPS_READ + 1}`,
-      type,
-      endings,
-    );
+    const rows = await this.today(() => tuplesEndingIn(this.sql, this.tenant, type, endings, OVER_LIMIT));
     if (rows.length > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
     const wanted = new Set(endings);
     return [
-      ...rows.map(({ tuple }) => tuple).filter((tuple) => !this.overruled(tuple)),
+      ...rows.filter((tuple) => !this.overruled(tuple)),
       ...this.knownOf(type).filter((tuple) => wanted.has(tuple.slice(tuple.indexOf('#')))),
     ];
   }
 
   /** The objects of a type, in SpiceDB's ids. One made since the moment may be among them; nobody held anything on it. */
   async objectsOf(type: string): Promise<string[]> {
-    const rows = await this.today<{ object: string }>(
-      `SELECT DISTINCT split_part(tuple, '#', 1) AS object ${OF_TYPE}`,
-      type,
-    );
+    const rows = await this.today(() => resourcesOfType(this.sql, this.tenant, type));
     const known = this.knownOf(type).map((tuple) => tuple.slice(0, tuple.indexOf('#')));
-    return [...new Set([...rows.map(({ object }) => object), ...known])];
+    return [...new Set([...rows, ...known])];
   }
 
   private knownOf(type: string): Tuple[] {
@@ -133,9 +121,9 @@ export class PastRelationships {
   }
 
   /** Reads today's rows, and only then the events since the moment, so that every change that the rows show is undone. */
-  private async today<Row>(query: string, ...values: unknown[]): Promise<Row[]> {
+  private async today<Row>(read: () => Promise<Row[]>): Promise<Row[]> {
     if (this.undoneTo === undefined) return [];
-    const rows = await this.sql.query<Row>(query, [this.tenant, ...values]);
+    const rows = await read();
     await (this.undoing = this.undoing.then(() => this.undo()));
     // PGlite answers without leaving this turn, and other requests are waiting.
     await nextTurn();

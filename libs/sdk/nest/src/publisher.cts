@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { invalid } from '../../client/src/error.cjs';
-import type { EventFields } from '../../client/src/generated/commands.cjs';
+import { type EventFields, HallpassError } from '../../client/src/index.cjs';
+
+const invalid = (message: string): HallpassError => new HallpassError('INVALID_ARGUMENT', message);
 
 /** Something that happened in your service. `data` has the fields of the command that records it. */
 export type InboxEvent = {

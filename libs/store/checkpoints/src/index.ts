@@ -2,3 +2,4 @@ export * from './checkpoints.js';
 export * from './checkpoints.module.js';
 export * from './cursor.js';
 export * from './locate.js';
+export * from './log-progress.js';

@@ -1,11 +1,12 @@
-import { prepared, type Sql } from '#libs/infra/database';
+import { deleteInSteps, prepared, type Sql } from '#libs/infra/database';
 import type { FactData, Policy } from '#libs/policy/domain';
 import { updatesOf } from '#libs/infra/spicedb';
-import type { LoggedEvent } from './events.js';
+import type { LoggedEvent } from './logged-event.js';
 
 /** The tables that hold a tenant's present state. `mentions`, the fourth derived table, outlives the tenant. */
 export const STATE_TABLES = ['facts', 'fact_refs', 'relationships'] as const;
 export const DERIVED_TABLES = [...STATE_TABLES, 'mentions'] as const;
+export type DerivedTable = (typeof DERIVED_TABLES)[number];
 
 interface Rows {
   facts: Map<string, { key: string; name: string; data?: FactData; position: number }>;
@@ -79,4 +80,11 @@ export async function applyToDerivedTables(
   await sql.query(APPLY, [tenant, ...tables.map((rows) => JSON.stringify(rows))]);
   if (!policy.endsTenant(last)) return;
   for (const table of STATE_TABLES) await sql.query(`DELETE FROM ${table} WHERE tenant = $1`, [tenant]);
+}
+
+/** Deletes a copy that `applyToDerivedTables` built under another name, and returns how many rows it had. */
+export async function deleteCopy(sql: Sql, copy: string): Promise<number> {
+  let deleted = 0;
+  for (const table of DERIVED_TABLES) deleted += await deleteInSteps(sql, table, 'tenant', copy);
+  return deleted;
 }

@@ -2,33 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { prepared, type Sql } from '#libs/infra/database';
 import { type DomainEvent, EVENT_VERSION, type Policy, upcast } from '#libs/policy/domain';
 import { chunks, type HallpassError, quote, refused } from '#libs/shared/kernel';
-import { applyToDerivedTables } from './derived-tables.js';
+import { applyToDerivedTables, DERIVED_TABLES } from './derived-tables.js';
 import type { LockedHead } from './heads.js';
+import type { LoggedEvent, Origin } from './logged-event.js';
 
 /** Notified with the tenant's name when its log has grown. */
 export const APPENDED = 'hallpass_appended';
 
 const EVENTS_PER_STATEMENT = 5000;
-
-/** Who recorded a batch. */
-export interface Origin {
-  readonly actor?: string;
-  /** The id of the calling key. */
-  readonly key: string;
-  /** The system that the caller says it speaks for. */
-  readonly source?: string;
-}
-
-export interface LoggedEvent extends DomainEvent, Origin {
-  readonly tenant: string;
-  readonly position: number;
-  readonly version: number;
-  /** Random, and shared by the events that were recorded together. */
-  readonly batch: string;
-  readonly endsBatch: boolean;
-  /** ISO 8601, by the database's clock. Never earlier than the tenant's previous event. */
-  readonly time: string;
-}
 
 /** Selects an `EventRow` from `events e`. Plain columns cost Postgres far less than building JSON does. */
 export const EVENT_COLUMNS = `e.tenant, e.position, e.type, e.version,
@@ -132,4 +113,10 @@ export async function storeEvents(sql: Sql, policy: Policy, events: readonly Log
   if (!last) return;
   await sql.query(STORE, [last.tenant, JSON.stringify(events), last.position, last.time, policy.endsTenant(last)]);
   await applyToDerivedTables(sql, policy, events);
+}
+
+/** Deletes a log's events and derived rows, so that a restore can put another in its place. Its head must be locked. */
+export async function discardLog(sql: Sql, tenant: string): Promise<void> {
+  for (const table of ['events', ...DERIVED_TABLES])
+    await sql.query(`DELETE FROM ${table} WHERE tenant = $1`, [tenant]);
 }

@@ -62,3 +62,21 @@ export async function requireLog(sql: Sql, name: string): Promise<Head> {
 export function listHeads(sql: Sql): Promise<Head[]> {
   return sql.query<Head>('SELECT tenant, position, time, deleted FROM heads WHERE position > 0 ORDER BY tenant');
 }
+
+/** A subquery of a log's last position, for a statement that must read it in the same instant as its own rows. */
+export const headSubquery = (tenantParameter: string): string =>
+  `(SELECT position FROM heads WHERE tenant = ${tenantParameter})`;
+
+/** Those of some tenants that have at least one event. */
+export async function thoseWithLogs(sql: Sql, tenants: readonly string[]): Promise<string[]> {
+  const rows = await sql.query<{ tenant: string }>(
+    'SELECT tenant FROM heads WHERE tenant = ANY ($1) AND position > 0',
+    [tenants],
+  );
+  return rows.map(({ tenant }) => tenant);
+}
+
+/** Removes the heads that `lockHead` made for tenants that have no events. */
+export async function deleteEmptyHeads(sql: Sql, tenants: readonly string[]): Promise<void> {
+  await sql.query('DELETE FROM heads WHERE tenant = ANY ($1) AND position = 0', [tenants]);
+}

@@ -24,3 +24,23 @@ export async function lastBefore(
   }
   return after;
 }
+
+/** The end of a batch in one log. */
+export interface LogMoment {
+  readonly position: number;
+  readonly time: Date;
+  /** Tells this log from another that was restored in its place. */
+  readonly batch: string;
+}
+
+const BEGINNING: LogMoment = { position: 0, time: new Date(0), batch: '' };
+
+/** The end of the last batch that ends at or before a position. */
+export async function lastWholeBatch(sql: Sql, tenant: string, upTo: number): Promise<LogMoment> {
+  const [end] = await sql.query<LogMoment>(
+    `SELECT position, time, batch FROM events WHERE tenant = $1 AND position <= $2 AND ends_batch
+     ORDER BY position DESC LIMIT 1`,
+    [tenant, upTo],
+  );
+  return end ?? BEGINNING;
+}

@@ -1,4 +1,4 @@
-import type { Sql } from '#libs/infra/database';
+import { pagesOfRows, type Sql } from '#libs/infra/database';
 
 /** The first answer to an idempotency key. */
 export interface Receipt {
@@ -16,4 +16,25 @@ export async function findReceipt(sql: Sql, tenant: string, key: string): Promis
 
 export async function storeReceipt(sql: Sql, { tenant, key, fingerprint, position, events }: Receipt): Promise<void> {
   await sql.query('INSERT INTO receipts VALUES ($1, $2, $3, $4, $5)', [tenant, key, fingerprint, position, events]);
+}
+
+/** The receipts of a tenant's batches up to a position. */
+export function pagesOfReceipts(sql: Sql, tenant: string, upTo: number): AsyncGenerator<Receipt[]> {
+  const query = 'SELECT * FROM receipts WHERE key > $1 AND tenant = $2 AND position <= $3';
+  return pagesOfRows<Receipt>(sql, query, 'key', '', [tenant, upTo]);
+}
+
+/** Stores the receipts of a backup. Where a key has a receipt already, that one stays. */
+export async function restoreReceipts(
+  sql: Sql,
+  tenant: string,
+  receipts: readonly Omit<Receipt, 'tenant'>[],
+): Promise<void> {
+  if (receipts.length === 0) return;
+  await sql.query(
+    `INSERT INTO receipts (tenant, key, fingerprint, position, events) SELECT $1, r.*
+       FROM jsonb_to_recordset($2::text::jsonb) AS r(key text, fingerprint text, position bigint, events integer)
+       ON CONFLICT DO NOTHING`,
+    [tenant, JSON.stringify(receipts)],
+  );
 }

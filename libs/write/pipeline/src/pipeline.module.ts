@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { policy } from '#libs/policy/bundled';
 import { ProjectionModule } from '#libs/projection/projector';
 import { Authorizer } from './authorizer.js';
+import { CommandSchemas } from './command-schemas.js';
 import { CommandRpc } from './command.rpc.js';
 import { FactRpc } from './fact.rpc.js';
 import { FirstAdmin } from './first-admin.js';
@@ -10,7 +11,15 @@ import { Pipeline } from './pipeline.js';
 
 @Module({
   imports: [ProjectionModule],
-  providers: [Pipeline, Authorizer, CommandRpc, FactRpc, FirstAdmin, ...[...policy.commands.values()].map(handlerFor)],
+  providers: [
+    Pipeline,
+    Authorizer,
+    CommandRpc,
+    CommandSchemas,
+    FactRpc,
+    FirstAdmin,
+    ...[...policy.commands.values()].map(handlerFor),
+  ],
   exports: [Pipeline, ProjectionModule],
 })
 export class PipelineModule {}

@@ -21,7 +21,7 @@ export class Findings {
     );
   }
 
-  /** Without tuples: all of them. */
+  /** Takes back the findings about some tuples, or all findings if none are given. */
   async withdraw(tuples?: readonly Tuple[]): Promise<void> {
     await (tuples
       ? this.sql.query(

@@ -1,6 +1,6 @@
 import { type Revision, type SpiceDb, SpiceDbRefusal, type Tuple, type TupleFilter } from '#libs/infra/spicedb';
 
-/** An emptied SpiceDB refuses to be read; to a survey it simply holds nothing. */
+/** An emptied SpiceDB has no schema and refuses to be read. This turns that refusal into undefined. */
 export function unlessNoSchema<T>(reading: Promise<T>): Promise<T | undefined> {
   return reading.catch((error: unknown) => {
     if (error instanceof SpiceDbRefusal && error.isMissingSchema) return undefined;

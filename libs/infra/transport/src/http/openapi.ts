@@ -1,9 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type protobuf from 'protobufjs';
 import { messageTypeOf } from '#libs/infra/contract';
-import type { CommandType, FieldType } from '#libs/policy/domain';
 import { HTTP_STATUS, packageVersion } from '#libs/shared/kernel';
-import { policy } from '#libs/policy/bundled';
 import type { Endpoint } from '../dispatcher.js';
 
 type Schema = Record<string, unknown>;
@@ -13,7 +11,7 @@ export interface OpenApiPart {
   readonly schemas: Schema;
 }
 
-/** Descriptions of the routes that are not methods of a .proto. */
+/** What the .proto files do not describe: other routes, and messages whose JSON form differs, which these replace. */
 @Injectable()
 export class OpenApiParts extends Set<OpenApiPart> {}
 
@@ -33,33 +31,8 @@ const ERROR: Schema = {
   },
 };
 
-function commandField({ wire, choices, description }: FieldType): Schema {
-  const item = wire === 'bool' ? { type: 'boolean' } : { type: 'string', enum: choices };
-  return wire === 'repeated string' ? { type: 'array', items: item, description } : { ...item, description };
-}
-
-function commandSchema({ name, fields, event, by }: CommandType): Schema {
-  const entries = Object.entries(fields);
-  return {
-    type: 'object',
-    description: `Records ${event}. An actor needs ${by.text}.`,
-    additionalProperties: false,
-    required: ['type', ...entries.filter(([, field]) => !field.optional).map(([field]) => field)],
-    properties: {
-      type: { type: 'string', const: name },
-      ...Object.fromEntries(entries.map(([field, type]) => [field, commandField(type)])),
-    },
-  };
-}
-
 function addMessage(type: protobuf.Type, schemas: Record<string, Schema>): void {
   if (type.name in schemas) return;
-  if (type.name === 'Command') {
-    for (const command of policy.commands.values()) schemas[command.name] = commandSchema(command);
-    const oneOf = [...policy.commands.keys()].map((name) => ({ $ref: pointer(name) }));
-    schemas.Command = { oneOf, discriminator: { propertyName: 'type' } };
-    return;
-  }
   const properties: Record<string, Schema> = {};
   schemas[type.name] = { type: 'object', description: prose(type.comment), properties };
   for (const field of type.fieldsArray) {
@@ -78,10 +51,11 @@ function addMessage(type: protobuf.Type, schemas: Record<string, Schema>): void 
   }
 }
 
-/** The OpenAPI document of some methods, made from their .proto and the command classes. */
-export function openApiDocument(endpoints: Iterable<Endpoint>, parts: Iterable<OpenApiPart>): Schema {
+/** The OpenAPI document of some methods, made from their .proto and the parts that libraries have added. */
+export function openApiDocument(endpoints: Iterable<Endpoint>, parts: ReadonlySet<OpenApiPart>): Schema {
   const schemas: Record<string, Schema> = { Error: ERROR };
   const paths: Record<string, Schema> = {};
+  for (const part of parts) Object.assign(schemas, part.schemas);
   for (const { path, method, request, response, scopes } of endpoints) {
     addMessage(request, schemas);
     addMessage(response, schemas);
@@ -102,10 +76,7 @@ export function openApiDocument(endpoints: Iterable<Endpoint>, parts: Iterable<O
       },
     };
   }
-  for (const part of parts) {
-    Object.assign(paths, part.paths);
-    Object.assign(schemas, part.schemas);
-  }
+  for (const part of parts) Object.assign(paths, part.paths);
   return {
     openapi: '3.1.0',
     info: { title: 'Hallpass', version: packageVersion(), license: { name: 'Apache-2.0', identifier: 'Apache-2.0' } },

@@ -3,7 +3,7 @@ import { OTLPTraceExporter } from '@opentelemetry/exporter-trace-otlp-http';
 import { detectResources, envDetector, resourceFromAttributes } from '@opentelemetry/resources';
 import { BatchSpanProcessor, NodeTracerProvider } from '@opentelemetry/sdk-trace-node';
 import { HallpassError, packageVersion } from '#libs/shared/kernel';
-import type { SpanOptions, Tracer } from './traced.js';
+import type { SpanOptions, Tracer } from './tracer.js';
 
 const EXPORT_MS = 3000;
 const LONGEST_ATTRIBUTE = 128;

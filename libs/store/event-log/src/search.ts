@@ -1,19 +1,23 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Sql } from '#libs/infra/database';
-import {
-  EVENT_COLUMNS,
-  type EventRow,
-  lastBefore,
-  type LoggedEvent,
-  toLoggedEvent,
-  type PositionRange,
-} from '#libs/store/event-log';
-import type { Filter } from './filter.js';
+import { EVENT_COLUMNS, type EventRow, toLoggedEvent } from './events.js';
+import type { LoggedEvent } from './logged-event.js';
+import { lastBefore, type PositionRange } from './position-range.js';
+
+export interface LogFilter {
+  /** The `type:id`s that an event must all be about. */
+  readonly about: readonly string[];
+  readonly actor?: string;
+  /** Empty for any. */
+  readonly types: readonly string[];
+  readonly since?: Date;
+  readonly until?: Date;
+}
 
 /** One query looks at no more positions than this, so that the log needs no index for every filter. */
 const WIDEST_WINDOW = 50_000;
 
-function queryOf({ about, actor, types }: Filter, newestFirst: boolean): { text: string; values: unknown[] } {
+function queryOf({ about, actor, types }: LogFilter, newestFirst: boolean): { text: string; values: unknown[] } {
   const values: unknown[] = [];
   const bind = (value: unknown): string => `$${values.push(value) + 4}`;
   const order = `ORDER BY position ${newestFirst ? 'DESC' : 'ASC'}`;
@@ -37,7 +41,7 @@ function queryOf({ about, actor, types }: Filter, newestFirst: boolean): { text:
 export async function searchLog(
   sql: Sql,
   tenant: string,
-  filter: Filter,
+  filter: LogFilter,
   range: PositionRange,
   limit: number,
   newestFirst = false,

@@ -2,10 +2,9 @@
 // out from the log alone, in constant memory. Tables that have that sum need no rebuilding.
 import { hash } from 'node:crypto';
 import type { Sql } from '#libs/infra/database';
-import type { FactData } from '#libs/policy/domain';
-import type { LoggedEvent } from '#libs/store/event-log';
-import { policy } from '#libs/policy/bundled';
+import type { FactData, Policy } from '#libs/policy/domain';
 import { updatesOf } from '#libs/infra/spicedb';
+import type { LoggedEvent } from './logged-event.js';
 
 const HEX_DIGITS = 15;
 
@@ -40,11 +39,14 @@ export class LogDigest {
   private state = 0n;
   private mentions = 0n;
 
+  constructor(private readonly policy: Policy) {}
+
   get sum(): bigint {
     return this.state + this.mentions;
   }
 
   add(event: LoggedEvent): void {
+    const { policy } = this;
     for (const { fact, key, before, after } of policy.effectsOf(event)) {
       const rowsOf = (data: FactData): bigint =>
         fact

@@ -1,17 +1,20 @@
 import type { Sql } from '#libs/infra/database';
 import { PLATFORM_STREAM } from '#libs/shared/kernel';
 
-/** A person has no fact of its own: it exists while its user does. */
-const STORED_AS = new Map([['person', 'user']]);
-
 /** Sorts after every character, which turns a prefix into a range of the index. */
 const LAST_CHARACTER = '\u{10FFFF}';
 
-/** The first `limit` things of these types whose id starts with `prefix`. A thing's fact has its `type:id` as key. */
+/** A type to search. Its objects are the facts whose key is `<storedAs>:<id>`. */
+export interface SearchedType {
+  readonly name: string;
+  readonly storedAs: string;
+}
+
+/** The first `limit` objects of these types whose id starts with `prefix`, as `type:id`. */
 export async function findReferences(
   sql: Sql,
   tenant: string,
-  types: readonly string[],
+  types: readonly SearchedType[],
   prefix: string,
   limit: number,
 ): Promise<string[]> {
@@ -22,11 +25,19 @@ export async function findReferences(
        WHERE tenant = $1 AND key >= t.stored || ':' || $4 AND key <= t.stored || ':' || $5
        ORDER BY key LIMIT $6) f
      ORDER BY 1 LIMIT $6`,
-    [tenant, types, types.map((type) => STORED_AS.get(type) ?? type), prefix, prefix + LAST_CHARACTER, limit],
+    [
+      tenant,
+      types.map(({ name }) => name),
+      types.map(({ storedAs }) => storedAs),
+      prefix,
+      prefix + LAST_CHARACTER,
+      limit,
+    ],
   );
   return rows.map(({ reference }) => reference);
 }
 
+/** The first `limit` existing tenants whose name starts with `prefix`. */
 export async function findTenants(sql: Sql, prefix: string, limit: number): Promise<string[]> {
   const rows = await sql.query<{ tenant: string }>(
     `SELECT tenant FROM heads

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Checkpoints, locate, type Location } from '#libs/store/checkpoints';
 import { Database } from '#libs/infra/database';
-import { pagesOfEvents } from '#libs/store/event-log';
+import { headSubquery, pagesOfEvents, tuplesSubquery } from '#libs/store/event-log';
 import { policy } from '#libs/policy/bundled';
 import { filtersOf, ownerOf, type Revision, SpiceDb, type Tuple, updatesOf } from '#libs/infra/spicedb';
 import type { Run } from '../runs.js';
@@ -9,35 +9,36 @@ import type { TableCopy } from '../tables/table-copy.js';
 import type { Findings } from './findings.js';
 import { unlessNoSchema, tuplesIn } from './reading.js';
 
-/** Where SpiceDB stands for a tenant, beside where readers were told that it stands. */
-export interface Bearing {
+/** How far SpiceDB has got in a tenant's log, compared with the checkpoint that readers were given. */
+export interface ProjectionState {
   readonly location: Location;
   /** The position whose state SpiceDB should hold. */
   readonly position: number;
-  /** It was emptied, set back or filled from another log. */
+  /** SpiceDB has lost what it had: it was emptied, set back, or filled from another log. */
   readonly lost: boolean;
 }
 
-// One statement, so that the rows and the head are of the same instant.
+// `sightings` holds what the run read from SpiceDB. This is one statement, so that the expected rows and the head are
+// of the same instant.
 const COMPARE = `
   WITH differing AS (
     INSERT INTO findings SELECT $1, tuple, seen.tuple IS NULL
     FROM (SELECT tuple FROM sightings WHERE run = $1) seen
-    FULL JOIN (SELECT tuple FROM relationships WHERE tenant = $2) wanted USING (tuple)
+    FULL JOIN ${tuplesSubquery('$2')} wanted USING (tuple)
     WHERE seen.tuple IS NULL OR wanted.tuple IS NULL ON CONFLICT DO NOTHING RETURNING 1
   )
-  SELECT position, (SELECT count(*) FROM differing) AS differing FROM heads WHERE tenant = $3`;
+  SELECT ${headSubquery('$3')} AS position, (SELECT count(*) FROM differing) AS differing`;
 
 /** Compares one tenant's relationships in SpiceDB with those that its log asks for. It changes neither. */
 @Injectable()
-export class Survey {
+export class RelationshipComparer {
   constructor(
     private readonly database: Database,
     private readonly spicedb: SpiceDb,
     private readonly checkpoints: Checkpoints,
   ) {}
 
-  async bearing(tenant: string): Promise<Bearing> {
+  async projectionState(tenant: string): Promise<ProjectionState> {
     // The checkpoint is read first, so a cursor that is behind it has really gone back.
     const announced = (await this.checkpoints.read(this.database, tenant)).checkpoint?.position ?? 0;
     const location = (await unlessNoSchema(locate(this.database, this.spicedb, tenant))) ?? { kind: 'absent' };
@@ -56,7 +57,7 @@ export class Survey {
   async compare(run: Run, findings: Findings, total: number, copy?: TableCopy): Promise<number> {
     const { database } = this;
     const { tenant } = run;
-    const { location, position } = await this.bearing(tenant);
+    const { location, position } = await this.projectionState(tenant);
     const found = location.kind === 'found' ? location : undefined;
     let seen = 0;
     for await (const tuples of this.tuplesOf(tenant, found?.revision)) {
@@ -68,7 +69,7 @@ export class Survey {
       await run.pause();
     }
     await copy?.catchUp();
-    const [result] = await database.query<{ position: number; differing: number }>(COMPARE, [
+    const [result] = await database.query<{ position: number | null; differing: number }>(COMPARE, [
       run.id,
       copy ? run.copy : tenant,
       tenant,

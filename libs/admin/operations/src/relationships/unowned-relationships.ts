@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Sql } from '#libs/infra/database';
-import { lockHead } from '#libs/store/event-log';
+import { deleteEmptyHeads, lockHead, thoseWithLogs } from '#libs/store/event-log';
 import { SchemaModel } from '#libs/store/schema';
 import { ownerOf, SpiceDb, type Tuple } from '#libs/infra/spicedb';
 import type { Run } from '../runs.js';
@@ -10,17 +10,13 @@ import { tuplesIn, unlessNoSchema } from './reading.js';
 const ownersOf = (tuples: readonly Tuple[]): string[] => [...new Set(tuples.flatMap((it) => ownerOf(it) ?? []))].sort();
 
 async function withoutLog(sql: Sql, tuples: readonly Tuple[]): Promise<Tuple[]> {
-  const rows = await sql.query<{ tenant: string }>(
-    'SELECT tenant FROM heads WHERE tenant = ANY ($1) AND position > 0',
-    [ownersOf(tuples)],
-  );
-  const logs = new Set<string | undefined>(rows.map(({ tenant }) => tenant));
+  const logs = new Set<string | undefined>(await thoseWithLogs(sql, ownersOf(tuples)));
   return tuples.filter((tuple) => !logs.has(ownerOf(tuple)));
 }
 
 /** Relationships that belong to no log. They are not harmless: a tenant created under their name would inherit them. */
 @Injectable()
-export class Unowned {
+export class UnownedRelationships {
   constructor(
     private readonly database: Database,
     private readonly spicedb: SpiceDb,
@@ -39,7 +35,7 @@ export class Unowned {
     }
   }
 
-  /** There is no cursor to fence this with, so the heads are locked: no tenant of these names can begin meanwhile. */
+  /** Deletes them from SpiceDB. It locks the heads of the names in their ids, so that no such tenant is created meanwhile. */
   async remove(findings: Findings): Promise<void> {
     for await (const page of findings.pages()) {
       const tuples = page.map(({ tuple }) => tuple);
@@ -48,7 +44,7 @@ export class Unowned {
         for (const owner of owners) await lockHead(sql, owner);
         const deletions = (await withoutLog(sql, tuples)).map((tuple) => ({ tuple, present: false }));
         if (deletions.length > 0) await this.spicedb.write(deletions);
-        await sql.query('DELETE FROM heads WHERE tenant = ANY ($1) AND position = 0', [owners]);
+        await deleteEmptyHeads(sql, owners);
       });
     }
   }
