@@ -5,7 +5,6 @@ const LAYERS = ['shared', 'policy', 'infra', 'store', 'projection', 'read', 'wri
 
 /** Every library in libs/policy is an area, except the general model and the list of areas. */
 const AREA = '^libs/policy/(?!domain/|bundled/)([^/]+)/';
-const SPEC = '\\.spec\\.ts$';
 
 const rule = (name, comment, from, to) => ({ name, comment, severity: 'error', from, to });
 
@@ -34,19 +33,19 @@ export default {
     rule(
       'library-imports-no-app',
       'Apps and tools wire libraries together, never the other way round.',
-      { path: '^libs/', pathNot: SPEC },
+      { path: '^libs/' },
       { path: '^(apps|tools|bench|test)/' },
     ),
     rule(
       'area-imports-no-area',
       'A policy area may import the general model (domain) and the directory, and no other area.',
-      { path: AREA, pathNot: SPEC },
+      { path: AREA },
       { path: '^libs/policy/', pathNot: '^libs/policy/($1|domain|directory)/' },
     ),
     rule(
       'domain-knows-no-area',
       'The general model of facts and commands knows no area.',
-      { path: '^libs/policy/domain/', pathNot: SPEC },
+      { path: '^libs/policy/domain/' },
       { path: '^libs/policy/(?!domain/)' },
     ),
     rule(
@@ -63,9 +62,9 @@ export default {
     ),
     rule('no-cycle', 'Move what both files need into a third.', {}, { circular: true }),
     {
-      ...rule('no-library-cycle', 'Two libraries must not need each other.', { path: '^libs/[^/]+/[^/]+$' }, {}),
+      ...rule('no-library-cycle', 'Two libraries must not need each other.', { path: '^libs/[^/]+/[^/]+/src$' }, {}),
       scope: 'folder',
-      to: { circular: true },
+      to: { circular: true, path: '^libs/[^/]+/[^/]+/src$' },
     },
     rule(
       'unresolved',
@@ -77,7 +76,7 @@ export default {
   options: {
     tsPreCompilationDeps: true,
     tsConfig: { fileName: 'tsconfig.json' },
-    doNotFollow: { path: 'node_modules' },
-    exclude: { path: 'node_modules' },
+    // A spec is not shipped, and may use whatever it needs.
+    exclude: { path: ['node_modules', '\\.spec\\.ts$'] },
   },
 };

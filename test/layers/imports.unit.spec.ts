@@ -67,7 +67,7 @@ test.each(IMPORTS)('%s importing %s is refused by %j', (file, _, rules) => {
 });
 
 test('two libraries that need each other are refused, though no file is in a cycle', () => {
-  expect([...refusing('libs/store/left'), ...refusing('libs/store/right')]).toContain('no-library-cycle');
+  expect([...refusing('libs/store/left/src'), ...refusing('libs/store/right/src')]).toContain('no-library-cycle');
 });
 
 test('lint runs these rules', () => {

@@ -1,13 +1,13 @@
 import { jest } from '@jest/globals';
 import { Checkpoints, heldCursors, isRepairing } from '#libs/store/checkpoints';
 import { Database } from '#libs/infra/database';
-import { DERIVED_TABLES, readEvents } from '#libs/store/event-log';
+import { DERIVED_TABLES, digestOfTables, LogDigest, readEvents } from '#libs/store/event-log';
+import { policy } from '#libs/policy/bundled';
 import { unavailable } from '#libs/shared/kernel';
 import { loadServerSettings } from '#libs/shared/settings';
 import { SpiceDb } from '#libs/infra/spicedb';
 import { type RunningServer, startServer } from '#libs/infra/transport';
 import { MODULES } from '../../apps/cli/src/serve/modules.js';
-import { digestOfTables, LogDigest } from '../../libs/admin/operations/src/tables/digest.js';
 import { eventually } from '../support/eventually.js';
 import { batchesOf, sampleHistory } from '../support/histories.js';
 import { freshDataFolder, startCli } from '../support/server.mjs';
@@ -140,7 +140,7 @@ export function driftScenarios(stores: () => Record<string, string>): void {
       cmd('DefineTeacherRole', { role: 'r', permissions: ['view_stats', 'edit_content'], description: '"\\\n\t名😀' }),
     );
     const stored = await digestOfTables(database, t.id);
-    const digest = new LogDigest();
+    const digest = new LogDigest(policy);
     for (const event of await readEvents(database, t.id, 0, stored.position)) digest.add(event);
     expect(digest.sum).toBe(stored.sum);
 

@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, 
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import * as prettier from 'prettier';
+import { clientMessages } from './client-messages.mjs';
 import type { Generator } from './generator.mjs';
 
 const check = process.argv.includes('--check');
@@ -28,10 +29,13 @@ async function emitMessageTypes(): Promise<void> {
       stdio: 'inherit',
     });
     const files = readdirSync(join(scratch, folder, 'hallpass/v1')).sort();
+    const texts: string[] = [];
     for (const file of files) {
       const text = readFileSync(join(scratch, folder, 'hallpass/v1', file), 'utf8');
       await emit(join(folder, file), text.replace('/* eslint-disable */', ''));
+      texts.push(text);
     }
+    await emit('libs/sdk/client/src/generated/responses.cts', clientMessages(texts));
     await emit(
       join(folder, 'index.ts'),
       files.map((file) => `export type * from './${file.replace(/ts$/, 'js')}';`).join('\n'),

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import type * as Api from '../../../infra/contract/src/generated/index.js';
 import { Channel } from './channel.cjs';
 import { HallpassError, invalid } from './error.cjs';
+import type * as Api from './generated/responses.cjs';
 import { methodOf } from './messages.cjs';
 import type {
   Batch,
