@@ -1,5 +1,5 @@
 import type { v1 } from '@authzed/authzed-node';
-import type { Metadata } from '@grpc/grpc-js';
+import type { ClientReadableStream, Metadata } from '@grpc/grpc-js';
 
 export interface UnaryCalls {
   checkPermission: [v1.CheckPermissionRequest, v1.CheckPermissionResponse];
@@ -10,13 +10,16 @@ export interface UnaryCalls {
   readSchema: [v1.ReadSchemaRequest, v1.ReadSchemaResponse];
 }
 
+export type OpenStream<T> = (client: v1.PermissionsServiceClient, metadata: Metadata) => ClientReadableStream<T>;
+
 /** The way to one SpiceDB: a server, or the library in this process. */
 export interface Connection {
   readonly embedded: boolean;
   readonly connected: boolean;
-  /** For the streaming calls, which go over gRPC either way. */
-  readonly streams: v1.PermissionsServiceClient;
-  readonly metadata: Metadata;
+  /** Makes a streaming call, which goes over gRPC either way. `revision` is the one that it reads, if it names one. */
+  stream<T>(open: OpenStream<T>, revision?: string): ClientReadableStream<T>;
+  /** The release that a server says it is, if it says. */
+  version?(timeoutMs: number): Promise<string | undefined>;
   unary<M extends keyof UnaryCalls>(method: M, request: UnaryCalls[M][0], timeoutMs: number): Promise<UnaryCalls[M][1]>;
   close(): Promise<void>;
 }

@@ -48,6 +48,8 @@ export function translate(error: unknown): Error {
   if (code === status.UNAUTHENTICATED || code === status.PERMISSION_DENIED) {
     return unavailable('SpiceDB refused HALLPASS_SPICEDB_TOKEN; set the key that its server was given');
   }
+  // It comes as UNKNOWN, yet waiting cures nothing: the caller needs a revision of the datastore that is there now.
+  if (details.includes('references a different datastore')) return new SpiceDbRefusal(status.OUT_OF_RANGE, details);
   if (PASSING.has(code)) return unavailable(`SpiceDB cannot be reached (${status[code]}); try again`, details);
   return new SpiceDbRefusal(code, details);
 }

@@ -1,6 +1,15 @@
-import { v1 } from '@authzed/authzed-node';
-import { type CallOptions, connectivityState, credentials, Metadata } from '@grpc/grpc-js';
-import type { Connection, UnaryCalls } from './connection.js';
+import {
+  type CallOptions,
+  type ChannelCredentials,
+  type ClientReadableStream,
+  connectivityState,
+  credentials,
+  Metadata,
+  status,
+  type StatusObject,
+} from '@grpc/grpc-js';
+import type { Connection, OpenStream, UnaryCalls } from './connection.js';
+import { openChannel, type ServerChannel } from './server-channel.js';
 
 export interface ServerAddress {
   readonly endpoint: string;
@@ -8,14 +17,6 @@ export interface ServerAddress {
   readonly tls: boolean;
   readonly ca?: Buffer;
 }
-
-const CHANNEL_OPTIONS = {
-  // The default back-off grows to two minutes, long after the server has returned.
-  'grpc.initial_reconnect_backoff_ms': 100,
-  'grpc.max_reconnect_backoff_ms': 1000,
-  'grpc.max_receive_message_length': 64 * 1024 * 1024,
-  'grpc.enable_channelz': 0,
-};
 
 type UnaryMethod = (
   request: unknown,
@@ -26,20 +27,22 @@ type UnaryMethod = (
 
 export class ServerConnection implements Connection {
   readonly embedded = false;
-  readonly streams: v1.PermissionsServiceClient;
   // Sent as plain metadata: the client's own credentials leave the token out on some plaintext addresses.
-  readonly metadata = new Metadata();
-  private readonly schemas: v1.SchemaServiceClient;
+  private readonly metadata = new Metadata();
+  private channel: ServerChannel;
+  private closed = false;
 
   constructor({ endpoint, token, tls, ca }: ServerAddress) {
-    const channel = tls ? credentials.createSsl(ca) : credentials.createInsecure();
     this.metadata.set('authorization', `Bearer ${token}`);
-    this.streams = new v1.PermissionsServiceClient(endpoint, channel, CHANNEL_OPTIONS);
-    this.schemas = new v1.SchemaServiceClient(endpoint, channel, CHANNEL_OPTIONS);
+    this.channel = this.open(endpoint, tls ? credentials.createSsl(ca) : credentials.createInsecure());
   }
 
   get connected(): boolean {
-    return this.streams.getChannel().getConnectivityState(false) === connectivityState.READY;
+    return this.channel.permissions.getChannel().getConnectivityState(false) === connectivityState.READY;
+  }
+
+  stream<T>(open: OpenStream<T>): ClientReadableStream<T> {
+    return open(this.channel.permissions, this.metadata);
   }
 
   unary<M extends keyof UnaryCalls>(
@@ -47,7 +50,8 @@ export class ServerConnection implements Connection {
     request: UnaryCalls[M][0],
     timeoutMs: number,
   ): Promise<UnaryCalls[M][1]> {
-    const client = (method.endsWith('Schema') ? this.schemas : this.streams) as unknown as Record<M, UnaryMethod>;
+    const { schemas, permissions } = this.channel;
+    const client = (method.endsWith('Schema') ? schemas : permissions) as unknown as Record<M, UnaryMethod>;
     return new Promise((resolve, reject) => {
       client[method](request, this.metadata, { deadline: Date.now() + timeoutMs }, (error, response) =>
         error ? reject(error) : resolve(response),
@@ -55,9 +59,33 @@ export class ServerConnection implements Connection {
     });
   }
 
+  /** The version comes as a trailer of any call that asks for it, even of one that finds no schema. */
+  version(timeoutMs: number): Promise<string | undefined> {
+    const metadata = this.metadata.clone();
+    metadata.set('io.spicedb.requestversion', '1');
+    return new Promise((resolve, reject) => {
+      this.channel.schemas
+        .readSchema({}, metadata, { deadline: Date.now() + timeoutMs }, (error) => {
+          if (error && error.code !== status.NOT_FOUND) reject(error);
+        })
+        .on('status', (end: StatusObject) => resolve(end.metadata.get('io.spicedb.debug.version')[0]?.toString()));
+    });
+  }
+
   close(): Promise<void> {
-    this.streams.close();
-    this.schemas.close();
+    this.closed = true;
+    this.channel.permissions.close();
     return Promise.resolve();
+  }
+
+  /** After a silence, new calls get new connections, which a dead peer does not accept. A slow call still finishes. */
+  private open(endpoint: string, security: ChannelCredentials): ServerChannel {
+    const channel = openChannel(endpoint, security, () => {
+      if (this.closed || this.channel !== channel) return;
+      this.channel = this.open(endpoint, security);
+      this.channel.permissions.getChannel().getConnectivityState(true);
+      channel.permissions.close();
+    });
+    return channel;
   }
 }

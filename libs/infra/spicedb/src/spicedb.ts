@@ -1,8 +1,7 @@
 import { v1 } from '@authzed/authzed-node';
-import type { ClientReadableStream } from '@grpc/grpc-js';
 import { chunks, ref } from '#libs/shared/kernel';
 import { traced } from '#libs/shared/runtime';
-import type { Connection, UnaryCalls } from './connection.js';
+import type { Connection, OpenStream, UnaryCalls } from './connection.js';
 import { SpiceDbRefusal, translate } from './errors.js';
 import type { TupleFilter } from './ids.js';
 import { fromRelationship, splitTuple, toObject, toRelationship, type Tuple, type TupleUpdate } from './tuples.js';
@@ -136,8 +135,10 @@ export class SpiceDb {
       permission,
       subject: toSubject(subject),
     });
-    const { streams, metadata } = this.connection;
-    for await (const found of this.drain(streams.lookupResources(request, metadata, deadline(LOOKUP_MS)))) {
+    const results = this.drain(revision, (client, metadata) =>
+      client.lookupResources(request, metadata, deadline(LOOKUP_MS)),
+    );
+    for await (const found of results) {
       if (found.permissionship === FOUND) yield ref(type, found.resourceObjectId);
     }
   }
@@ -154,15 +155,16 @@ export class SpiceDb {
       permission,
       subjectObjectType: type,
     });
-    const { streams, metadata } = this.connection;
-    for await (const { subject } of this.drain(streams.lookupSubjects(request, metadata, deadline(LOOKUP_MS)))) {
+    const results = this.drain(revision, (client, metadata) =>
+      client.lookupSubjects(request, metadata, deadline(LOOKUP_MS)),
+    );
+    for await (const { subject } of results) {
       if (subject?.permissionship === FOUND) yield ref(type, subject.subjectObjectId);
     }
   }
 
   /** The matching relationships, a page at a time and all from one revision: the one given, or the newest. */
   async *read(filter: TupleFilter, revision?: Revision, pageSize = MAX_UPDATES): AsyncGenerator<TuplePage> {
-    const { streams, metadata } = this.connection;
     // SpiceDB takes a cursor only with the arguments that made it. The cursor itself keeps to the first page's revision.
     const consistency = at(revision);
     let after: v1.Cursor | undefined;
@@ -174,7 +176,10 @@ export class SpiceDb {
         optionalCursor: after,
       };
       const tuples: Tuple[] = [];
-      for await (const row of this.drain(streams.readRelationships(request, metadata, deadline(CALL_MS)))) {
+      const rows = this.drain(revision, (client, metadata) =>
+        client.readRelationships(request, metadata, deadline(CALL_MS)),
+      );
+      for await (const row of rows) {
         if (row.relationship) tuples.push(fromRelationship(row.relationship));
         revision ??= row.readAt?.token;
         after = row.afterResultCursor;
@@ -214,6 +219,13 @@ export class SpiceDb {
     return diffs.every(({ diff }) => diff.oneofKind?.endsWith('DocCommentChanged'));
   }
 
+  /** As a server states it, such as `v1.56.2`. It can be set to keep that to itself. */
+  async version(): Promise<string | undefined> {
+    return this.connection.version?.(CALL_MS).catch((error: unknown) => {
+      throw this.failed(error);
+    });
+  }
+
   close(): Promise<void> {
     return this.connection.close();
   }
@@ -230,7 +242,8 @@ export class SpiceDb {
     }
   }
 
-  private async *drain<T>(stream: ClientReadableStream<T>): AsyncGenerator<T> {
+  private async *drain<T>(revision: Revision | undefined, open: OpenStream<T>): AsyncGenerator<T> {
+    const stream = this.connection.stream(open, revision);
     // Cancelling a stream that is left early raises an error event, which nobody is reading any more.
     stream.on('error', () => undefined);
     try {

@@ -72,7 +72,7 @@ export async function startServer(
   const fastify = app.getHttpAdapter().getInstance();
   discardUnreadBodies(fastify);
   app.useGlobalFilters(new ErrorFilter(dispatcher));
-  const grpc = new GrpcServer(dispatcher, authenticator, app.get(Readiness));
+  const grpc = new GrpcServer(dispatcher, authenticator, app.get(Readiness), settings);
 
   const close = async (): Promise<void> => {
     dispatcher.interruptStreams();

@@ -40,6 +40,8 @@ export class Channel {
       'grpc.keepalive_time_ms': 30_000,
       'grpc.keepalive_timeout_ms': 10_000,
       'grpc.service_config': JSON.stringify({ loadBalancingConfig: [{ round_robin: {} }] }),
+      // A check service asks its callers to reconnect now and then, and that is when they look for new copies.
+      'grpc.dns_min_time_between_resolutions_ms': LONGEST_PAUSE_MS,
       'grpc.service_config_disable_resolution': 1,
       'grpc.enable_http_proxy': local ? 0 : 1,
     });

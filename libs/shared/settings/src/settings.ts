@@ -73,6 +73,13 @@ export class Settings {
   grpcPort: number = 50070;
 
   @Setting(
+    'GRPC_CONNECTION_SECONDS',
+    whole(0, 86_400),
+    'Asks gRPC callers to reconnect after this long, so that they find new copies; 0 never does. Unset: 45 in the `check` role, else 0.',
+  )
+  grpcConnectionSeconds?: number;
+
+  @Setting(
     'PUBLIC_URL',
     matching(/^https?:\/\/[^\s/?#@]+\/?$/, 'must be an http:// or https:// URL without a path'),
     "This server as callers reach it through a proxy, for AuthZEN's discovery. Unset: taken from each request.",

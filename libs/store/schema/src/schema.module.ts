@@ -1,7 +1,9 @@
-import { Module } from '@nestjs/common';
-import { CheckpointsModule } from '#libs/store/checkpoints';
+import { Module, type OnModuleInit } from '@nestjs/common';
+import { whileUnavailable } from '#libs/shared/kernel';
+import { Log, STARTUP_PATIENCE_MS } from '#libs/shared/runtime';
+import { CheckpointsModule, cursorCheck } from '#libs/store/checkpoints';
 import { DatabaseModule } from '#libs/infra/database';
-import { SpiceDbModule } from '#libs/infra/spicedb';
+import { probeDatastore, SpiceDb, SpiceDbModule } from '#libs/infra/spicedb';
 import { ChangeWatch } from './change-watch.js';
 import { SchemaRpc } from './schema.rpc.js';
 import { SchemaStore } from './schema-store.js';
@@ -11,4 +13,16 @@ import { SchemaStore } from './schema-store.js';
   providers: [SchemaStore, ChangeWatch, SchemaRpc],
   exports: [SchemaStore],
 })
-export class SchemaModule {}
+export class SchemaModule implements OnModuleInit {
+  constructor(
+    private readonly spicedb: SpiceDb,
+    private readonly log: Log,
+  ) {}
+
+  /** Nest runs this after the providers' hooks, so SpiceDB has the schema that the probe needs. */
+  async onModuleInit(): Promise<void> {
+    // No tenant's name begins with an underscore.
+    const unused = cursorCheck('_probe', 'letter-case');
+    await whileUnavailable(STARTUP_PATIENCE_MS, () => probeDatastore(this.spicedb, this.log, unused));
+  }
+}

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { v1 } from '@authzed/authzed-node';
-import { credentials, Metadata } from '@grpc/grpc-js';
+import { type ClientReadableStream, credentials, Metadata } from '@grpc/grpc-js';
 import { messageOf, packageFile, refused, unavailable } from '#libs/shared/kernel';
-import type { Connection, UnaryCalls } from '../connection.js';
+import type { Connection, OpenStream, UnaryCalls } from '../connection.js';
 import type { WorkerCall, WorkerReply } from './messages.js';
 
 /** Calls run one at a time here, so each may wait for the others longer than it would for a server. */
@@ -17,12 +17,13 @@ interface Waiting {
 /** The real SpiceDB as a library, with an empty store in memory. */
 export class EmbeddedConnection implements Connection {
   readonly embedded = true;
-  readonly metadata = new Metadata();
-  readonly streams: v1.PermissionsServiceClient;
+  private readonly streams: v1.PermissionsServiceClient;
   private readonly waiting = new Map<number, Waiting>();
   private readonly exited: Promise<void>;
   connected = true;
   private nextId = 0;
+  private openStreams = 0;
+  private lastStreamEnd = -Infinity;
 
   private constructor(
     private readonly worker: Worker,
@@ -55,6 +56,20 @@ export class EmbeddedConnection implements Connection {
     return new EmbeddedConnection(worker, address);
   }
 
+  stream<T>(open: OpenStream<T>): ClientReadableStream<T> {
+    if (!this.connected) throw stopped();
+    const stream = open(this.streams, new Metadata());
+    this.openStreams++;
+    return stream.once('status', () => {
+      this.openStreams--;
+      this.lastStreamEnd = performance.now();
+    });
+  }
+
+  hasStreamedWithin(ms: number): boolean {
+    return this.openStreams > 0 || performance.now() - this.lastStreamEnd < ms;
+  }
+
   unary<M extends keyof UnaryCalls>(
     method: M,
     request: UnaryCalls[M][0],
@@ -73,6 +88,7 @@ export class EmbeddedConnection implements Connection {
     });
   }
 
+  /** Unary calls that are under way finish first. */
   async close(): Promise<void> {
     this.connected = false;
     this.streams.close();

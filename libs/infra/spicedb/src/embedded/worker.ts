@@ -11,8 +11,11 @@ const reply = (message: WorkerReply): void => parentPort?.postMessage(message);
 
 parentPort?.on('message', ({ id, method, request, deadline }: WorkerCall) => {
   if (method === 'close') {
-    spicedb.close();
-    parentPort?.close();
+    // The library hands over each answer on the next turn, and those of earlier calls must still get out.
+    setImmediate(() => {
+      spicedb.close();
+      parentPort?.close();
+    });
   } else if (Date.now() > deadline) {
     reply({ id, error: 'rpc error: code = DeadlineExceeded desc = too many calls were waiting' });
   } else {

@@ -21,8 +21,10 @@ import {
 } from '#libs/infra/contract';
 import { HallpassError, invalid, messageOf, refused } from '#libs/shared/kernel';
 import type { Readiness } from '#libs/shared/runtime';
+import type { Settings } from '#libs/shared/settings';
 import type { Authenticator, Caller } from '../caller.js';
 import type { Dispatcher, Endpoint } from '../dispatcher.js';
+import { ageing } from './ageing.js';
 import { addHealth } from './health.js';
 
 type Method = MethodDefinition<object, unknown>;
@@ -45,17 +47,20 @@ function toStatus({ code, message }: HallpassError): Partial<StatusObject> {
 }
 
 export class GrpcServer {
-  private readonly server = new Server({
-    'grpc.max_receive_message_length': MAX_BODY_BYTES,
-    'grpc.enable_channelz': 0,
-  });
+  private readonly server: Server;
   private readonly stopHealth: () => Promise<void>;
 
   constructor(
     private readonly dispatcher: Dispatcher,
     private readonly authenticator: Authenticator,
     readiness: Readiness,
+    settings: Settings,
   ) {
+    this.server = new Server({
+      'grpc.max_receive_message_length': MAX_BODY_BYTES,
+      'grpc.enable_channelz': 0,
+      ...ageing(settings),
+    });
     const definitions = loadServices();
     const served: PackageDefinition = {};
     for (const endpoint of dispatcher.endpoints.values()) {
