@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { type InstallOptions, installServers, type Programs, type ServerName } from './install.mjs';
 import { KafkaServer } from './kafka/server.mjs';
+import { PgBouncerServer } from './pgbouncer/server.mjs';
 import { PostgresServer } from './postgres/server.mjs';
 import { HALLPASS_DATABASE, hallpassSettings } from './settings.mjs';
 import { SpiceDbServer } from './spicedb/server.mjs';
@@ -35,6 +36,7 @@ export class NativeStack {
   #ports = new Ports();
   #spiceDbs: Promise<SpiceDbServer>[] = [];
   #addedSpiceDbs = 0;
+  #pgBouncer: PgBouncerServer | undefined;
   #removeDir: (() => Promise<void>) | undefined;
   #stopping: Promise<void> | undefined;
 
@@ -64,6 +66,15 @@ export class NativeStack {
     // A kept folder may hold this database from an earlier run.
     await this.postgres?.dropDatabase(database);
     return this.#startSpiceDb(database, identity);
+  }
+
+  /** Starts a pooler in front of Hallpass's database, installing it if need be. It stops with the stack. */
+  async addPgBouncer(): Promise<PgBouncerServer> {
+    const url = this.postgres?.url(HALLPASS_DATABASE);
+    if (!url) throw new Error('This stack was started without "postgres" among its servers.');
+    this.#pgBouncer ??= await PgBouncerServer.prepare(join(this.dir, 'pgbouncer'), await this.#ports.claimAny(), url);
+    await this.#pgBouncer.start();
+    return this.#pgBouncer;
   }
 
   stop(): Promise<void> {
@@ -116,7 +127,7 @@ export class NativeStack {
 
   async #stop(): Promise<void> {
     try {
-      await settleAll([this.kafka?.stop(), this.#stopSpiceDbsThenPostgres()]);
+      await settleAll([this.kafka?.stop(), this.#pgBouncer?.stop(), this.#stopSpiceDbsThenPostgres()]);
     } finally {
       await this.#ports.release();
       await this.#removeDir?.();

@@ -1,12 +1,12 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { aptInstall, canAptInstall } from '../support/apt.mjs';
 import { run } from '../support/run.mjs';
 
 const DEBIAN_ROOT = '/usr/lib/postgresql';
 const PROGRAMS = ['postgres', 'initdb', 'psql'];
 // The oldest that SpiceDB supports.
 const OLDEST_MAJOR = 14;
-const APT_DEADLINE_MS = 15 * 60_000;
 
 const HOW_TO_INSTALL =
   `Install Postgres ${OLDEST_MAJOR} or later (Debian, Ubuntu: sudo apt-get install postgresql; ` +
@@ -15,9 +15,9 @@ const HOW_TO_INSTALL =
 /** @returns the folder of the Postgres programs */
 export async function installPostgres(log: (message: string) => void): Promise<string> {
   let binDir = await findPostgres();
-  if (!binDir && process.getuid?.() === 0 && existsSync('/usr/bin/apt-get')) {
+  if (!binDir && canAptInstall()) {
     log('Installing Postgres with apt-get.');
-    await aptInstall().catch((cause: Error) => {
+    await aptInstall('postgresql').catch((cause: Error) => {
       throw new Error(`Postgres is not available. ${HOW_TO_INSTALL}\n${cause.message}`, { cause });
     });
     binDir = await findPostgres();
@@ -35,14 +35,4 @@ async function findPostgres(): Promise<string | undefined> {
     if (Number(/\d+/.exec(stdout)?.[0]) >= OLDEST_MAJOR) return dir;
   }
   return undefined;
-}
-
-async function aptInstall(): Promise<void> {
-  const options = { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' }, timeout: APT_DEADLINE_MS };
-  await run('apt-get', ['update'], options);
-  await run(
-    'apt-get',
-    ['-o', 'DPkg::Lock::Timeout=300', 'install', '-y', '--no-install-recommends', 'postgresql'],
-    options,
-  );
 }

@@ -12,14 +12,26 @@ const IDLE_IN_TRANSACTION_MS = 15_000;
 const RELISTEN_MS = 500;
 const POOL_SIZE = 16;
 
+/** Set after connecting, because a pooler refuses them as startup parameters. One that the URL gives is kept. */
+const SET_TIMEOUTS = `
+  SELECT set_config(name, ms::text, false) FROM pg_settings JOIN (VALUES
+    ('statement_timeout', ${STATEMENT_MS}),
+    ('lock_timeout', ${LOCK_MS}),
+    ('idle_in_transaction_session_timeout', ${IDLE_IN_TRANSACTION_MS})
+  ) AS timeouts (name, ms) USING (name) WHERE source <> 'client'`;
+
 /** SQLSTATE classes: connection, rollback, resources, lock not available, operator intervention, idle timeout. */
 const PASSING_STATES = /^(08|40|53|55P03|57|25P03|25006)/;
 /** Wrong credentials, or no such database. */
 const MISCONFIGURED_STATES = /^(28|3D)/;
+/** PgBouncer gives all of its errors one state, so only the text tells which of them waiting will not cure. */
+const POOLER_STATE = '08P01';
+const POOLER_REFUSALS = /authentication failed|no such (database|user)|unsupported startup parameter/i;
 
 function translate(error: unknown): unknown {
   if (error instanceof pg.DatabaseError) {
-    if (MISCONFIGURED_STATES.test(error.code ?? ''))
+    const byPooler = error.code === POOLER_STATE && POOLER_REFUSALS.test(error.message);
+    if (byPooler || MISCONFIGURED_STATES.test(error.code ?? ''))
       return refused(`Postgres refused HALLPASS_DATABASE_URL: ${error.message}`);
     if (!PASSING_STATES.test(error.code ?? '')) return error;
   }
@@ -60,14 +72,13 @@ export class PostgresDatabase extends Database {
       keepAlive: true,
       max: POOL_SIZE,
       connectionTimeoutMillis: CONNECT_MS,
-      statement_timeout: STATEMENT_MS,
       query_timeout: STATEMENT_MS + CONNECT_MS,
-      lock_timeout: LOCK_MS,
-      idle_in_transaction_session_timeout: IDLE_IN_TRANSACTION_MS,
     };
-    this.pool = new pg.Pool(this.config);
+    // The pool waits for this hook, although its type does not say so.
+    const onConnect = (client: pg.ClientBase): unknown => client.on('error', ignore).query(SET_TIMEOUTS);
+    this.pool = new pg.Pool({ ...this.config, onConnect });
     // A connection that breaks fails its next query; unheard, the event would end the process.
-    this.pool.on('error', ignore).on('connect', (client) => client.on('error', ignore));
+    this.pool.on('error', ignore);
   }
 
   query<Row = never>(text: string, values?: readonly unknown[]): Promise<Row[]> {
