@@ -16,6 +16,7 @@ test.each([
   ['course', 'permission extra = (published & owner) - trash - tenant->deactivated'],
   ['course', 'permission extra = owner & view'],
   ['course', 'permission extra = nil'],
+  ['course', 'relation extra: user'],
   ['course', 'permission is_shown = published + finished'],
   ['lesson', 'permission extra = tutorial->manage_access'],
   ['tenant', 'permission extra = platform->system_admin'],
@@ -48,7 +49,6 @@ test.each([
   // Slips.
   ['permission extra = edit + view & finished', '& finished\n}', 'warning', '+ and & are mixed without parentheses'],
   ['permission extra = (edit - trash + view)', '+ view)\n}', 'warning', '- and + are mixed'],
-  ['relation extra: user', 'relation extra', 'warning', 'no event writes course#extra'],
   ['permission warn_old_on_veiw = finished', 'permission warn_old', 'warning', 'warns of nothing'],
 ])('course with %j has a problem at %j', async (line, at, severity, message) => {
   const text = adding(BUNDLED, 'course', line);

@@ -20,13 +20,15 @@ import {
   formatProblem,
   SchemaModel,
   SchemaStore,
-  type StoredSchema,
+  type SchemaVersion,
+  strandedBy,
+  versionOf,
 } from '#libs/store/schema';
 import { Scratches } from '#libs/read/scratch-spicedb';
 import { type Call, type Caller, Rpc } from '#libs/infra/transport';
 import { affectedPermissions, changedDefinitions } from './diff/definitions.js';
 import { changedHolders, sampleOf } from './diff/holders.js';
-import { validateSchema } from './validation/validate.js';
+import { validateExtension, validateSchema } from './validation/validate.js';
 
 const DEFAULT_SAMPLE = 500;
 /** Permissions times resources, compared on one load of the scratch SpiceDBs. */
@@ -38,6 +40,7 @@ const LONGEST_FILE_NAME = 200;
 
 interface Proposal {
   readonly text: string;
+  readonly extension: string;
   readonly fileName: string;
 }
 
@@ -68,13 +71,16 @@ export class AuthoringRpc {
   @Rpc('SchemaService.ApplySchema', { path: '/v1/schema/apply', scopes: ['admin'] })
   async apply(request: Api.ApplySchemaRequest, { caller }: Call): Promise<Api.ApplySchemaResponse> {
     const { model } = await this.validated(request, request.acceptWarnings);
-    return this.putInForce(model, 'applied', request.ifVersion, caller);
+    const { text, extension, ifVersion } = request;
+    const next = extension ? versionOf('extended', extension, model.text) : versionOf('applied', text, model.text);
+    return this.putInForce(next, model, ifVersion, caller);
   }
 
   @Rpc('SchemaService.ResetSchema', { path: '/v1/schema/reset', scopes: ['admin'] })
   async reset(request: Api.ResetSchemaRequest, { caller }: Call): Promise<Api.ResetSchemaResponse> {
-    const { model } = await this.validated({ text: bundledSchema(), fileName: 'spicedb/schema.zed' }, true);
-    return this.putInForce(model, 'bundled', request.ifVersion, caller);
+    const text = bundledSchema();
+    const { model } = await this.validated({ text, extension: '', fileName: 'spicedb/schema.zed' }, true);
+    return this.putInForce(versionOf('bundled', text, model.text), model, request.ifVersion, caller);
   }
 
   private async *compare(request: Api.DiffSchemaRequest, unbound: boolean): AsyncGenerator<Api.DiffSchemaResponse> {
@@ -83,6 +89,8 @@ export class AuthoringRpc {
     const { past, position } = await this.history.freeze(await this.logOf(request.tenant));
     const models = [inForce, proposed] as const;
     const definitions = changedDefinitions(...models);
+    // The counts span all tenants, which a key that is bound to one may not see.
+    if (unbound) warnings.push(...(await strandedBy(this.database, ...models)));
     const size = request.all ? Infinity : request.sample || DEFAULT_SAMPLE;
     const work = [];
     for (const [type, permissions] of affectedPermissions(models, definitions)) {
@@ -117,11 +125,14 @@ export class AuthoringRpc {
   }
 
   private async validated(
-    { text, fileName }: Proposal,
+    { text, extension, fileName }: Proposal,
     acceptWarnings: boolean,
   ): Promise<{ model: SchemaModel; warnings: string[] }> {
-    const file = fileName.slice(-LONGEST_FILE_NAME).replace(/\p{Cc}/gu, '?') || 'text';
-    const { model, problems } = await validateSchema(text, this.scratches);
+    if (text && extension) throw invalid('give text or extension, not both: an extension lies over the bundled schema');
+    const file = fileName.slice(-LONGEST_FILE_NAME).replace(/\p{Cc}/gu, '?') || (extension ? 'extension' : 'text');
+    const { model, problems } = await (extension
+      ? validateExtension(extension, this.scratches)
+      : validateSchema(text, this.scratches));
     const lines = blocking(problems, acceptWarnings || !model).map((problem) => formatProblem(file, problem));
     if (model && lines.length === 0)
       return { model, warnings: problems.map((problem) => formatProblem(file, problem)) };
@@ -131,14 +142,15 @@ export class AuthoringRpc {
   }
 
   private async putInForce(
+    next: SchemaVersion,
     model: SchemaModel,
-    origin: StoredSchema['origin'],
     ifVersion: number,
     { keyId }: Caller,
   ): Promise<Api.ApplySchemaResponse> {
-    const { before, version } = await this.schemas.apply(model.text, origin, ifVersion || undefined);
+    const { before, version } = await this.schemas.apply(next, ifVersion || undefined);
     const previousVersion = before?.version ?? 0;
-    if (version !== previousVersion) this.log.info('the schema has changed', { version, origin, by: keyId });
+    if (version !== previousVersion)
+      this.log.info('the schema has changed', { version, origin: next.origin, by: keyId });
     return { version, previousVersion, definitions: changedDefinitions(new SchemaModel(before?.text ?? ''), model) };
   }
 }

@@ -66,7 +66,7 @@ test.each([
   ['two backups in one file', text + text, 'there is more after its end'],
   ['CRLF', text.replaceAll('\n', '\r\n'), 'line ends were changed to CRLF'],
   ['a byte-order mark', `\uFEFF${text}`, 'saved again in another encoding'],
-  ['a later format', text.replace('"version":1', '"version":2,"new":1'), 'format version 2'],
+  ['a later format', text.replace('"version":2', '"version":3,"new":1'), 'format version 3'],
   ['another file', '{"type":"RegisterUser"}\n', 'not a Hallpass backup'],
 ])('%s is refused by name', async (_, damaged, message) => {
   await expect(check(damaged)).rejects.toThrow(message);

@@ -1,7 +1,7 @@
 import { isRecord, isTenantId, PLATFORM_STREAM } from '#libs/shared/kernel';
 
 export const FORMAT = 'hallpass-backup';
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 type Test<T> = (value: unknown) => value is T;
 
@@ -16,6 +16,8 @@ const time: Test<string> = (value): value is string =>
   text(value) && !Number.isNaN(Date.parse(value)) && new Date(value).toISOString() === value;
 const logName: Test<string> = (value): value is string =>
   text(value) && (value === PLATFORM_STREAM || isTenantId(value));
+const origin = (value: unknown): value is 'bundled' | 'extended' | 'applied' =>
+  value === 'bundled' || value === 'extended' || value === 'applied';
 const headers: Test<Record<string, string>> = (value): value is Record<string, string> =>
   isRecord(value) && Object.values(value).every((it) => typeof it === 'string');
 const listOf =
@@ -30,7 +32,8 @@ const optional =
 /** Each line of a backup is an object with one of these names as its only key. */
 export const SHAPES = {
   header: { format: text, version: count, release: text, time, tenant: optional(logName) },
-  schema: { version: count, origin: matching(/^(bundled|applied)$/), bundledHash: text, time, text },
+  /** `text` is what SpiceDB held, and `source` the author's file if that differs. Version 1 has no `source` or `edition`. */
+  schema: { version: count, origin, bundledHash: text, edition: optional(count), time, text, source: optional(text) },
   key: {
     id: text,
     name: text,

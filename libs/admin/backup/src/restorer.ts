@@ -8,7 +8,7 @@ import { restoreLetter } from '#libs/write/inbox';
 import { located, PLATFORM_STREAM, refused } from '#libs/shared/kernel';
 import type { Task } from '#libs/admin/operations';
 import { Projector } from '#libs/projection/projector';
-import { SchemaStore } from '#libs/store/schema';
+import { FIRST_EDITION, SchemaStore, sourceOf } from '#libs/store/schema';
 import { LogImport } from './log-import.js';
 import { Uploads } from './uploads.js';
 
@@ -125,15 +125,16 @@ export class Restorer {
   ): Promise<'same' | 'restored' | 'kept'> {
     await lockNamed(sql, 'schema');
     const ours = await this.schemas.current(sql);
-    const [theyApplied, weApplied] = [theirs.origin === 'applied', ours?.origin === 'applied'];
-    if (theirs.text === ours?.text || (!theyApplied && !weApplied)) return 'same';
+    const schema = { ...theirs, edition: theirs.edition ?? FIRST_EDITION };
+    const [theyApplied, weApplied] = [theirs.origin !== 'bundled', ours !== undefined && ours.origin !== 'bundled'];
+    if ((ours && sourceOf(schema) === sourceOf(ours)) || (!theyApplied && !weApplied)) return 'same';
     if (keep || !theyApplied) return 'kept';
     if (!unused || weApplied) {
       throw refused(
-        'the backup was made under an applied schema, which would replace the one in use here, so nothing was restored; add --keep-schema to restore under this one',
+        'the backup was made under an applied schema or extension, which would replace the one in use here, so nothing was restored; add --keep-schema to restore under this one',
       );
     }
-    await this.schemas.restore(sql, theirs);
+    await this.schemas.restore(sql, schema);
     return 'restored';
   }
 }

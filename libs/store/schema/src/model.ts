@@ -1,32 +1,25 @@
-import { createRequire } from 'node:module';
 import type * as Parser from '@authzed/spicedb-parser-js';
-import { HallpassError } from '#libs/shared/kernel';
-
-// The parser's ES module build does not load under Node.
-const { parse } = createRequire(import.meta.url)('@authzed/spicedb-parser-js') as typeof Parser;
+import { type ParsedSchema, parseSchema } from './parse.js';
+import type { Position } from './position.js';
 
 export type Expression = Parser.ParsedExpression;
 export type AllowedSubject = Parser.TypeRef;
 
-/** A place in the schema's text, counted from 1. */
-export interface Position {
-  readonly line: number;
-  readonly column: number;
+/** Offsets into the schema's text. */
+export interface Offsets {
+  /** Of the doc comment, or else of the keyword. */
+  readonly start: number;
+  readonly name: number;
+  /** Just after the `{` of a definition; of the first token after the `:` or `=` of a relation or permission. */
+  readonly body: number;
+  readonly end: number;
 }
 
-interface Declared extends Position {
+export interface Declared extends Position {
   readonly name: string;
   /** The text of the doc comment just above, if there is one. */
   readonly comment?: string;
-}
-
-export class SchemaSyntaxError extends HallpassError {
-  constructor(
-    readonly position: Position,
-    readonly reason: string,
-  ) {
-    super('INVALID_ARGUMENT', `line ${position.line}, column ${position.column}: ${reason}`);
-  }
+  readonly offsets: Offsets;
 }
 
 export interface Relation extends Declared {
@@ -54,30 +47,32 @@ export const SUBJECT_TYPES = ['user', 'guest', 'system_admin'] as const;
 
 const HELPER = /^(is|may|warn)_/;
 
-/** The text with its comments made blank, so that every position stays. */
-export function withoutComments(text: string): string {
-  return text.replace(/\/\/[^\n]*|\/\*[^]*?(?:\*\/|$)/g, (comment) => comment.replace(/[^\n]/g, ' '));
+const BODY_OPENERS = { objectDef: '{', relation: ':', permission: '=' };
+
+type Declaration = Parser.ParsedObjectDefinition | Parser.ParsedRelation | Parser.ParsedPermission;
+
+function toDeclared(schema: ParsedSchema, { kind, name, range }: Declaration): Declared {
+  const { offset, line, column } = range.startIndex;
+  const [keyword, named] = schema.tokensFrom(offset);
+  let [body, opened] = [offset, false];
+  for (const token of schema.tokensFrom(offset)) {
+    body = opened ? token.start : token.end;
+    if (opened) break;
+    opened = token.text === BODY_OPENERS[kind];
+    if (opened && kind === 'objectDef') break;
+  }
+  const start = keyword?.comment?.start ?? offset;
+  const offsets = { start, name: named?.start ?? offset, body, end: range.endIndex.offset };
+  return { name, comment: keyword?.comment?.text, line, column, offsets };
 }
 
-function commentBefore(text: string, offset: number): string | undefined {
-  const before = text.slice(0, offset).trimEnd();
-  const start = before.endsWith('*/') ? before.lastIndexOf('/*') : -1;
-  if (start < 0 || !before.startsWith('/**', start)) return undefined;
-  return before
-    .slice(start + 3, -2)
-    .replace(/\s*\n\s*\*?\s*/g, ' ')
-    .trim();
-}
-
-function toDefinition(text: string, parsed: Parser.ParsedObjectDefinition): Definition {
-  const declared = ({ name, range }: { name: string; range: Parser.TextRange }): Declared => {
-    const { offset, line, column } = range.startIndex;
-    return { name, comment: commentBefore(text, offset), line, column };
-  };
+function toDefinition(schema: ParsedSchema, parsed: Parser.ParsedObjectDefinition): Definition {
+  const declared = (declaration: Declaration): Declared => toDeclared(schema, declaration);
   const names = parsed.permissions.map(({ name }) => name);
+  const warnings = names.filter((it) => it.startsWith('warn_'));
   const warningsOn = (name: string): Warning[] =>
-    names
-      .filter((it) => it.startsWith('warn_') && it.endsWith(`_on_${name}`))
+    warnings
+      .filter((it) => it.endsWith(`_on_${name}`))
       .map((it) => ({ warning: it.slice('warn_'.length, -`_on_${name}`.length), permission: it }));
   return {
     ...declared(parsed),
@@ -94,18 +89,19 @@ export class SchemaModel {
   readonly resourceTypes: readonly string[];
 
   constructor(readonly text: string) {
-    // The parser takes comments in fewer places than SpiceDB does.
-    const { schema, error } = parse(withoutComments(text));
-    if (!schema)
-      throw new SchemaSyntaxError(error?.index ?? { line: 1, column: 1 }, `expected ${error?.expected.join(', ')}`);
-    const objects = schema.definitions.map((it) => {
-      if (it.kind === 'objectDef') return it;
-      throw new SchemaSyntaxError(
-        it.range.startIndex,
-        'Hallpass takes only definitions: no caveat, partial, import or use',
-      );
-    });
-    this.definitions = new Map(objects.map((it) => [it.name, toDefinition(text, it)]));
+    const schema = parseSchema(text);
+    this.definitions = new Map(schema.definitions.map((it) => [it.name, toDefinition(schema, it)]));
     this.resourceTypes = [...this.definitions.values()].filter(({ api }) => api.size > 0).map(({ name }) => name);
   }
+}
+
+/** The relation or permission of that name. */
+export function memberOf(definition: Definition | undefined, name: string): Relation | Permission | undefined {
+  return definition?.relations.get(name) ?? definition?.permissions.get(name);
+}
+
+/** A flag admits `user:*`. A status is a flag whose doc comment begins `status:`. */
+export function kindOfRelation({ subjects, comment }: Relation): 'relation' | 'flag' | 'status' {
+  if (!subjects.some(({ path, wildcard }) => wildcard && path === 'user')) return 'relation';
+  return /^status:/i.test(comment ?? '') ? 'status' : 'flag';
 }

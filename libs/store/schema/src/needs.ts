@@ -1,9 +1,12 @@
+import { readFileSync } from 'node:fs';
 import { cursorCheck } from '#libs/store/checkpoints';
 import type { Relationship } from '#libs/policy/domain';
-import { entry, splitRef } from '#libs/shared/kernel';
+import { entry, packageFile, splitRef } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { type Node, nodeOf, splitNode } from './graph.js';
-import type { AllowedSubject, Position, SchemaModel } from './model.js';
+import type { SchemaModel } from './model.js';
+import type { Position } from './position.js';
+import { spellSubject } from './spell.js';
 
 /** What this release asks of any schema. */
 export interface Needs {
@@ -11,6 +14,8 @@ export interface Needs {
   readonly written: ReadonlyMap<Node, ReadonlyMap<string, string>>;
   /** The permissions that commands ask of their actors, each with one such command. */
   readonly asked: ReadonlyMap<Node, string>;
+  /** The types that this release knows. Any other is an author's own. */
+  readonly types: ReadonlySet<string>;
 }
 
 /** Something that a schema must have and lacks. */
@@ -22,10 +27,14 @@ export interface Lack {
 
 const PROJECTOR = 'the projector';
 
-export function spellSubject({ path, relationName, wildcard, withCaveat, withExpiration }: AllowedSubject): string {
-  const trait = withCaveat?.path ?? (withExpiration && 'expiration');
-  return `${path}${wildcard ? ':*' : ''}${relationName ? `#${relationName}` : ''}${trait ? ` with ${trait}` : ''}`;
-}
+/** The types whose relationships only Hallpass itself writes, or that no tenant owns. */
+export const CLOSED_TYPES: ReadonlySet<string> = new Set([
+  'platform',
+  'guest',
+  'system_admin',
+  'log_position',
+  'projection',
+]);
 
 function findNeeds(): Needs {
   const written = new Map<Node, Map<string, string>>();
@@ -43,12 +52,28 @@ function findNeeds(): Needs {
   const asked = [...policy.commands.values()].flatMap(({ name, by }) =>
     by.needs.map(({ type, permission }) => [nodeOf(type, permission), name] as const),
   );
-  return { written, asked: new Map(asked.reverse()) };
+  const types = new Set([...CLOSED_TYPES, 'user', ...[...written.keys()].map((node) => splitNode(node).type)]);
+  return { written, asked: new Map(asked.reverse()), types };
 }
 
 let needs: Needs | undefined;
 
 export const policyNeeds = (): Needs => (needs ??= findNeeds());
+
+interface RequiredNames {
+  /** The subjects of each, as a schema spells them. */
+  readonly relations: Readonly<Record<Node, string | undefined>>;
+  readonly permissions: readonly Node[];
+}
+
+let required: RequiredNames | undefined;
+
+/**
+ * What a whole schema has to declare itself: all that release 1.0.0 wrote and asked. The list never grows, so that a
+ * schema that was once valid stays so. Relations of later releases are declared for it, and nobody holds their permissions.
+ */
+export const requiredOfAuthors = (): RequiredNames =>
+  (required ??= JSON.parse(readFileSync(packageFile('spicedb', 'required.json'), 'utf8')) as RequiredNames);
 
 const wayOut = (writer: string, what: string): string =>
   writer === PROJECTOR
@@ -86,6 +111,7 @@ export function lacksOf({ definitions }: SchemaModel): Lack[] {
     const { type, name } = splitNode(node);
     const definition = definitions.get(type);
     if (definition?.permissions.has(name) || missing.has(type)) continue;
+    if (!requiredOfAuthors().permissions.includes(node)) continue;
     const message = `${type} has no permission ${name}, which ${command} asks of its actor; to let nobody, make it nil`;
     lacks.push({ position: definition, message });
   }

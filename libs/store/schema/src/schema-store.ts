@@ -1,38 +1,21 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { readFileSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Checkpoints } from '#libs/store/checkpoints';
-import { Database, lockNamed, type Sql } from '#libs/infra/database';
-import { notFound, packageFile, refused, unavailable, whileUnavailable } from '#libs/shared/kernel';
+import { Database, lockNamed, type Sql, type Transaction } from '#libs/infra/database';
+import { notFound, refused, unavailable, whileUnavailable } from '#libs/shared/kernel';
 import { Log, STARTUP_PATIENCE_MS } from '#libs/shared/runtime';
 import { SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
+import { adopt } from './adopt.js';
+import { BUNDLED_EDITION } from './bundled.js';
 import { SchemaModel } from './model.js';
-import { lacksOf } from './needs.js';
-import { vetBundled } from './problems/bundled.js';
+import { appendSchema, readNewestSchema, readNewestStamp, readSchema } from './schema-rows.js';
+import { refuseToStrand } from './stranded.js';
+import { isBehindBundled, type SchemaVersion, sourceOf, type StoredSchema, upgrade } from './versions.js';
 
-export const BUNDLED_SCHEMA_FILE = packageFile('spicedb', 'schema.zed');
+/** Runs in the transaction of a change, which holds the `schema` lock exclusively. If it throws, nothing changes. */
+export type ChangeListener = (sql: Transaction, before: SchemaModel, after: SchemaModel) => Promise<void>;
 
-export interface StoredSchema {
-  readonly version: number;
-  readonly text: string;
-  /** `bundled` came with a release; `applied` came from an author, and no release replaces it. */
-  readonly origin: 'bundled' | 'applied';
-  readonly bundledHash: string;
-}
-
-export function bundledSchema(): string {
-  return readFileSync(BUNDLED_SCHEMA_FILE, 'utf8');
-}
-
-const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex');
-
-const COLUMNS = 'version, text, origin, bundled_hash AS "bundledHash"';
-
-/** Whether a release has changed the bundled schema since an author's took its place. */
-export function isBehindBundled({ origin, bundledHash, text }: StoredSchema): boolean {
-  const bundled = bundledSchema();
-  return origin === 'applied' && bundledHash !== hashOf(bundled) && text !== bundled;
-}
+type InForce = StoredSchema & { readonly model: SchemaModel };
 
 /**
  * The schema in force. Postgres has the original, and SpiceDB a copy. No transaction spans the two, so a change is
@@ -41,7 +24,9 @@ export function isBehindBundled({ origin, bundledHash, text }: StoredSchema): bo
 @Injectable()
 export class SchemaStore implements OnModuleInit {
   private parsed?: { version: number; model: Promise<SchemaModel> };
-  private parsedInForce?: { version: number; model: SchemaModel };
+  private newest?: { stamp?: string; schema: InForce };
+  private lastModel?: SchemaModel;
+  private readonly listeners: ChangeListener[] = [];
 
   constructor(
     private readonly database: Database,
@@ -53,29 +38,35 @@ export class SchemaStore implements OnModuleInit {
   async onModuleInit(): Promise<void> {
     await whileUnavailable(
       STARTUP_PATIENCE_MS,
-      () => this.adopt(),
+      () => adopt(this, this.log),
       (error) => this.log.trouble('waiting to write the schema', error),
     );
   }
 
-  async current(sql: Sql = this.database): Promise<StoredSchema | undefined> {
-    const [stored] = await sql.query<StoredSchema>(`SELECT ${COLUMNS} FROM schemas ORDER BY version DESC LIMIT 1`);
-    return stored;
+  /** Register in a constructor, so as to hear of the change that a start makes too. */
+  onChange(listener: ChangeListener): void {
+    this.listeners.push(listener);
+  }
+
+  current(sql: Sql = this.database): Promise<StoredSchema | undefined> {
+    return readNewestSchema(sql);
   }
 
   async ofVersion(version: number): Promise<StoredSchema> {
-    const [stored] = await this.database.query<StoredSchema>(`SELECT ${COLUMNS} FROM schemas WHERE version = $1`, [
-      version,
-    ]);
+    const stored = await readSchema(this.database, version);
     if (!stored)
       throw notFound(`there is no schema of version ${version}; the newest is ${(await this.current())?.version}`);
     return stored;
   }
 
-  async inForce(): Promise<StoredSchema & { readonly model: SchemaModel }> {
-    const stored = await this.current();
+  /** It costs one small query while the schema stays the same, and may be called inside a transaction. */
+  async inForce(sql: Sql = this.database): Promise<InForce> {
+    const stamp = await readNewestStamp(sql);
+    if (this.newest && this.newest.stamp === stamp) return this.newest.schema;
+    const stored = await this.current(sql);
     if (!stored) throw new Error('no schema is stored');
-    return { ...stored, model: await this.model(stored.version) };
+    this.newest = { stamp, schema: { ...stored, model: this.modelOf(stored.text) } };
+    return this.newest.schema;
   }
 
   /** The parsed schema of a version, such as the one that a checkpoint names. */
@@ -89,31 +80,51 @@ export class SchemaStore implements OnModuleInit {
 
   /** The parsed schema in force, read only through `sql`: an embedded database runs one transaction at a time. */
   async modelInForce(sql: Sql): Promise<SchemaModel> {
-    const [newest] = await sql.query<{ version: number }>('SELECT version FROM schemas ORDER BY version DESC LIMIT 1');
-    if (this.parsedInForce && this.parsedInForce.version === newest?.version) return this.parsedInForce.model;
-    const stored = await this.current(sql);
-    if (!stored) throw new Error('no schema is stored');
-    this.parsedInForce = { version: stored.version, model: new SchemaModel(stored.text) };
-    return this.parsedInForce.model;
+    return (await this.inForce(sql)).model;
   }
 
   /** Puts a valid schema in force as a new version, unless it is in force already. Gives the one that it found. */
-  async apply(
-    text: string,
-    origin: StoredSchema['origin'],
-    ifVersion?: number,
-  ): Promise<{ before?: StoredSchema; version: number }> {
-    const stands = (stored?: StoredSchema): boolean => {
-      // Applying the same text again is how an author says that a release's changes have been looked at.
-      if (stored?.text === text && stored.origin === origin && !isBehindBundled(stored)) return true;
-      if (ifVersion === undefined || ifVersion === stored?.version) return false;
-      throw refused(`the schema in force is version ${stored?.version}, not ${ifVersion}; compare with it again first`);
-    };
+  async apply(next: SchemaVersion, ifVersion?: number): Promise<{ before?: StoredSchema; version: number }> {
     for (;;) {
       const before = await this.current();
-      if (before && stands(before)) return { before, version: before.version };
-      const version = await this.replace(before?.version ?? 0, text, origin);
-      if (version !== undefined) return { before, version };
+      const same = before?.text === next.text && before.origin === next.origin && sourceOf(before) === sourceOf(next);
+      // Applying the same text again is how an author says that a release's changes have been looked at.
+      if (same && !isBehindBundled(before)) return { before, version: before.version };
+      if (ifVersion !== undefined && ifVersion !== before?.version)
+        throw refused(
+          `the schema in force is version ${before?.version}, not ${ifVersion}; compare with it again first`,
+        );
+      if (before && before.edition > BUNDLED_EDITION && next.origin !== 'bundled') {
+        throw refused(
+          "the schema in force is a later release's; send this to that release or, to stay with this one, run `hallpass schema reset` first",
+        );
+      }
+      if (await this.replace(before, next)) return { before, version: (before?.version ?? 0) + 1 };
+    }
+  }
+
+  /** Makes `next` the version after `before`. False if another change came first. */
+  async replace(before: StoredSchema | undefined, next: SchemaVersion): Promise<boolean> {
+    const models = before && ([this.modelOf(before.text), new SchemaModel(next.text)] as const);
+    // Only the count under the lock is sure. This one spares readers the wait for a change that will be refused.
+    if (models) await refuseToStrand(this.database, ...models);
+    const change = await this.announceChange();
+    try {
+      return await this.database.transaction(async (sql) => {
+        await lockNamed(sql, 'schema');
+        const announced = await sql.query('DELETE FROM schema_changes WHERE id = $1 RETURNING id', [change]);
+        if (announced.length === 0 || (await this.current(sql))?.version !== before?.version) return false;
+        if (models) await refuseToStrand(sql, ...models);
+        await appendSchema(sql, next);
+        if (models) for (const listener of this.listeners) await listener(sql, ...models);
+        await this.install(sql, next.text);
+        return true;
+      });
+    } catch (error) {
+      await this.reinstall().catch((cause: unknown) =>
+        this.log.trouble('a change of the schema is yet to be undone', cause),
+      );
+      throw error;
     }
   }
 
@@ -147,59 +158,23 @@ export class SchemaStore implements OnModuleInit {
     });
   }
 
-  /** Puts a backup's applied schema in force. The caller's transaction holds the `schema` lock. */
-  async restore(sql: Sql, { text, bundledHash }: Pick<StoredSchema, 'text' | 'bundledHash'>): Promise<void> {
+  /** Puts an author's schema from a backup in force. The caller's transaction holds the `schema` lock. */
+  async restore(sql: Sql, schema: SchemaVersion): Promise<void> {
+    const { next } = upgrade(schema);
     // The announcement must outlive the transaction. A database in this process has no other to be read by.
     if (this.database.shared) await this.announceChange();
-    await sql.query(
-      "INSERT INTO schemas (version, text, origin, bundled_hash) SELECT max(version) + 1, $1, 'applied', $2 FROM schemas",
-      [text, bundledHash],
-    );
-    await this.install(sql, text);
+    await appendSchema(sql, next);
+    await this.install(sql, next.text);
   }
 
   private async parse(version: number): Promise<SchemaModel> {
-    return new SchemaModel((await this.ofVersion(version)).text);
+    return this.modelOf((await this.ofVersion(version)).text);
   }
 
-  private async adopt(): Promise<void> {
-    const bundled = bundledSchema();
-    const stored = await this.current();
-    const outdated = stored?.origin !== 'applied' && stored?.text !== bundled;
-    for (const warning of outdated ? vetBundled(BUNDLED_SCHEMA_FILE, bundled) : [])
-      this.log.warn('the schema has a warning', { warning });
-    if (!outdated) await this.reinstall();
-    else if ((await this.replace(stored?.version ?? 0, bundled, 'bundled')) === undefined) return this.adopt();
-    const inForce = await this.inForce();
-    if (isBehindBundled(inForce))
-      this.log.warn('the bundled schema has changed, but an applied one stays in force; see `hallpass schema diff`');
-    for (const { message } of lacksOf(inForce.model))
-      this.log.error('the schema in force lacks what this release needs; apply one that has it', message);
-  }
-
-  /** The new version; undefined if another change came first. */
-  private async replace(version: number, text: string, origin: StoredSchema['origin']): Promise<number | undefined> {
-    const change = await this.announceChange();
-    try {
-      return await this.database.transaction(async (sql) => {
-        await lockNamed(sql, 'schema');
-        const announced = await sql.query('DELETE FROM schema_changes WHERE id = $1 RETURNING id', [change]);
-        if (announced.length === 0 || ((await this.current(sql))?.version ?? 0) !== version) return undefined;
-        await sql.query('INSERT INTO schemas (version, text, origin, bundled_hash) VALUES ($1, $2, $3, $4)', [
-          version + 1,
-          text,
-          origin,
-          hashOf(bundledSchema()),
-        ]);
-        await this.install(sql, text);
-        return version + 1;
-      });
-    } catch (error) {
-      await this.reinstall().catch((cause: unknown) =>
-        this.log.trouble('a change of the schema is yet to be undone', cause),
-      );
-      throw error;
-    }
+  /** What is worked out from a model is remembered by its identity, so one text should have one model. */
+  private modelOf(text: string): SchemaModel {
+    if (this.lastModel?.text !== text) this.lastModel = new SchemaModel(text);
+    return this.lastModel;
   }
 
   private async announceChange(): Promise<string> {

@@ -2,7 +2,9 @@ import { Injectable } from '@nestjs/common';
 import type { GetSchemaRequest, GetSchemaResponse, ResourceType } from '#libs/infra/contract';
 import { Rpc } from '#libs/infra/transport';
 import { type Definition, SchemaModel, SUBJECT_TYPES } from './model.js';
-import { isBehindBundled, SchemaStore } from './schema-store.js';
+import { formatProblem } from './problems/problem.js';
+import { SchemaStore } from './schema-store.js';
+import { isBehindBundled, sourceOf, upgrade } from './versions.js';
 
 function toResourceType({ name, comment = '', api, permissions }: Definition): ResourceType {
   return {
@@ -27,13 +29,18 @@ export class SchemaRpc {
     const { version, origin, text } = stored;
     const model = stored === inForce ? inForce.model : new SchemaModel(text);
     const resourceTypes = [...model.definitions.values()].filter(({ api }) => api.size > 0).map(toResourceType);
+    const bundledChanged = isBehindBundled(stored);
+    const misfits = origin === 'extended' && bundledChanged ? upgrade(stored).misfits : [];
     return {
       version,
       origin,
-      text,
+      text: origin === 'applied' ? sourceOf(stored) : text,
+      extension: origin === 'extended' ? sourceOf(stored) : '',
+      composedText: origin === 'applied' && stored.source ? text : '',
       resourceTypes,
       subjectTypes: [...SUBJECT_TYPES],
-      bundledChanged: isBehindBundled(stored),
+      bundledChanged,
+      extensionProblems: misfits.map((problem) => formatProblem('extension', problem)),
     };
   }
 }

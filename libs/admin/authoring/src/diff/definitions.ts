@@ -1,32 +1,12 @@
 import type { DefinitionChange } from '#libs/infra/contract';
 import {
   type Definition,
-  type Expression,
   nodeOf,
   SchemaGraph,
   type SchemaModel,
+  spellExpression,
   spellSubject,
 } from '#libs/store/schema';
-
-const SYMBOLS = { union: '+', intersection: '&', exclusion: '-' };
-
-function spell(expression: Expression): string {
-  switch (expression.kind) {
-    case 'nil':
-      return 'nil';
-    case 'relationref':
-      return expression.relationName;
-    case 'arrow':
-      return `${expression.sourceRelation.relationName}->${expression.targetRelationOrPermission}`;
-    case 'namedarrow':
-      return `${expression.sourceRelation.relationName}.${expression.functionName}(${expression.targetRelationOrPermission})`;
-    case 'binary': {
-      const { operator, left, right } = expression;
-      const first = left.kind === 'binary' && left.operator !== operator ? `(${spell(left)})` : spell(left);
-      return `${first} ${SYMBOLS[operator]} ${right.kind === 'binary' ? `(${spell(right)})` : spell(right)}`;
-    }
-  }
-}
 
 /** Each declaration in one spelling, by name. The definition's own has none. */
 function declarationsOf(definition: Definition | undefined): Map<string, string> {
@@ -35,7 +15,7 @@ function declarationsOf(definition: Definition | undefined): Map<string, string>
   for (const { name, subjects } of definition.relations.values())
     declarations.set(name, `relation ${name}: ${subjects.map(spellSubject).join(' | ')}`);
   for (const { name, expression } of definition.permissions.values())
-    declarations.set(name, `permission ${name} = ${spell(expression)}`);
+    declarations.set(name, `permission ${name} = ${spellExpression(expression)}`);
   return declarations;
 }
 

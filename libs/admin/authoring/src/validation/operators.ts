@@ -1,4 +1,4 @@
-import { errorAt, positionAt, type Problem, warningAt } from '#libs/store/schema';
+import { errorAt, positionAt, type Problem } from '#libs/store/schema';
 
 const MAX_NESTING = 32;
 const MAX_OPERATORS = 500;
@@ -7,7 +7,7 @@ const MAX_OPERATORS = 500;
  * Reads the operators off a text without comments, because a parsed expression has forgotten its parentheses.
  * It also stops, with an error, what is too deep to hand to a parser.
  */
-export function operatorProblems(code: string): Problem[] {
+export function operatorProblems(code: string, ifMixed: Problem['severity']): Problem[] {
   const problems: Problem[] = [];
   /** For each open parenthesis, the operator used directly inside it. */
   let levels: (string | undefined)[] = [undefined];
@@ -26,7 +26,7 @@ export function operatorProblems(code: string): Problem[] {
         const { line: lines, column } = positionAt(code.slice(scanned, index), index - scanned);
         [line, scanned] = [line + lines - 1, index - column + 1];
         const message = `${first} and ${token} are mixed without parentheses; add them (+ binds first, then &, then -)`;
-        problems.push(warningAt({ line, column }, message));
+        problems.push({ line, column, severity: ifMixed, message });
       }
     }
     if (levels.length > MAX_NESTING + 1 || operators > MAX_OPERATORS) {

@@ -1,26 +1,29 @@
-import { hasCode, quote } from '#libs/shared/kernel';
+import { hasCode } from '#libs/shared/kernel';
 import {
   blocking,
+  bundledSchema,
+  composeExtension,
+  composeWhole,
   errorAt,
   meaningProblems,
-  type Position,
   type Problem,
-  SchemaGraph,
-  SchemaModel,
+  type SchemaModel,
   SchemaSyntaxError,
   TOP,
   withoutComments,
 } from '#libs/store/schema';
 import type { Scratches } from '#libs/read/scratch-spicedb';
 import { SpiceDbRefusal } from '#libs/infra/spicedb';
+import { countProblems, MAX_SCHEMA_BYTES } from './limits.js';
 import { operatorProblems } from './operators.js';
+import { syntaxProblem } from './syntax.js';
 
-export const MAX_SCHEMA_BYTES = 256 * 1024;
+export const EMPTY_EXTENSION = 'the extension is empty; to remove the one in force, run `hallpass schema reset`';
 
 export interface Validation {
   /** In the order of the text. */
   readonly problems: Problem[];
-  /** Undefined if any problem is an error. */
+  /** Of the composed schema. Undefined if any problem is an error. */
   readonly model?: SchemaModel;
 }
 
@@ -37,71 +40,44 @@ async function objectionTo(text: string, scratches: Scratches): Promise<string |
   }
 }
 
-/** The tokens that SpiceDB's parser names in its own words. */
-const TOKENS: Record<string, string> = {
-  LeftParen: '"("',
-  RightParen: '")"',
-  LeftBrace: '"{"',
-  RightBrace: '"}"',
-  Pipe: '"|"',
-  Plus: '"+"',
-  Minus: '"-"',
-  And: '"&"',
-  Equals: '"="',
-  Colon: '":"',
-  Identifier: 'a name',
-  Keyword: 'a keyword',
-  SyntheticSemicolon: 'the end of the line',
-  EOF: 'the end of the file',
-};
-
-function syntaxProblem(objection: string): Problem | undefined {
-  const [, line, column, reason] = /^parse error in `schema`, line (\d+), column (\d+): (.*)$/s.exec(objection) ?? [];
-  if (!reason) return undefined;
-  const at = { line: Number(line), column: Number(column) };
-  // Of a character that it does not know, SpiceDB says only the character.
-  if ([...reason].length === 1) return errorAt(at, `unexpected character ${quote(reason)}; remove it`);
-  const hint = /end of statement.*found: TokenType(Plus|Minus|And)$/.test(reason)
-    ? '; break a line after an operator, not before it'
-    : reason.includes('does not match regex')
-      ? '; a name has 3 to 64 of a-z, 0-9 and _, starts with a letter and does not end with _'
-      : '';
-  return errorAt(at, reason.replace(/TokenType(\w+)/g, (token, name: string) => TOKENS[name] ?? token) + hint);
-}
-
-/** An objection to the meaning has no position, but it quotes the names concerned. */
-function positionOfObjection(objection: string, { definitions }: SchemaModel): Position {
-  const type = /definition `(\w+)`/.exec(objection)?.[1] ?? /`(\w+)#/.exec(objection)?.[1];
-  const definition = definitions.get(type ?? '');
-  if (!definition) return TOP;
-  const named = [...objection.matchAll(/`(\w+)`|permissions: (\w+)/g)].map((match) => match[1] ?? match[2] ?? '');
-  const members = named.map((name) => definition.permissions.get(name) ?? definition.relations.get(name));
-  return members.find((member) => member !== undefined) ?? definition;
-}
-
-async function examine(text: string, scratches: Scratches): Promise<Validation> {
+async function examine(text: string, isExtension: boolean, scratches: Scratches): Promise<Validation> {
+  const failing = (message: string): Validation => ({ problems: [errorAt(TOP, message)] });
   if (Buffer.byteLength(text) > MAX_SCHEMA_BYTES)
-    return { problems: [errorAt(TOP, `the schema is over ${MAX_SCHEMA_BYTES / 1024} KiB; shorten it`)] };
+    return failing(`the ${isExtension ? 'extension' : 'schema'} is over ${MAX_SCHEMA_BYTES / 1024} KiB; shorten it`);
   const code = withoutComments(text);
-  if (code.trim() === '') return { problems: [errorAt(TOP, 'the schema is empty; start from `hallpass schema show`')] };
-  const operators = operatorProblems(code);
-  if (blocking(operators, true).length > 0) return { problems: operators };
-  const objection = await objectionTo(text, scratches);
-  const syntax = objection && syntaxProblem(objection);
+  if (code.trim() === '')
+    return failing(isExtension ? EMPTY_EXTENSION : 'the schema is empty; start from `hallpass schema show`');
+  // A schema that was written for a bare SpiceDB often relies on its precedence, and must work as an extension.
+  const shape = isExtension
+    ? [...countProblems(code), ...operatorProblems(code, 'note')]
+    : operatorProblems(code, 'warning');
+  if (blocking(shape, true).length > 0) return { problems: blocking(shape, true) };
+  // SpiceDB reads the author's own file first, so that a syntax error has the author's line and column.
+  const ofFile = await objectionTo(text, scratches);
+  const syntax = ofFile && syntaxProblem(ofFile);
   if (syntax) return { problems: [syntax] };
   try {
-    const model = new SchemaModel(text);
-    const refusal = objection === undefined ? undefined : errorAt(positionOfObjection(objection, model), objection);
-    return { model, problems: [...operators, ...meaningProblems(SchemaGraph.of(model), refusal)] };
+    const composition = isExtension ? composeExtension(text, bundledSchema()) : composeWhole(text);
+    const { model } = composition;
+    const objection = model.text === text ? ofFile : await objectionTo(model.text, scratches);
+    return { model, problems: [...shape, ...meaningProblems(composition, objection)] };
   } catch (error) {
     if (error instanceof SchemaSyntaxError) return { problems: [errorAt(error.position, error.reason)] };
     throw error;
   }
 }
 
-/** Everything that can be said against a schema without a tenant's data. */
-export async function validateSchema(text: string, scratches: Scratches): Promise<Validation> {
-  const { model, problems } = await examine(text, scratches);
+function concluded({ model, problems }: Validation): Validation {
   problems.sort((a, b) => a.line - b.line || a.column - b.column);
   return { problems, model: blocking(problems, true).length > 0 ? undefined : model };
+}
+
+/** Everything that can be said against a whole schema without a tenant's data. */
+export async function validateSchema(text: string, scratches: Scratches): Promise<Validation> {
+  return concluded(await examine(text, false, scratches));
+}
+
+/** The same for an extension of this release's bundled schema. */
+export async function validateExtension(text: string, scratches: Scratches): Promise<Validation> {
+  return concluded(await examine(text, true, scratches));
 }

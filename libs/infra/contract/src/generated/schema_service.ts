@@ -13,9 +13,12 @@ export interface GetSchemaRequest {
 export interface GetSchemaResponse {
   /** Rises by one with every change. */
   version: number;
-  /** `bundled` came with a release; `applied` came from an author, and no release replaces it. */
+  /**
+   * `bundled` came with a release. `extended` is an author's extension, laid over the bundled schema. `applied` is an
+   * author's whole schema, which no release replaces.
+   */
   origin: string;
-  /** In SpiceDB's schema language. */
+  /** The whole schema, in SpiceDB's schema language: as its author wrote it if `applied`, and composed if `extended`. */
   text: string;
   /** The types that have a permission to ask about, in the schema's order. */
   resourceTypes: ResourceType[];
@@ -23,6 +26,12 @@ export interface GetSchemaResponse {
   subjectTypes: string[];
   /** A release has changed the bundled schema since this one was applied. */
   bundledChanged: boolean;
+  /** The extension as its author wrote it; empty if there is none. */
+  extension: string;
+  /** What SpiceDB holds, if that differs from `text`: Hallpass declares the relations that it writes and a whole schema lacks. */
+  composedText: string;
+  /** Why the extension does not fit this release's bundled schema, each with its line and column. Empty if it does. */
+  extensionProblems: string[];
 }
 
 export interface ResourceType {
@@ -44,7 +53,7 @@ export interface ResourcePermission {
 export interface DiffSchemaRequest {
   /** Whose data to compare on. Without it, only the definitions and the platform are compared. */
   tenant: string;
-  /** The proposed schema. */
+  /** The proposed whole schema. Give this or `extension`. */
   text: string;
   /** What messages call the text. */
   fileName: string;
@@ -52,6 +61,8 @@ export interface DiffSchemaRequest {
   sample: number;
   /** Compares every resource, however many there are. */
   all: boolean;
+  /** The proposed extension of the bundled schema. */
+  extension: string;
 }
 
 /** The first message has the plan. Each later one has a change or progress. */
@@ -69,7 +80,7 @@ export interface DiffPlan {
   definitions: DefinitionChange[];
   /** The types with a permission that reads something changed. No other permission can have changed. */
   scopes: DiffScope[];
-  /** What ApplySchema would warn of. */
+  /** What ApplySchema would warn of, and the data in any tenant for which it would refuse. */
   warnings: string[];
 }
 
@@ -102,6 +113,7 @@ export interface HolderChange {
 }
 
 export interface ApplySchemaRequest {
+  /** A whole schema. Give this or `extension`. */
   text: string;
   /** What messages call the text. */
   fileName: string;
@@ -109,6 +121,8 @@ export interface ApplySchemaRequest {
   acceptWarnings: boolean;
   /** Refuses unless this version is in force; 0 for any. */
   ifVersion: number;
+  /** An extension to lay over the bundled schema. It replaces the extension or whole schema in force. */
+  extension: string;
 }
 
 export interface ApplySchemaResponse {

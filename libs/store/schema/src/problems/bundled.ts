@@ -1,12 +1,12 @@
 import { refused } from '#libs/shared/kernel';
-import { SchemaGraph } from '../graph.js';
-import { SchemaModel, SchemaSyntaxError } from '../model.js';
+import { composeWhole } from '../compose/whole.js';
+import { SchemaSyntaxError } from '../position.js';
 import { meaningProblems } from './meaning.js';
 import { blocking, errorAt, formatProblem, type Problem } from './problem.js';
 
 function problemsOf(text: string): Problem[] {
   try {
-    return meaningProblems(SchemaGraph.of(new SchemaModel(text)));
+    return meaningProblems(composeWhole(text));
   } catch (error) {
     if (error instanceof SchemaSyntaxError)
       return [errorAt(error.position, 'a syntax error, here or before; see `hallpass schema validate`')];
@@ -18,7 +18,7 @@ function problemsOf(text: string): Problem[] {
  * A start adopts the bundled file, which an author may have edited in place, and SpiceDB would take a misspelt
  * exclusion as excluding nobody. Throws if the file has errors, and otherwise gives its warnings.
  */
-export function vetBundled(file: string, text: string): string[] {
+export function validateBundled(file: string, text: string): string[] {
   const problems = problemsOf(text);
   const errors = blocking(problems, true).map((problem) => formatProblem(file, problem));
   if (errors.length > 0)

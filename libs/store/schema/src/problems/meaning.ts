@@ -1,15 +1,43 @@
-import type { SchemaGraph } from '../graph.js';
+import type { Composition } from '../compose/composition.js';
+import { SchemaGraph } from '../graph.js';
+import { memberOf } from '../model.js';
 import { lacksOf } from '../needs.js';
+import type { Position } from '../position.js';
 import { leakProblems } from './leaks.js';
 import { nameProblems } from './names.js';
 import { blocking, errorAt, type Problem, TOP } from './problem.js';
 
-/** What is wrong with a schema that parses. `objection` is SpiceDB's own, if it was asked and had one. */
-export function meaningProblems(graph: SchemaGraph, objection?: Problem): Problem[] {
-  const names = nameProblems(graph);
-  const lacks = lacksOf(graph.model).map(({ position = TOP, message }) => errorAt(position, message));
+/** SpiceDB's objection to a schema's meaning has no position, but it quotes the names concerned. */
+export function objectionProblem(objection: string, { model, locate }: Composition): Problem {
+  const types = [...objection.matchAll(/definition `([\w/]+)`|`([\w/]+)#/g)].map((match) => match[1] ?? match[2] ?? '');
+  const names = [...objection.matchAll(/[`#](\w+)(?=`)|permissions: ([\w, ]+)/g)].flatMap((match) =>
+    (match[1] ?? match[2] ?? '').split(', '),
+  );
+  const definitions = types.map((type) => model.definitions.get(type));
+  const members = definitions.flatMap((definition) => names.map((name) => memberOf(definition, name)));
+  const places = [...members, ...definitions].map((it): Position | undefined => it && locate(it));
+  return errorAt(places.find((place) => place !== undefined) ?? TOP, objection);
+}
+
+/**
+ * What is wrong with a schema that parses, at positions in the author's file. `objection` is SpiceDB's own to the
+ * composed text, if it was asked and had one.
+ */
+export function meaningProblems(composition: Composition, objection?: string): Problem[] {
+  const { model, problems, locate } = composition;
+  if (blocking(problems, true).length > 0) return [...problems];
+  // A warning about text that the author did not write is not theirs to mend.
+  const located = (found: readonly Problem[]): Problem[] =>
+    found.flatMap((problem) => {
+      const position = locate(problem);
+      return position || problem.severity === 'error' ? [{ ...problem, ...(position ?? TOP) }] : [];
+    });
+  const graph = SchemaGraph.of(model);
+  const names = located(nameProblems(graph));
+  const lacks = located(lacksOf(model).map(({ position = TOP, message }) => errorAt(position, message)));
+  const found = [...problems, ...names, ...lacks];
   // What is wrong with a schema that does not compile says little about the one that will.
-  if (blocking(names, true).length > 0) return [...names, ...lacks];
-  if (objection) return [objection, ...names, ...lacks];
-  return [...names, ...lacks, ...leakProblems(graph)];
+  if (blocking(names, true).length > 0) return found;
+  if (objection !== undefined) return [objectionProblem(objection, composition), ...found];
+  return [...found, ...located(leakProblems(graph))];
 }

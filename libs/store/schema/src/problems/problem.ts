@@ -1,8 +1,8 @@
-import type { Position } from '../model.js';
+import type { Position } from '../position.js';
 
 export interface Problem extends Position {
-  /** An error keeps a schema from being applied. A warning does too, until the author accepts it. */
-  readonly severity: 'error' | 'warning';
+  /** An error keeps a schema from being applied. A warning does too, until the author accepts it. A note never does. */
+  readonly severity: 'error' | 'warning' | 'note';
   readonly message: string;
 }
 
@@ -14,6 +14,10 @@ export function errorAt({ line, column }: Position, message: string): Problem {
 
 export function warningAt(position: Position, message: string): Problem {
   return { ...errorAt(position, message), severity: 'warning' };
+}
+
+export function noteAt(position: Position, message: string): Problem {
+  return { ...errorAt(position, message), severity: 'note' };
 }
 
 export function positionAt(text: string, offset: number): Position {
@@ -28,5 +32,5 @@ export function formatProblem(file: string, { line, column, severity, message }:
 
 /** The problems that stand in the way of applying a schema. */
 export function blocking(problems: readonly Problem[], acceptWarnings: boolean): Problem[] {
-  return problems.filter(({ severity }) => severity === 'error' || !acceptWarnings);
+  return problems.filter(({ severity }) => severity === 'error' || (severity === 'warning' && !acceptWarnings));
 }

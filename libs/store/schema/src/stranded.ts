@@ -1,0 +1,108 @@
+import type { Sql } from '#libs/infra/database';
+import { refused } from '#libs/shared/kernel';
+import { nodeOf } from './graph.js';
+import { type Definition, kindOfRelation, type Relation, type SchemaModel } from './model.js';
+import { spellSubject } from './spell.js';
+
+/** An error's message travels in a gRPC trailer, which is small. */
+const LINES_SHOWN = 8;
+const TENANTS_SHOWN = 3;
+
+/** How many relationships of one relation have one kind of subject, in one tenant. */
+interface Usage {
+  readonly tenant: string;
+  readonly relation: string;
+  /** As a schema spells it. */
+  readonly subject: string;
+  readonly count: number;
+}
+
+// A row is `type:id#relation@type:id`, with `#relation` after a subject set. No id holds a `#`, `@` or `:`.
+const USAGE = `
+  SELECT h.tenant, r.* FROM heads h, LATERAL (
+    SELECT split_part(split_part(tuple, '@', 1), '#', 2) AS relation,
+      regexp_replace(split_part(tuple, '@', 2), ':[^#*]+', '') AS subject, count(*) AS count
+    FROM relationships WHERE tenant = h.tenant AND tuple >= $1::text || ':' AND tuple < $1::text || ';' GROUP BY 1, 2
+  ) r ORDER BY h.tenant`;
+
+/** Something that a change takes away. */
+interface Loss {
+  readonly what: string;
+  readonly holds: (usage: Usage) => boolean;
+  readonly unit: string;
+  readonly wayOut: string;
+}
+
+const WAYS_OUT = {
+  relation: 'remove them with RemoveRelation',
+  flag: 'clear them with SetFlag',
+  status: 'give them another status with ChangeResourceStatus, or delete them',
+};
+
+function lossesOfRelation(type: string, before: Relation, after: Relation | undefined): Loss[] {
+  const { name } = before;
+  const [node, kind] = [nodeOf(type, name), kindOfRelation(before)];
+  const wayOut = name === 'parent' ? 'move or delete those resources' : WAYS_OUT[kind];
+  const unit = kind === 'relation' ? 'relationship' : 'resource';
+  const isSet = ({ relation, subject }: Usage): boolean => relation === name && subject === 'user:*';
+  const losses: Loss[] = [];
+  if (!after) {
+    // A flag that admits guests is two relationships on one resource.
+    const holds = ({ relation, subject }: Usage): boolean =>
+      relation === name && (kind === 'relation' || subject !== 'guest:*');
+    return [{ what: `drops the ${kind} ${node}`, holds, unit, wayOut }];
+  }
+  const next = kindOfRelation(after);
+  if (kind !== 'relation' && next !== 'relation' && kind !== next)
+    losses.push({ what: `turns the ${kind} ${node} into a ${next}`, holds: isSet, unit, wayOut });
+  const kept = after.subjects.map(spellSubject);
+  for (const subject of before.subjects.map(spellSubject).filter((it) => !kept.includes(it))) {
+    const holds = (usage: Usage): boolean => usage.relation === name && usage.subject === subject;
+    losses.push({ what: `drops the subject ${subject} of ${node}`, holds, unit, wayOut });
+  }
+  return losses;
+}
+
+function lossesOfType(before: Definition, after: Definition | undefined): Loss[] {
+  if (!after) {
+    const holds = ({ relation }: Usage): boolean => relation === 'tenant';
+    return [
+      { what: `drops the type ${before.name}`, holds, unit: 'resource', wayOut: 'delete them with DeleteResource' },
+    ];
+  }
+  // A user's tenant comes and goes with their own relations, which are reported themselves.
+  return [...before.relations.values()]
+    .filter(({ name }) => nodeOf(before.name, name) !== 'user#tenant')
+    .flatMap((relation) => lossesOfRelation(before.name, relation, after.relations.get(relation.name)));
+}
+
+function describe({ what, unit, wayOut }: Loss, usages: readonly Usage[]): string {
+  const count = usages.reduce((sum, usage) => sum + usage.count, 0);
+  const tenants = [...new Set(usages.map(({ tenant }) => tenant))];
+  const more = tenants.length > TENANTS_SHOWN ? ` and ${tenants.length - TENANTS_SHOWN} more` : '';
+  const where = `${tenants.length === 1 ? 'tenant' : 'tenants'} ${tenants.slice(0, TENANTS_SHOWN).join(', ')}${more}`;
+  return `the schema ${what}, which still has ${count} ${unit}${count === 1 ? '' : 's'} in ${where}; keep it, or first ${wayOut}`;
+}
+
+/** Says what data a change of the schema would leave without a place, each with its count and the way out. */
+export async function strandedBy(sql: Sql, before: SchemaModel, after: SchemaModel): Promise<string[]> {
+  const lines: string[] = [];
+  for (const definition of before.definitions.values()) {
+    const losses = lossesOfType(definition, after.definitions.get(definition.name));
+    const usages = losses.length > 0 ? await sql.query<Usage>(USAGE, [definition.name]) : [];
+    for (const loss of losses) {
+      const held = usages.filter(loss.holds);
+      if (held.length > 0) lines.push(describe(loss, held));
+    }
+  }
+  return lines;
+}
+
+export async function refuseToStrand(sql: Sql, before: SchemaModel, after: SchemaModel): Promise<void> {
+  const lines = await strandedBy(sql, before, after);
+  const more = lines.length > LINES_SHOWN ? [`and ${lines.length - LINES_SHOWN} more`] : [];
+  if (lines.length > 0)
+    throw refused(
+      [...lines.slice(0, LINES_SHOWN), ...more, 'That data would be stranded. Nothing was changed.'].join('\n'),
+    );
+}
