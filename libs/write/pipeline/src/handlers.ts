@@ -2,9 +2,9 @@ import type { Type } from '@nestjs/common';
 import { CommandHandler, type ICommandHandler } from '@nestjs/cqrs';
 import type { CommandType, DomainCommand, Draft } from '#libs/policy/domain';
 
-// What the CommandBus is there for: it finds each command's handler by its class, so every decision passes one place
-// where Nest's tools can observe it, and a command that needs an injected service can get a handler of its own. It
-// guards nothing. Validation, the actor's permissions and the transaction are the Pipeline's, around the bus.
+// What the CommandBus is there for: it takes each command to its handler by its class, and is the one place where a
+// Nest module can subscribe to every command that is decided. It guards nothing, and a command on it may still be
+// refused. Validation, the actor's permissions and the transaction are the Pipeline's, around the bus.
 
 // The bus hands a handler nothing but the command, so each command's draft is looked up here.
 const drafts = new WeakMap<DomainCommand, Draft>();
