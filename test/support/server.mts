@@ -17,6 +17,8 @@ export interface CliOptions {
   env?: Settings;
   input?: string | Uint8Array;
   cwd?: string;
+  /** The entry point of another copy of the package than this checkout. */
+  bin?: string;
 }
 
 export interface Output {
@@ -81,8 +83,8 @@ export function freshDataFolder(): string {
 }
 
 /** Starts the command line without waiting for it. `done` gives its exit code and output. */
-export function startCli(args: string[], { env = {}, input, cwd }: CliOptions = {}): RunningCli {
-  const child = spawn(process.execPath, [BIN, ...args], { env: environment(env), cwd });
+export function startCli(args: string[], { env = {}, input, cwd, bin = BIN }: CliOptions = {}): RunningCli {
+  const child = spawn(process.execPath, [bin, ...args], { env: environment(env), cwd });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text: string) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text: string) => (output.stderr += text));
@@ -98,7 +100,8 @@ export function cli(args: string[], options?: CliOptions): Promise<CliResult> {
 export async function launch({
   args = [],
   env = {},
-}: { args?: string[]; env?: Settings } = {}): Promise<RunningServer> {
+  bin,
+}: { args?: string[]; env?: Settings; bin?: string } = {}): Promise<RunningServer> {
   const settings = {
     HALLPASS_API_KEY: randomBytes(16).toString('hex'),
     HALLPASS_HTTP_PORT: '0',
@@ -106,7 +109,7 @@ export async function launch({
     ...env,
     HALLPASS_DATA_DIR: env.HALLPASS_DATA_DIR ?? (env.HALLPASS_DATABASE_URL ? scratchFolder() : freshDataFolder()),
   };
-  const { child, output, done } = startCli(['serve', ...args], { env: settings });
+  const { child, output, done } = startCli(['serve', ...args], { env: settings, bin });
   const [, grpcAddress = '', url = ''] = await new Promise<string[]>((resolve, reject) => {
     child.stdout.on('data', () => {
       const ready = /gRPC on (\S+), HTTP on (\S+)\n/.exec(output.stdout);
@@ -128,8 +131,9 @@ export async function launch({
     output,
     stop: () => end('SIGTERM'),
     kill: () => end('SIGKILL'),
-    restart: (changes = {}) => launch({ args, env: { ...settings, ...ports, ...changes } }),
-    cli: (words, options = {}) => cli(words, { ...options, env: { ...settings, HALLPASS_URL: url, ...options.env } }),
+    restart: (changes = {}) => launch({ args, bin, env: { ...settings, ...ports, ...changes } }),
+    cli: (words, options = {}) =>
+      cli(words, { bin, ...options, env: { ...settings, HALLPASS_URL: url, ...options.env } }),
   };
 }
 

@@ -7,6 +7,7 @@ import { describeDefinitions } from './changes.js';
 import { readSchemaFile } from './files.js';
 
 export interface DiffOptions extends CommonOptions {
+  readonly extension?: string;
   readonly sample?: number;
   readonly all?: boolean;
 }
@@ -35,7 +36,7 @@ function describeChange({ resource, permission, gained, lost }: HolderChange): s
 
 export async function diff(path: string | undefined, options: DiffOptions): Promise<void> {
   const { tenant, sample, all, json } = options;
-  const request = { ...(await readSchemaFile(path)), tenant, sample, all };
+  const request = { ...(await readSchemaFile(path, options.extension)), tenant, sample, all };
   const say = (lines: string[]): void => {
     if (!json) print({}, undefined, () => lines.join('\n'));
   };

@@ -12,8 +12,31 @@ export const SCENARIO_FOLDER = join('spicedb', 'scenarios');
 /** The path in the working folder if it is there, else in the package. */
 export const hereOrBundled = (path: string): string => (existsSync(path) ? path : packageFile(path));
 
-export async function readSchemaFile(path = hereOrBundled(SCHEMA_FILE)): Promise<{ text: string; fileName: string }> {
-  return { text: await readTextFile(path, MAX_FILE_BYTES), fileName: path === '-' ? 'stdin' : path };
+/** A file as ApplySchema and DiffSchema take it: one of `text` and `extension` is empty. */
+export interface SchemaFile {
+  readonly text: string;
+  readonly extension: string;
+  readonly fileName: string;
+}
+
+const nameOf = (path: string): string => (path === '-' ? 'stdin' : path);
+
+/** Reads the extension if one is named, and else the whole schema at `path` or `fallback`. */
+export async function readSchemaFile(
+  path: string | undefined,
+  extension?: string,
+  fallback = hereOrBundled(SCHEMA_FILE),
+): Promise<SchemaFile> {
+  if (extension === undefined)
+    return {
+      text: await readTextFile(path ?? fallback, MAX_FILE_BYTES),
+      extension: '',
+      fileName: nameOf(path ?? fallback),
+    };
+  if (path !== undefined)
+    throw invalid(`give the whole schema ${path} or --extension, not both: an extension lies over the bundled schema`);
+  // An empty field would say that there is no extension, and the error would then speak of a whole schema.
+  return { text: '', extension: (await readTextFile(extension, MAX_FILE_BYTES)) || '\n', fileName: nameOf(extension) };
 }
 
 /** A file itself, or the YAML files in and below a folder. */

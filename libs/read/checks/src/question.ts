@@ -1,7 +1,7 @@
 import { ANY_GUEST } from '#libs/policy/domain';
 import { invalid, parseId, parsePairId, PLATFORM_STREAM, quote, ref, splitRef, suggest } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
-import { type Definition, type SchemaModel, SUBJECT_TYPES } from '#libs/store/schema';
+import { type Definition, renamed, type SchemaModel, SUBJECT_TYPES } from '#libs/store/schema';
 import { type Caller, requireUnbound } from '#libs/infra/transport';
 
 /** A valid check, in the caller's ids and the schema's names. */
@@ -56,7 +56,9 @@ export class QuestionParser {
   }
 
   permission({ name: type, api }: Definition, permission: string): string {
-    const name = api.has(permission) ? permission : (policy.aliasOf(type, permission) ?? permission);
+    // An applied schema's permission is renamed in SpiceDB if a later release writes a relation of its name.
+    const names = [permission, policy.aliasOf(type, permission) ?? permission, renamed(permission)];
+    const name = names.find((it) => api.has(it)) ?? names[1] ?? permission;
     if (!api.has(name))
       throw invalid(`permission ${quote(permission)} is unknown on ${type}; ${suggest(name, api.keys())}`);
     return name;

@@ -100,8 +100,10 @@ export function memberOf(definition: Definition | undefined, name: string): Rela
   return definition?.relations.get(name) ?? definition?.permissions.get(name);
 }
 
+export const hasStatusComment = ({ comment = '' }: Relation): boolean => /^status:/i.test(comment);
+
 /** A flag admits `user:*`. A status is a flag whose doc comment begins `status:`. */
-export function kindOfRelation({ subjects, comment }: Relation): 'relation' | 'flag' | 'status' {
-  if (!subjects.some(({ path, wildcard }) => wildcard && path === 'user')) return 'relation';
-  return /^status:/i.test(comment ?? '') ? 'status' : 'flag';
+export function kindOfRelation(relation: Relation): 'relation' | 'flag' | 'status' {
+  if (!relation.subjects.some(({ path, wildcard }) => wildcard && path === 'user')) return 'relation';
+  return hasStatusComment(relation) ? 'status' : 'flag';
 }

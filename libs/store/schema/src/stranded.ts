@@ -33,34 +33,46 @@ interface Loss {
   readonly wayOut: string;
 }
 
-const WAYS_OUT = {
-  relation: 'remove them with RemoveRelation',
-  flag: 'clear them with SetFlag',
-  status: 'give them another status with ChangeResourceStatus, or delete them',
-};
-
 function lossesOfRelation(type: string, before: Relation, after: Relation | undefined): Loss[] {
   const { name } = before;
   const [node, kind] = [nodeOf(type, name), kindOfRelation(before)];
-  const wayOut = name === 'parent' ? 'move or delete those resources' : WAYS_OUT[kind];
-  const unit = kind === 'relation' ? 'relationship' : 'resource';
-  const isSet = ({ relation, subject }: Usage): boolean => relation === name && subject === 'user:*';
-  const losses: Loss[] = [];
+  const ofSubjects = (what: string, subjects: readonly string[]): Loss => ({
+    what,
+    holds: (usage) => usage.relation === name && subjects.includes(usage.subject),
+    unit: 'relationship',
+    wayOut: name === 'parent' ? 'move or delete those resources' : 'remove them with RemoveRelation',
+  });
+  const ofWildcard = (what: string, wildcard = 'user:*'): Loss => ({
+    ...ofSubjects(what, [wildcard]),
+    unit: 'resource',
+    wayOut:
+      kind === 'status'
+        ? 'give them another status with ChangeResourceStatus, or delete them'
+        : 'clear the flag on them with SetFlag',
+  });
+  const subjects = before.subjects.map(spellSubject);
+  const isWildcard = (subject: string): boolean => subject.endsWith(':*');
   if (!after) {
-    // A flag that admits guests is two relationships on one resource.
-    const holds = ({ relation, subject }: Usage): boolean =>
-      relation === name && (kind === 'relation' || subject !== 'guest:*');
-    return [{ what: `drops the ${kind} ${node}`, holds, unit, wayOut }];
+    const what = `drops the ${kind} ${node}`;
+    return [
+      ofSubjects(
+        what,
+        subjects.filter((it) => !isWildcard(it)),
+      ),
+      ofWildcard(what),
+    ];
   }
-  const next = kindOfRelation(after);
-  if (kind !== 'relation' && next !== 'relation' && kind !== next)
-    losses.push({ what: `turns the ${kind} ${node} into a ${next}`, holds: isSet, unit, wayOut });
-  const kept = after.subjects.map(spellSubject);
-  for (const subject of before.subjects.map(spellSubject).filter((it) => !kept.includes(it))) {
-    const holds = (usage: Usage): boolean => usage.relation === name && usage.subject === subject;
-    losses.push({ what: `drops the subject ${subject} of ${node}`, holds, unit, wayOut });
-  }
-  return losses;
+  const [next, kept] = [kindOfRelation(after), after.subjects.map(spellSubject)];
+  const turns = kind !== 'relation' && next !== 'relation' && kind !== next;
+  return [
+    ...(turns ? [ofWildcard(`turns the ${kind} ${node} into a ${next}`)] : []),
+    ...subjects
+      .filter((subject) => !kept.includes(subject))
+      .map((subject) => {
+        const what = `drops the subject ${subject} of ${node}`;
+        return isWildcard(subject) ? ofWildcard(what, subject) : ofSubjects(what, [subject]);
+      }),
+  ];
 }
 
 function lossesOfType(before: Definition, after: Definition | undefined): Loss[] {

@@ -1,6 +1,7 @@
 import type { DefinitionChange } from '#libs/infra/contract';
 import {
   type Definition,
+  kindOfRelation,
   nodeOf,
   SchemaGraph,
   type SchemaModel,
@@ -12,8 +13,12 @@ import {
 function declarationsOf(definition: Definition | undefined): Map<string, string> {
   if (!definition) return new Map();
   const declarations = new Map([['', `definition ${definition.name}`]]);
-  for (const { name, subjects } of definition.relations.values())
-    declarations.set(name, `relation ${name}: ${subjects.map(spellSubject).join(' | ')}`);
+  for (const relation of definition.relations.values()) {
+    // Only a comment tells a status from a flag.
+    const label = kindOfRelation(relation) === 'status' ? ' // status' : '';
+    const { name, subjects } = relation;
+    declarations.set(name, `relation ${name}: ${subjects.map(spellSubject).join(' | ')}${label}`);
+  }
   for (const { name, expression } of definition.permissions.values())
     declarations.set(name, `permission ${name} = ${spellExpression(expression)}`);
   return declarations;

@@ -38,6 +38,7 @@ class Run {
   constructor(
     model: SchemaModel,
     private readonly stage: Stage,
+    private readonly writtenFor: SchemaModel,
   ) {
     this.parse = new QuestionParser(model, SCENARIO_TENANT, { keyId: 'test', scopes: ['admin'] });
   }
@@ -84,7 +85,10 @@ class Run {
     const { resource, definition } = this.parse.resource(expectation.resource);
     if (!this.stage.resources.has(resource))
       throw invalid(`no command has made ${quote(resource)}; ${suggest(resource, this.stage.resources)}`);
-    const permissions = [...definition.api.keys()].filter((name) => !only || only.includes(name));
+    const stated = this.writtenFor.definitions.get(definition.name)?.api;
+    const permissions = [...definition.api.keys()].filter(
+      (name) => stated?.has(name) && (!only || only.includes(name)),
+    );
     if (permissions.length === 0)
       throw invalid(
         `"only" names no permission that ${definition.name} has in this schema; ${suggest(only?.[0] ?? '', definition.api.keys())}`,
@@ -143,13 +147,17 @@ class Run {
   }
 }
 
-/** Runs a scenario under a valid schema. On each resource that a step names, whatever it does not state must be denied. */
+/**
+ * Runs a scenario under a valid schema. On each resource that a step names, whatever it does not state must be denied.
+ * A scenario that was written for another schema, `writtenFor`, says nothing of the permissions which that one lacks.
+ */
 export async function runScenario(
   { file, name, steps }: Scenario,
   model: SchemaModel,
   scratches: Scratches,
+  writtenFor = model,
 ): Promise<ScenarioResult> {
-  const run = new Run(model, await Stage.open(model, scratches));
+  const run = new Run(model, await Stage.open(model, scratches), writtenFor);
   for (const step of steps) if (!(await run.take(step))) break;
   return { file, name, checks: run.checks, failures: run.failures };
 }

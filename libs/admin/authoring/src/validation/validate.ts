@@ -40,6 +40,18 @@ async function objectionTo(text: string, scratches: Scratches): Promise<string |
   }
 }
 
+/** Taking one kind of file for the other would draw hundreds of errors, none of which says so. */
+function mistakenKind(code: string, isExtension: boolean): string | undefined {
+  const defined = ['tenant', 'log_position', 'projection'].filter((type) =>
+    new RegExp(`\\bdefinition\\s+${type}\\b`).test(code),
+  );
+  if (isExtension && defined.length === 3)
+    return 'this is a whole schema, not an extension; give it without --extension';
+  if (!isExtension && defined.every((type) => type === 'tenant'))
+    return 'this is not a whole schema; if it is an extension, give it with --extension';
+  return undefined;
+}
+
 async function examine(text: string, isExtension: boolean, scratches: Scratches): Promise<Validation> {
   const failing = (message: string): Validation => ({ problems: [errorAt(TOP, message)] });
   if (Buffer.byteLength(text) > MAX_SCHEMA_BYTES)
@@ -47,6 +59,8 @@ async function examine(text: string, isExtension: boolean, scratches: Scratches)
   const code = withoutComments(text);
   if (code.trim() === '')
     return failing(isExtension ? EMPTY_EXTENSION : 'the schema is empty; start from `hallpass schema show`');
+  const mistaken = mistakenKind(code, isExtension);
+  if (mistaken) return failing(mistaken);
   // A schema that was written for a bare SpiceDB often relies on its precedence, and must work as an extension.
   const shape = isExtension
     ? [...countProblems(code), ...operatorProblems(code, 'note')]

@@ -1,5 +1,12 @@
 import { nodeOf } from '../graph.js';
-import { type Definition, kindOfRelation, type Permission, type Relation, type SchemaModel } from '../model.js';
+import {
+  type Definition,
+  hasStatusComment,
+  kindOfRelation,
+  type Permission,
+  type Relation,
+  type SchemaModel,
+} from '../model.js';
 import { CLOSED_TYPES } from '../needs.js';
 import { errorAt, type Problem, warningAt } from '../problems/problem.js';
 import { hasPlainTenant } from './declare.js';
@@ -24,6 +31,8 @@ function clashWith(bundled: Definition, member: Relation | Permission): string |
   if (!('subjects' in member)) return undefined;
   if (bundled.permissions.has(name))
     return `${node} is a bundled permission, which only a permission can replace; choose another name`;
+  if (name === 'parent')
+    return `only an own type has a parent that commands fill, so ${node} would stay empty; choose another name`;
   const isStatus = (relation: Relation): boolean => kindOfRelation(relation) === 'status';
   if (isStatus(member) && [...bundled.relations.values()].some(isStatus))
     return `${type} has statuses already, and takes no more; to make ${name} a flag, take "status:" out of its comment`;
@@ -39,7 +48,7 @@ function problemsOfMember(definition: Definition, member: Relation | Permission,
   const problems = member.subjects
     .filter(({ path }) => BOOKKEEPING.has(path))
     .map(({ path, range }) => errorAt(range.startIndex, `${path} is Hallpass's bookkeeping, and cannot be a subject`));
-  if (member.comment?.startsWith('status:') && kindOfRelation(member) !== 'status')
+  if (hasStatusComment(member) && kindOfRelation(member) !== 'status')
     problems.push(warningAt(member, `${member.name} is no status, because it does not admit user:*`));
   return problems;
 }
