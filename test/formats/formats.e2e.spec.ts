@@ -4,53 +4,7 @@ import { join } from 'node:path';
 import { extract } from 'tar';
 import { DATA_FOLDER_POSTGRES, migrate, PgliteDatabase } from '#libs/infra/database';
 import { freshDataFolder, launch, scratchFolder } from '../support/server.mjs';
-import { cmd, register, TestTenant } from '../support/tenant.js';
-
-const fixture = (name: string) => join('test/formats/v1', name);
-
-async function expectVersion1(server): Promise<void> {
-  const demo = new TestTenant('demo', server);
-  const token = readFileSync(fixture('token.txt'), 'utf8').trim();
-  const viewers = await demo.call('/v1/lookup/subjects', {
-    resource: 'course:algebra',
-    permission: 'view',
-    atLeast: token,
-  });
-  expect(viewers.subjects).toEqual(VIEWERS);
-  expect(await demo.allowed('user:ada', 'view', 'course:topology')).toBe(false);
-  expect(await demo.resources('user:tomas', 'view_student_data', 'module_student')).toEqual(STUDENTS);
-  expect(await demo.allowed('system_admin:ops', 'administer', demo.ref)).toBe(true);
-
-  const { events } = await demo.call('/v1/events', { filter: { actor: 'user:rosa' } });
-  expect(events).toMatchObject([{ type: 'UserDeactivated', data: { user: 'ben' } }]);
-  const retried = await demo.call('/v1/commands', { idempotencyKey: 'enrol-1', commands: register('名01') });
-  expect(retried).toEqual({ token, visible: true, events: 1 });
-  expect((await new TestTenant('', server).call('/v1/keys/list')).keys).toMatchObject([
-    { name: 'gradebook', scopes: ['check', 'command'], tenant: 'demo', revokeTime: '' },
-    { name: 'retired', scopes: ['sync'], tenant: '', revokeTime: expect.stringMatching(/Z$/) },
-  ]);
-  expect(await new TestTenant('closed', server).outcome(undefined, cmd('CreateTenant', { admin: 'a' }))).toBe(
-    'ALREADY_EXISTS',
-  );
-
-  const [letter, ...more] = (await demo.call('/v1/dead-letters/list')).deadLetters;
-  expect([letter, more]).toMatchObject([{ type: 'CourseRoleAssigned', eventId: '7', origin: '3:41' }, []]);
-  await demo.given(cmd('CreateCourse', { course: 'knots' }));
-  const redrive = async (force: boolean) => [
-    (await demo.call('/v1/dead-letters/redrive', { ids: [letter.id], force })).results[0].outcome,
-    await demo.allowed('user:ada', 'edit', 'course:knots'),
-  ];
-  expect(await redrive(false)).toEqual(['held', false]);
-  expect(await redrive(true)).toEqual(['applied', true]);
-
-  await demo.as('user:rosa', cmd('ReactivateUser', { user: 'ben' }));
-  expect(await demo.allowed('user:ben', 'view', 'course:algebra')).toBe(true);
-  expect(await server.cli(['verify'])).toMatchObject({ code: 0 });
-}
-
-// Not Ben or Dev, who are deactivated.
-const VIEWERS = ['ada', 'carlos', 'cleo', 'olga', 'priya'].map((user) => `user:${user}`);
-const STUDENTS = ['module_student:calculus/ada', 'module_student:calculus/ben'];
+import { expectVersion1, fixture } from './version-1.js';
 
 test('a backup of format version 1 restores', async () => {
   const server = await launch();

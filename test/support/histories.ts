@@ -66,11 +66,14 @@ export interface PlanOptions {
 export function plans({ length = 150, areas }: PlanOptions = {}): fc.Arbitrary<Plan> {
   // Beside chosen areas the directory, which has the most commands, stays in the background.
   const shareOf = (area: string) => (!areas ? 1 : areas.includes(area) ? 5 : area === 'directory' ? 1 : 0);
-  const names = policy.areas.flatMap((area) =>
-    Policy.commandsOf(area)
-      .filter(({ level }) => !level)
-      .flatMap((type) => Array<string>(shareOf(area.name) * weightOf(type)).fill(type.name)),
-  );
+  // Commands on own types need a schema to draw their names from, and have histories of their own.
+  const names = policy.areas
+    .filter(({ name }) => name !== 'own-types')
+    .flatMap((area) =>
+      Policy.commandsOf(area)
+        .filter(({ level }) => !level)
+        .flatMap((type) => Array<string>(shareOf(area.name) * weightOf(type)).fill(type.name)),
+    );
   const step = fc.record({ type: fc.constantFrom(...names), dice: fc.integer() });
   return fc.noBias(fc.array(fc.noShrink(step), { maxLength: length, size: 'max' }));
 }

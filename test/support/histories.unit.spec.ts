@@ -1,4 +1,6 @@
 import { policy } from '#libs/policy/bundled';
+import { Policy } from '#libs/policy/domain';
+import { ownTypes } from '#libs/policy/own-types';
 import { batchesOf, type History, sampleHistory } from './histories.js';
 import { MemoryLog } from './memory-log.js';
 
@@ -12,11 +14,10 @@ describe('random histories', () => {
   it('record every event that a living tenant can have', () => {
     const events = histories.flatMap(({ log }) => log.events.flatMap((event) => [event, ...(event.derived ?? [])]));
     const seen = new Set(events.map(({ type }) => type));
-    expect([...policy.events.keys()].filter((type) => !seen.has(type))).toEqual([
-      'SystemAdminAppointed',
-      'SystemAdminDismissed',
-      'TenantDeleted',
-    ]);
+    const own = Policy.factsOf(ownTypes);
+    expect(
+      [...policy.events].filter(([type, fact]) => !seen.has(type) && !own.includes(fact)).map(([type]) => type),
+    ).toEqual(['SystemAdminAppointed', 'SystemAdminDismissed', 'TenantDeleted']);
   });
 
   it('create ids again after deleting them', () => {

@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { splitRef } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
+import { Policy } from '#libs/policy/domain';
+import { ownTypes } from '#libs/policy/own-types';
 import { STAGES } from './actors/index.js';
 import { MATRICES } from './matrices/index.js';
 import { API } from './matrices/matrix.js';
@@ -24,7 +26,9 @@ describe('the policy tests', () => {
   it('see who may send every command, and who may not (add it in actors/)', () => {
     const steps = STAGES.flatMap(({ build }) => build('tenant:t').cycles.flat());
     const tested = new Set(steps.flatMap(({ send, by }) => (by ? send[0]!.type : [])));
-    expect([...policy.commands.keys()].filter((name) => !tested.has(name))).toEqual([]);
+    // Who may send a command on an own type depends on the schema: see test/own-types.
+    const bundled = policy.areas.filter((area) => area !== ownTypes).flatMap((area) => Policy.commandsOf(area));
+    expect(bundled.map(({ name }) => name).filter((name) => !tested.has(name))).toEqual([]);
   });
 });
 

@@ -4,7 +4,7 @@ import { policy } from '#libs/policy/bundled';
 import type { GeneratedFile } from '../generator.mjs';
 import { code, GENERATED, table } from '../markdown.mjs';
 
-const titled = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
+const titled = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1).replace('-', ' ');
 
 function describeFields(fields: Fields): string {
   const described = Object.entries(fields).map(([name, { optional, choices, referenceTypes, wire }]) => {

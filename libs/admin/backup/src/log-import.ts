@@ -11,7 +11,7 @@ import {
   storeEvents,
 } from '#libs/store/event-log';
 import { PLATFORM_STREAM, quote, refused } from '#libs/shared/kernel';
-import { policy } from '#libs/policy/bundled';
+import { MAPPING_VERSION, policy } from '#libs/policy/bundled';
 
 const ROWS_PER_STATEMENT = 1000;
 
@@ -51,7 +51,7 @@ export class LogImport {
       throw refused(`the backup has ${quote(type)} events of version ${body.version}, which need a later release`);
     }
     this.added++;
-    this.end = { position: event.position, mark: event.batch, state: 'settled' };
+    this.end = { position: event.position, batch: event.batch, mapping: MAPPING_VERSION, state: 'settled' };
     if (this.events.push(event) === ROWS_PER_STATEMENT) await this.flush();
   }
 

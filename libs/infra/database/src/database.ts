@@ -1,3 +1,5 @@
+import { prepared } from './prepared.js';
+
 /** Somewhere to run SQL: the database, or one transaction in it. `bigint` columns come back as numbers. */
 export interface Sql {
   query<Row = never>(text: string, values?: readonly unknown[]): Promise<Row[]>;
@@ -27,4 +29,12 @@ export abstract class Database implements Sql {
 /** Takes an installation-wide lock that lasts until the transaction ends. */
 export async function lockNamed(sql: Sql, name: string): Promise<void> {
   await sql.query('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [`hallpass ${name}`]);
+}
+
+const TRY_SHARED = prepared('SELECT pg_try_advisory_xact_lock_shared(hashtextextended($1, 0)) AS locked');
+
+/** Shares the lock that `lockNamed` takes, until the transaction ends. False if someone has it or waits for it. */
+export async function tryLockShared(sql: Sql, name: string): Promise<boolean> {
+  const [row] = await sql.query<{ locked: boolean }>(TRY_SHARED, [`hallpass ${name}`]);
+  return row?.locked === true;
 }

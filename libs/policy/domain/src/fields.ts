@@ -29,7 +29,7 @@ function saying(rule: (value: unknown) => string | undefined): ValidationOptions
   };
 }
 
-function satisfying(name: string, problem: (value: unknown) => string | undefined): PropertyDecorator {
+export function satisfying(name: string, problem: (value: unknown) => string | undefined): PropertyDecorator {
   return ValidateBy({ name, validator: { validate: (value) => problem(value) === undefined } }, saying(problem));
 }
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '#libs/infra/database';
+import { laggingLogs } from '#libs/store/checkpoints';
 import { APPENDED, type LogPosition, readHead } from '#libs/store/event-log';
 
 /** How far the projector may go in each log, and how it hears that there is more. */
@@ -22,10 +23,7 @@ export class LogFeed extends EventFeed {
   }
 
   behind(): Promise<LogPosition[]> {
-    return this.database.query<LogPosition>(
-      `SELECT tenant, h.position FROM heads h LEFT JOIN checkpoints c USING (tenant)
-       WHERE h.position > coalesce(c.position, 0)`,
-    );
+    return laggingLogs(this.database);
   }
 
   watch(onGrowth: (tenant: string) => void): Promise<void> {

@@ -1,18 +1,20 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { heldCursors, isRepairing, SUSPECTED } from '#libs/store/checkpoints';
+import { Checkpoints, heldCursors, isRepairing, laggingLogs, SUSPECTED } from '#libs/store/checkpoints';
 import { Database } from '#libs/infra/database';
-import { listHeads, type LogPosition } from '#libs/store/event-log';
+import { holdsMoreRelationshipsThan, listHeads } from '#libs/store/event-log';
+import { MAPPING_VERSION } from '#libs/policy/bundled';
 import { Repeater } from '#libs/shared/kernel';
 import { Log, Metrics, traced } from '#libs/shared/runtime';
 import { SchemaStore } from '#libs/store/schema';
 import { SpiceDb } from '#libs/infra/spicedb';
 import { EventFeed } from './event-feed.js';
 import { Projector } from './projector.js';
+import { TableUpgrade } from './table-upgrade.js';
 
 const SWEEP_MS = 1000;
 const AUDIT_MS = 5000;
 /** The embedded SpiceDB is known to serve well up to this many relationships; see docs/performance.md. */
-const EMBEDDED_COMFORT = 20_000;
+const EMBEDDED_SIZE_LIMIT = 20_000;
 const SIZE_CHECK_MS = 60_000;
 
 interface Work {
@@ -36,15 +38,14 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly projector: Projector,
     private readonly feed: EventFeed,
     private readonly schemas: SchemaStore,
+    private readonly checkpoints: Checkpoints,
+    private readonly tableUpgrade: TableUpgrade,
     private readonly log: Log,
     metrics: Metrics,
   ) {
-    metrics.gauge('projection_lag_events', 'Events in the log that are not visible yet.', async () => {
-      const [row] = await database.query<{ lag: number }>(
-        'SELECT sum(h.position - coalesce(c.position, 0))::bigint AS lag FROM heads h LEFT JOIN checkpoints c USING (tenant)',
-      );
-      return row?.lag ?? 0;
-    });
+    metrics.gauge('projection_lag_events', 'Events in the log that are not visible yet.', async () =>
+      (await laggingLogs(database)).reduce((sum, { lag }) => sum + lag, 0),
+    );
   }
 
   async onApplicationBootstrap(): Promise<void> {
@@ -58,6 +59,8 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
     } else {
       this.repeaters.push(every(AUDIT_MS, 'comparing cursors with checkpoints', () => this.audit()));
     }
+    // During a rolling upgrade, a process of the earlier release may still create a tenant.
+    this.repeaters.push(every(AUDIT_MS, 'upgrading the derived tables', () => this.tableUpgrade.run()));
     this.repeaters.push(every(SWEEP_MS, 'looking for unprojected events', () => this.sweep()));
   }
 
@@ -104,12 +107,16 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
     for (const { tenant } of await this.feed.behind()) if (!this.working.has(tenant)) void this.wake(tenant);
   }
 
-  /** Notices a SpiceDB that was emptied or restored, or a repair left half done, even while nobody reads or writes. */
+  /** Notices an emptied or restored SpiceDB, an unfinished repair or an old mapping, even while nobody reads or writes. */
   private async audit(): Promise<void> {
     // Checkpoints are read first, so a cursor that is behind one has really gone back.
-    const announced = await this.database.query<LogPosition>('SELECT tenant, position FROM checkpoints');
+    const announced = await this.checkpoints.positions();
     const held = await heldCursors(this.spicedb);
-    for (const [tenant, cursor] of held) if (isRepairing(cursor)) void this.wake(tenant, true);
+    const known = new Set(announced.map(({ tenant }) => tenant));
+    for (const [tenant, cursor] of held) {
+      const outdated = known.has(tenant) && cursor !== undefined && cursor.mapping < MAPPING_VERSION;
+      if (outdated || isRepairing(cursor)) void this.wake(tenant, true);
+    }
     const lost = announced.filter(
       ({ tenant, position }) => (held.get(tenant)?.position ?? 0) < position && !this.working.has(tenant),
     );
@@ -121,11 +128,10 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
 
   private async warnOfSize(): Promise<void> {
     if (this.warnedOfSize) return;
-    const past = await this.database.query('SELECT FROM relationships OFFSET $1 LIMIT 1', [EMBEDDED_COMFORT]);
-    this.warnedOfSize = past.length > 0;
+    this.warnedOfSize = await holdsMoreRelationshipsThan(this.database, EMBEDDED_SIZE_LIMIT);
     if (!this.warnedOfSize) return;
     this.log.warn(
-      `the embedded SpiceDB holds over ${EMBEDDED_COMFORT} relationships and slows down with each; set HALLPASS_SPICEDB_ENDPOINT`,
+      `the embedded SpiceDB holds over ${EMBEDDED_SIZE_LIMIT} relationships and slows down with each; set HALLPASS_SPICEDB_ENDPOINT`,
     );
   }
 }

@@ -19,15 +19,15 @@ export interface PlannedWrite {
 }
 
 /**
- * The next write, given the steps that follow a cursor. It stops at the end of a batch if one fits, so that
- * readers get a snapshot; otherwise it goes as far as it can, into the middle of an event if need be.
- * Readers have no use for a batch that ends before `readableFrom`, so a refill's writes are full.
+ * Plans the next write from the steps that follow a cursor. The write stops at the end of a batch if one fits, because
+ * only that state may be read. Otherwise it is filled up, and may stop in the middle of an event. Batches that end
+ * before `readableFrom` will not be read anyway, so a refill does not stop for them.
  */
 export function planWrite(from: Cursor, steps: readonly Step[], readableFrom = 0): PlannedWrite {
   const updates: TupleUpdate[] = [];
   let to = from;
   let settled: { to: Cursor; count: number } | undefined;
-  for (const { position, batch: mark, endsBatch, endsTenant, updates: all } of steps) {
+  for (const { position, batch, endsBatch, endsTenant, updates: all } of steps) {
     const done = typeof to.state === 'number' ? to.state : 0;
     const room = UPDATES_PER_WRITE - updates.length;
     updates.push(...all.slice(done, done + room));
@@ -35,7 +35,7 @@ export function planWrite(from: Cursor, steps: readonly Step[], readableFrom = 0
       if (room > 0) to = { ...to, state: done + room };
       break;
     }
-    to = { position, mark, state: endsTenant ? 'sweeping' : endsBatch ? 'settled' : 0 };
+    to = { ...to, position, batch, state: endsTenant ? 'sweeping' : endsBatch ? 'settled' : 0 };
     if (endsTenant || (endsBatch && position >= readableFrom)) settled = { to, count: updates.length };
   }
   // SpiceDB refuses a write that names a relationship twice, so only the last word on each is kept.

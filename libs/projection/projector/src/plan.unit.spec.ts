@@ -38,7 +38,7 @@ test('writes fit SpiceDB, always advance, and are settled only where a whole bat
         written.push(...updates);
         cursor = to;
         if (to.state !== 'settled') continue;
-        expect(steps[to.position - 1]).toMatchObject({ endsBatch: true, batch: to.mark });
+        expect(steps[to.position - 1]).toMatchObject({ endsBatch: true, batch: to.batch });
         expect(applied(written)).toEqual(applied(steps.slice(0, to.position).flatMap((step) => step.updates)));
       }
       expect(cursor.state).toBe('settled');
@@ -54,5 +54,5 @@ test('a refill makes full writes until it reaches what readers have seen', () =>
   }));
   expect(planWrite(START, steps).updates).toHaveLength(600);
   expect(planWrite(START, steps, 3).updates).toHaveLength(UPDATES_PER_WRITE);
-  expect(planWrite(START, steps, 3).to).toEqual({ position: 1, mark: 'b0', state: UPDATES_PER_WRITE - 600 });
+  expect(planWrite(START, steps, 3).to).toEqual({ ...START, position: 1, batch: 'b0', state: UPDATES_PER_WRITE - 600 });
 });

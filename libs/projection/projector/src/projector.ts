@@ -4,6 +4,7 @@ import {
   type Cursor,
   CURSOR_TYPE,
   cursorTuple,
+  hasOwnMapping,
   isRepairing,
   locate,
   parseCursor,
@@ -11,26 +12,29 @@ import {
   START,
 } from '#libs/store/checkpoints';
 import { Database, type Sql } from '#libs/infra/database';
-import { lockHead } from '#libs/store/event-log';
+import { MAPPING_VERSION } from '#libs/policy/bundled';
+import { lockHead, readEvents } from '#libs/store/event-log';
 import { chunks, sleep, unavailable } from '#libs/shared/kernel';
 import { Log } from '#libs/shared/runtime';
 import { SchemaStore } from '#libs/store/schema';
 import { filtersOf, type Revision, SpiceDb, SpiceDbRefusal, type Tuple, type TupleUpdate } from '#libs/infra/spicedb';
+import { FencedWriter } from './fenced-writer.js';
 import { planWrite, UPDATES_PER_WRITE } from './plan.js';
+import { remappingUpdates } from './remapping.js';
 import { partsOfRepair } from './repairs.js';
 import { StepReader } from './step-reader.js';
 
-/** With more events than this to go, a projector that has lost the fence leaves the work to the winner. */
-const LONG_WAY = 5000;
+/** With more events than this to apply, a projector whose write was overtaken leaves the work to the other one. */
+const LARGE_BACKLOG = 5000;
 const WATCH_MS = 100;
-/** A winner whose cursor stands still for this long has stopped. */
+/** If the cursor stands still for this long, the other projector is taken to have stopped. */
 const STALLED_MS = 2000;
 const CATCH_UP_MS = 10_000;
 
-/** Where SpiceDB stands for one tenant. With no revision, that is a belief which the next write will test. */
-interface Standing {
+/** A tenant's cursor in SpiceDB. Without a revision it is only assumed, and the next write's precondition tests it. */
+interface CursorState {
   readonly cursor: Cursor;
-  /** The cursor relationship that is there, if any. */
+  /** The cursor as a relationship, which the next write requires to be there. Undefined if SpiceDB has none. */
   readonly fence?: Tuple;
   readonly revision?: Revision;
 }
@@ -41,8 +45,8 @@ interface Run {
   readonly upTo: number;
   /** Readers are already at this position, so no earlier state is of use to them. */
   readonly readableFrom?: number;
-  /** It holds no lock, so it can wait while another projector does the work. */
-  readonly patient?: boolean;
+  /** The caller holds no lock, so the run may wait while another projector does the work. */
+  readonly mayWait?: boolean;
   readonly onProgress?: (cursor: Cursor) => void;
   /** Called before each write; it stops the run by throwing. */
   readonly beforeWrite?: () => void;
@@ -66,7 +70,8 @@ function giveUpAfter(ms: number): () => void {
 
 /**
  * Applies the log to SpiceDB. Every write moves the tenant's cursor on condition that it is still where the
- * writer last saw it, so any number of projectors may run, pause or die at any point: a loser looks again.
+ * writer last saw it, so any number of projectors may run, pause or die at any point. One whose write fails that
+ * condition (it has "lost the fence") reads the cursor again and goes on from there.
  */
 @Injectable()
 export class Projector {
@@ -75,6 +80,7 @@ export class Projector {
     private readonly spicedb: SpiceDb,
     private readonly checkpoints: Checkpoints,
     private readonly schemas: SchemaStore,
+    private readonly writer: FencedWriter,
     private readonly log: Log,
   ) {}
 
@@ -82,13 +88,15 @@ export class Projector {
   async project(tenant: string, upTo: number, { verify, signal, onProgress }: ProjectOptions = {}): Promise<void> {
     const { generation, checkpoint } = await this.checkpoints.read(this.database, tenant);
     const announced = checkpoint?.position ?? 0;
+    const announcedCursor = checkpoint && parseCursor(checkpoint.cursor);
+    if (announcedCursor && !hasOwnMapping(announcedCursor)) verify = true;
     if (upTo <= announced && !verify) return;
     const run: Run = {
       sql: this.database,
       tenant,
       upTo: Math.max(upTo, announced),
       readableFrom: announced,
-      patient: true,
+      mayWait: true,
       onProgress,
       beforeWrite: () => signal?.throwIfAborted(),
       onSettled: async (cursor, revision) => {
@@ -96,7 +104,7 @@ export class Projector {
           await this.checkpoints.announce(tenant, cursor, revision, generation);
       },
     };
-    const cursor = verify ? undefined : parseCursor(checkpoint?.cursor ?? '');
+    const cursor = verify ? undefined : announcedCursor;
     try {
       await this.run(run, cursor && { cursor, fence: cursorTuple(tenant, cursor) });
     } catch (error) {
@@ -129,42 +137,49 @@ export class Projector {
     await this.database.transaction(async (sql) => {
       const upTo = (await lockHead(sql, tenant)).position;
       const run: Run = { sql, tenant, upTo, beforeWrite: giveUpAfter(CATCH_UP_MS) };
-      await this.run(run, undefined, async (standing) => {
+      await this.run(run, undefined, async (current) => {
         const { value } = await partsOfRepair(sql, tenant, upTo, { run: repair, part: 0 }).next();
         if (!value) throw unavailable('the repair was discarded; run it again');
-        return this.write(run, standing, value.updates, { ...standing.cursor, state: value.next });
+        return this.write(run, current, value.updates, { ...current.cursor, state: value.next });
       });
     });
   }
 
-  /** `atEnd` makes one more write once the run has got there. */
-  private async run(run: Run, believed?: Standing, atEnd?: (end: Standing) => Promise<Standing>): Promise<Standing> {
-    for (let contested = false; ; believed = undefined) {
+  /** Applies the log up to `run.upTo`, retrying after a lost fence. `atEnd` then makes one more write. */
+  private async run(
+    run: Run,
+    assumed?: CursorState,
+    atEnd?: (end: CursorState) => Promise<CursorState>,
+  ): Promise<CursorState> {
+    for (let contested = false; ; assumed = undefined) {
       try {
-        const end = await this.advance(run, believed ?? (await (contested ? this.giveWay(run) : this.look(run))));
+        const end = await this.advance(
+          run,
+          assumed ?? (await (contested ? this.waitForOtherProjector(run) : this.readCursor(run))),
+        );
         return atEnd ? await atEnd(end) : end;
       } catch (error) {
         if (!(error instanceof SpiceDbRefusal && error.isLostFence)) throw error;
-        // A belief that was merely out of date says nothing of a rival.
-        contested = run.patient === true && believed === undefined;
+        // If the cursor was only assumed, the failure does not show that another projector is at work.
+        contested = run.mayWait === true && assumed === undefined;
       }
     }
   }
 
-  /** Two projectors on one long stretch would spoil each other's writes, so the loser watches while the cursor moves. */
-  private async giveWay(run: Run): Promise<Standing> {
+  /** Two projectors on one large backlog would keep failing each other's writes, so this one waits while the cursor moves. */
+  private async waitForOtherProjector(run: Run): Promise<CursorState> {
     for (let last: Tuple | undefined, moved = Date.now(); ; await sleep(WATCH_MS)) {
       run.beforeWrite?.();
-      const standing = await this.look(run);
-      const { cursor, fence } = standing;
+      const current = await this.readCursor(run);
+      const { cursor, fence } = current;
       run.onProgress?.(cursor);
       if (fence !== last) [last, moved] = [fence, Date.now()];
-      const far = isRepairing(cursor) || run.upTo - cursor.position > LONG_WAY;
-      if (!far || Date.now() - moved > STALLED_MS) return standing;
+      const backlogged = isRepairing(cursor) || run.upTo - cursor.position > LARGE_BACKLOG;
+      if (!backlogged || Date.now() - moved > STALLED_MS) return current;
     }
   }
 
-  private async look(run: Run): Promise<Standing> {
+  private async readCursor(run: Run): Promise<CursorState> {
     const { sql, tenant } = run;
     const location = await locate(sql, this.spicedb, tenant);
     if (location.kind === 'absent') return { cursor: START };
@@ -173,13 +188,15 @@ export class Projector {
       return this.restart(run, location.tuple);
     }
     const { cursor, revision } = location;
+    if (cursor.mapping > MAPPING_VERSION)
+      throw unavailable('a later release projects this tenant; upgrade this process');
     // Whoever wrote this may have died before announcing it.
-    if (cursor.state === 'settled') await run.onSettled?.(cursor, revision);
+    if (cursor.state === 'settled' && hasOwnMapping(cursor)) await run.onSettled?.(cursor, revision);
     return { cursor, revision, fence: cursorTuple(tenant, cursor) };
   }
 
   /** Replaces whatever cursors a tenant has with one that says to sweep and begin again. */
-  private async restart({ tenant }: Run, seen: Tuple): Promise<Standing> {
+  private async restart({ tenant }: Run, seen: Tuple): Promise<CursorState> {
     const cursor: Cursor = { ...START, state: 'sweeping' };
     const fence = cursorTuple(tenant, cursor);
     const strays: Tuple[] = [];
@@ -189,58 +206,72 @@ export class Projector {
     return { cursor, fence, revision: await this.spicedb.write(updates, { present: seen }) };
   }
 
-  private async advance(run: Run, standing: Standing): Promise<Standing> {
+  private async advance(run: Run, current: CursorState): Promise<CursorState> {
+    if (!hasOwnMapping(current.cursor)) current = await this.remap(run, current);
     let reader = new StepReader(run.sql, run.tenant, run.upTo);
     for (;;) {
-      const { cursor } = standing;
+      const { cursor } = current;
       if (cursor.state === 'sweeping' || typeof cursor.state === 'object') {
-        standing = await (cursor.state === 'sweeping'
-          ? this.sweep(run, standing)
-          : this.finishRepair(run, standing, cursor.state));
+        current = await (cursor.state === 'sweeping'
+          ? this.sweep(run, current)
+          : this.finishRepair(run, current, cursor.state));
         reader = new StepReader(run.sql, run.tenant, run.upTo);
         continue;
       }
       const steps = await reader.after(cursor);
-      if (steps.length === 0) return standing;
+      if (steps.length === 0) return current;
       const { updates, to } = planWrite(cursor, steps, run.readableFrom);
-      [standing] = await Promise.all([this.write(run, standing, updates, to), reader.after(to)]);
+      [current] = await Promise.all([this.write(run, current, updates, to), reader.after(to)]);
     }
+  }
+
+  /** Rewrites the relations that an earlier mapping filled differently. The cursor keeps its old mapping until the end. */
+  private async remap(run: Run, current: CursorState): Promise<CursorState> {
+    const { sql, tenant } = run;
+    const { position, state } = current.cursor;
+    // A stored repair was worked out under the old mapping, and a sweep leaves nothing to rewrite.
+    if (state === 'sweeping' || typeof state === 'object')
+      return this.restart(run, cursorTuple(tenant, current.cursor));
+    // An event that was applied in part is applied again from its start, as its updates may now be others.
+    const unsettled = { ...current.cursor, state: state === 'settled' ? 0 : state };
+    for (const part of chunks(await remappingUpdates(sql, this.spicedb, tenant, current.cursor), UPDATES_PER_WRITE))
+      current = await this.write(run, current, part, unsettled);
+    const [last] = await readEvents(sql, tenant, position - 1, position);
+    const whole = (last?.endsBatch ?? true) && (state === 'settled' || state === 0);
+    this.log.info('SpiceDB follows a new mapping', { tenant });
+    return this.write(run, current, [], { ...unsettled, mapping: MAPPING_VERSION, state: whole ? 'settled' : 0 });
   }
 
   /** The cursor is unsettled from the first part to the last, so nobody reads or builds on a half-repaired state. */
-  private async finishRepair(run: Run, standing: Standing, from: RepairState): Promise<Standing> {
-    for await (const { updates, next } of partsOfRepair(run.sql, run.tenant, standing.cursor.position, from)) {
-      standing = await this.write(run, standing, updates, { ...standing.cursor, state: next });
+  private async finishRepair(run: Run, current: CursorState, from: RepairState): Promise<CursorState> {
+    for await (const { updates, next } of partsOfRepair(run.sql, run.tenant, current.cursor.position, from)) {
+      current = await this.write(run, current, updates, { ...current.cursor, state: next });
       if (next !== 'settled') continue;
       await this.checkpoints.outdateAll(run.sql);
-      return standing;
+      return current;
     }
-    // The rest is unknown. If that is because someone else finished it, this loses the fence.
-    return this.restart(run, cursorTuple(run.tenant, standing.cursor));
+    // The repair's other parts are gone, so start over. If another projector has finished it, this write fails its fence.
+    return this.restart(run, cursorTuple(run.tenant, current.cursor));
   }
 
-  private async sweep(run: Run, standing: Standing): Promise<Standing> {
+  /** Deletes all of the tenant's relationships but its cursor. */
+  private async sweep(run: Run, current: CursorState): Promise<CursorState> {
     for (const filter of filtersOf(run.tenant)) {
       for await (const { tuples } of this.spicedb.read(filter)) {
         for (const part of chunks(tuples, UPDATES_PER_WRITE)) {
           const deletions = part.map((tuple) => ({ tuple, present: false }));
-          await this.write(run, standing, deletions, standing.cursor);
+          await this.write(run, current, deletions, current.cursor);
         }
       }
     }
-    return this.write(run, standing, [], { ...standing.cursor, state: 'settled' });
+    return this.write(run, current, [], { ...current.cursor, state: 'settled' });
   }
 
-  private async write(run: Run, { fence }: Standing, updates: TupleUpdate[], to: Cursor): Promise<Standing> {
+  private async write(run: Run, { fence }: CursorState, updates: TupleUpdate[], to: Cursor): Promise<CursorState> {
     run.beforeWrite?.();
-    const next = cursorTuple(run.tenant, to);
-    const leave = fence === undefined || fence === next ? [] : [{ tuple: fence, present: false }];
-    const revision = await this.spicedb.write(
-      [...updates, ...leave, { tuple: next, present: true }],
-      fence === undefined ? { absent: { type: CURSOR_TYPE, id: run.tenant } } : { present: fence },
-    );
+    const revision = await this.writer.write(run.sql, run.tenant, fence, updates, to);
     run.onProgress?.(to);
     if (to.state === 'settled') await run.onSettled?.(to, revision);
-    return { cursor: to, fence: next, revision };
+    return { cursor: to, fence: cursorTuple(run.tenant, to), revision };
   }
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Checkpoints, isRepairing, locate, type View } from '#libs/store/checkpoints';
+import { Checkpoints, hasOwnMapping, isRepairing, locate, type View } from '#libs/store/checkpoints';
 import { Database } from '#libs/infra/database';
 import { decodeToken } from '#libs/store/event-log';
 import { entry, invalid, parseTenant, PLATFORM_STREAM, quote, sleep, unavailable } from '#libs/shared/kernel';
@@ -123,8 +123,9 @@ export class Snapshots {
       if (checkpoint) await this.checkpoints.suspect(tenant);
       return false;
     }
-    if (isRepairing(location.cursor)) await this.checkpoints.suspect(tenant);
-    if (location.cursor.state !== 'settled') return false;
+    const readable = hasOwnMapping(location.cursor);
+    if (!readable || isRepairing(location.cursor)) await this.checkpoints.suspect(tenant);
+    if (!readable || location.cursor.state !== 'settled') return false;
     await this.checkpoints.announce(tenant, location.cursor, location.revision, generation);
     return true;
   }

@@ -5,7 +5,7 @@ import { Database, prepared, type Sql } from '#libs/infra/database';
 import type { LogPosition } from '#libs/store/event-log';
 import { entry, hasCode, PLATFORM_STREAM, within } from '#libs/shared/kernel';
 import type { Revision } from '#libs/infra/spicedb';
-import { type Cursor, formatCursor } from './cursor.js';
+import { type Cursor, formatCursor, hasOwnMapping, parseCursor } from './cursor.js';
 import { Poll } from './poll.js';
 
 /** Notified with `<tenant> <position>` when more of a log has become visible. */
@@ -43,7 +43,10 @@ export interface Checkpoint {
   readonly position: number;
   readonly cursor: string;
   readonly revision: Revision;
-  /** False once the revision predates the generation or is getting old, and while the schema is changing. */
+  /**
+   * False once the revision predates the generation or is getting old, while the schema is changing, and if another
+   * version of the mapping made its relationships.
+   */
   readonly current: boolean;
 }
 
@@ -94,7 +97,10 @@ export class Checkpoints implements OnModuleInit {
       generation,
       schemaVersion,
       platformCursor,
-      checkpoint: checkpoint.position === null ? undefined : checkpoint,
+      checkpoint:
+        checkpoint.position === null
+          ? undefined
+          : { ...checkpoint, current: checkpoint.current && hasOwnMapping(parseCursor(checkpoint.cursor)) },
     };
   }
 
@@ -119,14 +125,20 @@ export class Checkpoints implements OnModuleInit {
     );
   }
 
+  /** How far each log is visible. */
+  positions(): Promise<LogPosition[]> {
+    return this.database.query<LogPosition>('SELECT tenant, position FROM checkpoints');
+  }
+
   /** Makes every reader take new snapshots and forget its answers. Call it after changing SpiceDB outside the log. */
   async outdateAll(sql: Sql = this.database): Promise<void> {
     await sql.query('UPDATE generation SET value = value + 1');
     this.lastWrite = performance.now();
   }
 
-  async suspect(tenant: string): Promise<void> {
-    await this.database.query(`SELECT pg_notify('${SUSPECTED}', $1)`, [tenant]);
+  /** Asks the projector to compare SpiceDB with the checkpoint, and to catch up. */
+  async suspect(tenant: string, sql: Sql = this.database): Promise<void> {
+    await sql.query(`SELECT pg_notify('${SUSPECTED}', $1)`, [tenant]);
   }
 
   /** Whether a position becomes visible within the time. */

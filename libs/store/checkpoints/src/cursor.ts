@@ -1,3 +1,4 @@
+import { MAPPING_VERSION } from '#libs/policy/bundled';
 import { ref } from '#libs/shared/kernel';
 import { type Check, joinTuple, type Tuple } from '#libs/infra/spicedb';
 
@@ -12,7 +13,9 @@ export interface Cursor {
   /** The last event that is wholly applied. */
   readonly position: number;
   /** That event's batch id, which tells this log from another with the same positions. */
-  readonly mark: string;
+  readonly batch: string;
+  /** The version of the mapping that made the relationships. Only this release's may be read. */
+  readonly mapping: number;
   /**
    * `settled`: the position ends a batch, so this state may be read. `sweeping`: all of the tenant's
    * relationships are being deleted. A number: in mid-batch, with that many updates of the next event applied.
@@ -20,25 +23,28 @@ export interface Cursor {
   readonly state: 'settled' | 'sweeping' | number | RepairState;
 }
 
-export const START: Cursor = { position: 0, mark: 'start', state: 'settled' };
+export const START: Cursor = { position: 0, batch: 'start', mapping: MAPPING_VERSION, state: 'settled' };
 export const CURSOR_TYPE = 'projection';
 
 const CURSOR =
-  /^(\d{1,15})\/([\w-]+)\/(settled|sweeping|\d+|repairing\/([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\/(\d{1,9}))$/;
+  /^(\d{1,15})\/([\w-]+)\/(settled|sweeping|\d+|repairing\/([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\/(\d{1,9}))(?:\/mapping-(\d{1,9}))?$/;
 
-export function formatCursor({ position, mark, state }: Cursor): string {
-  return `${position}/${mark}/${typeof state === 'object' ? `repairing/${state.run}/${state.part}` : state}`;
+/** Release 1.0.0 wrote no mapping into its cursors, so none means version 1. */
+export function formatCursor({ position, batch, state, mapping }: Cursor): string {
+  const stateText = typeof state === 'object' ? `repairing/${state.run}/${state.part}` : state;
+  return `${position}/${batch}/${stateText}${mapping > 1 ? `/mapping-${mapping}` : ''}`;
 }
 
 export function parseCursor(text: string): Cursor | undefined {
-  const [, position, mark, state, run, part] = CURSOR.exec(text) ?? [];
-  if (!mark) return undefined;
-  if (run) return { position: Number(position), mark, state: { run, part: Number(part) } };
-  return {
-    position: Number(position),
-    mark,
-    state: state === 'settled' || state === 'sweeping' ? state : Number(state),
-  };
+  const [, position, batch, state, run, part, mapping = 1] = CURSOR.exec(text) ?? [];
+  if (!batch) return undefined;
+  const place = { position: Number(position), batch, mapping: Number(mapping) };
+  if (run) return { ...place, state: { run, part: Number(part) } };
+  return { ...place, state: state === 'settled' || state === 'sweeping' ? state : Number(state) };
+}
+
+export function hasOwnMapping(cursor: Cursor | undefined): boolean {
+  return cursor?.mapping === MAPPING_VERSION;
 }
 
 export function isRepairing(cursor: Cursor | undefined): boolean {

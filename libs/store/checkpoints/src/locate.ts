@@ -10,13 +10,13 @@ export type Location =
   /** Filled from some other log, or tampered with: nothing there can be trusted. */
   | { readonly kind: 'foreign'; readonly tuple: Tuple };
 
-async function isOfThisLog(sql: Sql, tenant: string, { position, mark }: Cursor): Promise<boolean> {
-  if (position === 0) return mark === START.mark;
+async function isOfThisLog(sql: Sql, tenant: string, { position, batch }: Cursor): Promise<boolean> {
+  if (position === 0) return batch === START.batch;
   const [event] = await sql.query<{ batch: string }>('SELECT batch FROM events WHERE tenant = $1 AND position = $2', [
     tenant,
     position,
   ]);
-  return event?.batch === mark;
+  return event?.batch === batch;
 }
 
 export async function locate(sql: Sql, spicedb: SpiceDb, tenant: string): Promise<Location> {

@@ -1,3 +1,6 @@
+import type { Sql } from '#libs/infra/database';
+import type { LogPosition } from '#libs/store/event-log';
+
 /** A row of `LOG_PROGRESS`. */
 export interface LogProgress {
   readonly tenant: string;
@@ -17,3 +20,10 @@ export const LOG_PROGRESS = `(
     (SELECT greatest(0, extract(epoch FROM now() - e.time))::bigint FROM events e
      WHERE e.tenant = h.tenant AND e.position = coalesce(c.position, 0) + 1) AS waited
   FROM heads h LEFT JOIN checkpoints c USING (tenant) WHERE h.position > 0)`;
+
+/** The logs that hold events which are not visible yet, each with its last position and how many those are. */
+export function laggingLogs(sql: Sql): Promise<(LogPosition & { lag: number })[]> {
+  return sql.query(
+    `SELECT tenant, head AS position, head - announced AS lag FROM ${LOG_PROGRESS} p WHERE head > announced`,
+  );
+}

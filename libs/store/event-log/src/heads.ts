@@ -1,5 +1,6 @@
 import { CLOCK, prepared, type Sql } from '#libs/infra/database';
-import { notFound, parseTenant, PLATFORM_STREAM, quote } from '#libs/shared/kernel';
+import { MAPPING_VERSION } from '#libs/policy/bundled';
+import { notFound, parseTenant, PLATFORM_STREAM, quote, unavailable } from '#libs/shared/kernel';
 
 /** The end of one tenant's log. */
 export interface Head {
@@ -12,6 +13,8 @@ export interface Head {
 export interface LockedHead extends Head {
   /** Something outside the log needs to hear of each batch: see `Pipeline.watch`. */
   readonly watched: boolean;
+  /** The version of the mapping that the tenant's `relationships` rows were derived under. */
+  readonly mapping: number;
   /** The database's clock once the lock was held. */
   readonly now: Date;
   /** The time of the batch that is appended next: `now`, or later if the clock has stepped back. */
@@ -29,9 +32,9 @@ const OTHER_LOGS_TIME = `CASE locked.tenant
 
 const LOCK = prepared(`
   WITH locked AS (
-    INSERT INTO heads (tenant) VALUES ($1)
+    INSERT INTO heads (tenant, mapping) VALUES ($1, ${MAPPING_VERSION})
     ON CONFLICT (tenant) DO UPDATE SET position = heads.position
-    RETURNING tenant, position, time, deleted, watched, ${CLOCK} AS now
+    RETURNING tenant, position, time, deleted, watched, mapping, ${CLOCK} AS now
   )
   SELECT *, greatest(now, time, ${OTHER_LOGS_TIME}) AS "nextTime" FROM locked`);
 
@@ -39,6 +42,7 @@ const LOCK = prepared(`
 export async function lockHead(sql: Sql, tenant: string): Promise<LockedHead> {
   const [head] = await sql.query<LockedHead>(LOCK, [tenant]);
   if (!head) throw new Error('locking a head returned no row');
+  if (head.mapping > MAPPING_VERSION) throw unavailable('a later release writes this tenant; upgrade this process');
   return head;
 }
 

@@ -9,6 +9,7 @@ export * from './prefix-search.js';
 export * from './provenance.js';
 export * from './receipts.js';
 export * from './relationship-table.js';
+export * from './remapping.js';
 export * from './search.js';
 export * from './table-comparison.js';
 export * from './tokens.js';

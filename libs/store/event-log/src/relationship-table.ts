@@ -70,3 +70,8 @@ export async function eventsThatWrote(
   const rows = wanted.length > 0 ? await sql.query<EventRow & { tuple: Tuple }>(ORIGINS, [JSON.stringify(wanted)]) : [];
   return new Map(rows.map((row) => [row.tuple, toLoggedEvent(row)]));
 }
+
+/** Over all tenants. It reads no more rows than it must. */
+export async function holdsMoreRelationshipsThan(sql: Sql, count: number): Promise<boolean> {
+  return (await sql.query('SELECT FROM relationships OFFSET $1 LIMIT 1', [count])).length > 0;
+}

@@ -1,3 +1,4 @@
+export * from './admits.js';
 export * from './bundled.js';
 export type * from './compose/composition.js';
 export * from './compose/extension.js';
@@ -6,10 +7,12 @@ export * from './compose/whole.js';
 export * from './graph.js';
 export * from './model.js';
 export * from './needs.js';
+export * from './own-types.js';
 export { withoutComments } from './parse.js';
 export * from './position.js';
 export * from './problems/meaning.js';
 export * from './problems/problem.js';
+export * from './schema-lock.js';
 export * from './schema.module.js';
 export { pagesOfSchemas } from './schema-rows.js';
 export * from './schema-store.js';

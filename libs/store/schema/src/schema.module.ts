@@ -5,13 +5,15 @@ import { CheckpointsModule, cursorCheck } from '#libs/store/checkpoints';
 import { DatabaseModule } from '#libs/infra/database';
 import { probeDatastore, SpiceDb, SpiceDbModule } from '#libs/infra/spicedb';
 import { ChangeWatch } from './change-watch.js';
+import { FirstStatuses } from './first-statuses.js';
+import { SchemaLock } from './schema-lock.js';
 import { SchemaRpc } from './schema.rpc.js';
 import { SchemaStore } from './schema-store.js';
 
 @Module({
   imports: [DatabaseModule, SpiceDbModule, CheckpointsModule],
-  providers: [SchemaStore, ChangeWatch, SchemaRpc],
-  exports: [SchemaStore],
+  providers: [SchemaStore, SchemaLock, ChangeWatch, FirstStatuses, SchemaRpc],
+  exports: [SchemaStore, SchemaLock],
 })
 export class SchemaModule implements OnModuleInit {
   constructor(

@@ -4,7 +4,7 @@ import type { Sql } from '#libs/infra/database';
 import { type Head, readHead } from '#libs/store/event-log';
 import { PLATFORM_STREAM, splitRef, unavailable, whileUnavailable } from '#libs/shared/kernel';
 import { Projector } from '#libs/projection/projector';
-import { SchemaStore } from '#libs/store/schema';
+import { type SchemaModel, SchemaStore } from '#libs/store/schema';
 import { type Check, encodeRef, type Revision, SpiceDb } from '#libs/infra/spicedb';
 import type { ActorRights } from './actor-judge.js';
 
@@ -20,10 +20,14 @@ export class Authorizer {
     private readonly schemas: SchemaStore,
   ) {}
 
+  /** Call it before holding the schema, or the change that it waits for could not go on. */
+  waitForSettledSchema(sql: Sql): Promise<void> {
+    return whileUnavailable(SCHEMA_CHANGE_MS, () => this.schemas.requireSettled(sql));
+  }
+
   /** `head` is locked, so the state that SpiceDB judges is the one that the batch will be appended to. */
-  async rightsOf(sql: Sql, head: Head, actor: string): Promise<ActorRights> {
+  async rightsOf(sql: Sql, head: Head, actor: string, model: SchemaModel): Promise<ActorRights> {
     const { tenant } = head;
-    await whileUnavailable(SCHEMA_CHANGE_MS, () => this.schemas.requireSettled(sql));
     const revision = await this.newestRevision(sql, head, actor);
     await this.schemas.requireSettled(sql);
     const subject = encodeRef(tenant, actor);
@@ -31,7 +35,7 @@ export class Authorizer {
       cacheKeyFn: ({ permission, resource }) => `${permission} ${resource}`,
     });
     return {
-      model: await this.schemas.modelInForce(sql),
+      model,
       holds: async (permission, resource) =>
         // Whatever SpiceDB holds under the name of a tenant that has no log is not ours.
         (head.position > 0 || splitRef(resource).type === 'platform') &&

@@ -18,10 +18,12 @@ import {
 } from '#libs/store/event-log';
 import { hasCode, isImportSource, KeyedQueue, quote, refused } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
+import { SchemaLock, typesOf } from '#libs/store/schema';
 import { Authorizer } from './authorizer.js';
 import { type Batch, fingerprintOf } from './batch.js';
 import { decideBatch } from './decide-batch.js';
 import { inDraft } from './handlers.js';
+import { assertRelationshipsFit } from './schema-fit.js';
 
 export const VISIBLE_WITHIN_MS = 5000;
 const WAITING_PER_TENANT = 500;
@@ -45,6 +47,7 @@ export class Pipeline {
     private readonly bus: CommandBus,
     private readonly authorizer: Authorizer,
     private readonly checkpoints: Checkpoints,
+    private readonly schemaLock: SchemaLock,
   ) {}
 
   /** Hears of the batches of every tenant whose head is `watched`. */
@@ -92,10 +95,17 @@ export class Pipeline {
   private async decideAndAppend(sql: Sql, head: LockedHead, batch: Batch): Promise<Recorded> {
     const { tenant, origin, commands } = batch;
     const takesOver = isImportSource(origin.source) ? undefined : importedFacts(sql, tenant);
-    const draft = new Draft(policy, new SqlFactSource(sql, head), { tenant, actor: origin.actor, takesOver });
+    const { actor } = origin;
+    if (actor !== undefined) await this.authorizer.waitForSettledSchema(sql);
+    const model = await this.schemaLock.hold(sql);
+    const draft = new Draft(policy, new SqlFactSource(sql, head), { tenant, actor, types: typesOf(model), takesOver });
     await decideBatch(draft, commands, {
-      rights: origin.actor === undefined ? undefined : await this.authorizer.rightsOf(sql, head, origin.actor),
-      run: (command) => this.bus.execute(inDraft(command, draft)),
+      rights: actor === undefined ? undefined : await this.authorizer.rightsOf(sql, head, actor, model),
+      run: async (command) => {
+        const earlier = draft.events.length;
+        await this.bus.execute(inDraft(command, draft));
+        assertRelationshipsFit(draft.events.slice(earlier), tenant, model);
+      },
     });
     await appendBatch(sql, policy, head, draft.events, origin);
     if (head.watched) for (const watcher of this.watchers) await watcher(sql, batch, draft.events);

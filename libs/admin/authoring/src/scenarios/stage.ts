@@ -3,7 +3,7 @@ import { ANY_GUEST, Draft } from '#libs/policy/domain';
 import { HallpassError, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
 import { type ActorRights, type Batch, decideBatch, parseBatch } from '#libs/write/pipeline';
 import { policy } from '#libs/policy/bundled';
-import { type SchemaModel, SUBJECT_TYPES } from '#libs/store/schema';
+import { type SchemaModel, SUBJECT_TYPES, typesOf } from '#libs/store/schema';
 import type { Scratches } from '#libs/read/scratch-spicedb';
 import { MemoryFacts } from './memory-facts.js';
 
@@ -47,7 +47,7 @@ export class Stage {
   /** All or nothing. */
   async execute({ tenant, commands, origin: { actor } }: Batch): Promise<void> {
     const log = tenant === PLATFORM_STREAM ? this.platform : this.tenant;
-    const draft = new Draft(policy, log, { tenant, actor });
+    const draft = new Draft(policy, log, { tenant, actor, types: typesOf(this.model) });
     const decide = (rights?: ActorRights): Promise<void> =>
       decideBatch(draft, commands, { rights, run: (command) => draft.run(command) });
     await (actor ? this.read((snapshot) => decide(rightsOf(actor, this.model, snapshot))) : decide());

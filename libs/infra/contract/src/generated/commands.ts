@@ -93,6 +93,13 @@ export interface Command {
   deleteSection?: DeleteSection | undefined;
   enrollInTutorial?: EnrollInTutorial | undefined;
   unenrollFromTutorial?: UnenrollFromTutorial | undefined;
+  createResource?: CreateResource | undefined;
+  deleteResource?: DeleteResource | undefined;
+  moveResource?: MoveResource | undefined;
+  addRelation?: AddRelation | undefined;
+  removeRelation?: RemoveRelation | undefined;
+  changeResourceStatus?: ChangeResourceStatus | undefined;
+  setFlag?: SetFlag | undefined;
 }
 
 /** Records SystemAdminAppointed. An actor needs `manage_system_admins` on the platform. */
@@ -782,4 +789,68 @@ export interface UnenrollFromTutorial {
   tutorial: string;
   /** user id */
   user: string;
+}
+
+/** Records ResourceCreated. An actor needs `create_<type>` on the parent, else on the tenant. */
+export interface CreateResource {
+  /** <type>:<id> */
+  resource: string;
+  /** <type>:<id> */
+  parent?: string | undefined;
+}
+
+/** Records ResourceDeleted. An actor needs `delete` on the resource. */
+export interface DeleteResource {
+  /** <type>:<id> */
+  resource: string;
+}
+
+/** Records ResourceMoved. An actor needs `manage_access` on the resource, and `create_<type>` on its present parent (else on the tenant), and `create_<type>` on the new one. */
+export interface MoveResource {
+  /** <type>:<id> */
+  resource: string;
+  /** <type>:<id> */
+  parent: string;
+}
+
+/** Records RelationAdded. An actor needs `may_assign_<relation>` on the resource if its type has that, else `manage_access`. */
+export interface AddRelation {
+  /** <type>:<id> */
+  resource: string;
+  /** an own relation of the type */
+  relation: string;
+  /** <type>:<id> */
+  to: string;
+  /** the relation of a subject set, such as member */
+  via?: string | undefined;
+}
+
+/** Records RelationRemoved. An actor needs `may_assign_<relation>` on the resource if its type has that, else `manage_access`. */
+export interface RemoveRelation {
+  /** <type>:<id> */
+  resource: string;
+  /** an own relation of the type */
+  relation: string;
+  /** <type>:<id> */
+  to: string;
+  /** the relation of a subject set, such as member */
+  via?: string | undefined;
+}
+
+/** Records ResourceStatusChanged. An actor needs `change_status` on the resource. */
+export interface ChangeResourceStatus {
+  /** <type>:<id> */
+  resource: string;
+  /** an own status of the type */
+  status: string;
+}
+
+/** Records FlagSet. An actor needs `may_assign_<flag>` on the resource if its type has that, else `manage_access`. */
+export interface SetFlag {
+  /** <type>:<id> */
+  resource: string;
+  /** an own relation of the type that admits user:* */
+  flag: string;
+  /** true or false */
+  enabled: boolean;
 }

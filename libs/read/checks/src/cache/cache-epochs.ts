@@ -80,7 +80,7 @@ export class CacheEpochs {
     const [last, ...events] = near ? await readEvents(this.database, tenant, epoch.position - 1, position) : [];
     // The batch ids at both ends prove that this is the same log, and not one restored in its place.
     const unbroken =
-      last?.batch === parseCursor(epoch.cursor)?.mark && events.at(-1)?.batch === parseCursor(cursor)?.mark;
+      last?.batch === parseCursor(epoch.cursor)?.batch && events.at(-1)?.batch === parseCursor(cursor)?.batch;
     if (!unbroken || events.some((event) => policy.endsTenant(event))) {
       this.byTenant.delete(tenant);
       return;

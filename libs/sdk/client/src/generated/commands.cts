@@ -293,6 +293,20 @@ export interface CommandFields {
   EnrollInTutorial: { tutorial: string; user: string };
   /** Records UnenrolledFromTutorial. An actor needs `delete` on the enrollment. */
   UnenrollFromTutorial: { tutorial: string; user: string };
+  /** Records ResourceCreated. An actor needs `create_<type>` on the parent, else on the tenant. */
+  CreateResource: { resource: string; parent?: string };
+  /** Records ResourceDeleted. An actor needs `delete` on the resource. */
+  DeleteResource: { resource: string };
+  /** Records ResourceMoved. An actor needs `manage_access` on the resource, and `create_<type>` on its present parent (else on the tenant), and `create_<type>` on the new one. */
+  MoveResource: { resource: string; parent: string };
+  /** Records RelationAdded. An actor needs `may_assign_<relation>` on the resource if its type has that, else `manage_access`. */
+  AddRelation: { resource: string; relation: string; to: string; via?: string };
+  /** Records RelationRemoved. An actor needs `may_assign_<relation>` on the resource if its type has that, else `manage_access`. */
+  RemoveRelation: { resource: string; relation: string; to: string; via?: string };
+  /** Records ResourceStatusChanged. An actor needs `change_status` on the resource. */
+  ChangeResourceStatus: { resource: string; status: string };
+  /** Records FlagSet. An actor needs `may_assign_<flag>` on the resource if its type has that, else `manage_access`. */
+  SetFlag: { resource: string; flag: string; enabled: boolean };
 }
 
 /** An event in the inbox has the fields of the command that records it. */
@@ -381,4 +395,11 @@ export interface EventFields {
   SectionDeleted: CommandFields['DeleteSection'];
   EnrolledInTutorial: CommandFields['EnrollInTutorial'];
   UnenrolledFromTutorial: CommandFields['UnenrollFromTutorial'];
+  ResourceCreated: CommandFields['CreateResource'];
+  ResourceDeleted: CommandFields['DeleteResource'];
+  ResourceMoved: CommandFields['MoveResource'];
+  RelationAdded: CommandFields['AddRelation'];
+  RelationRemoved: CommandFields['RemoveRelation'];
+  ResourceStatusChanged: CommandFields['ChangeResourceStatus'];
+  FlagSet: CommandFields['SetFlag'];
 }

@@ -1,0 +1,35 @@
+import { type Change, type Context, Decides, DomainCommand, Field, flag, type SchemaTypes } from '#libs/policy/domain';
+import { anyReference, schemaName } from '../fields.js';
+import { mayAssign, onResource } from '../rules.js';
+import { ownRelationOf } from '../schema-names.js';
+import { OwnFlag, setFlag, setStatus } from './flag.js';
+
+@Decides('FlagSet', { by: mayAssign('flag') })
+export class SetFlag extends DomainCommand {
+  @Field(anyReference) resource!: string;
+  @Field(schemaName('an own relation of the type that admits user:*')) flag!: string;
+  @Field(flag) enabled!: boolean;
+
+  override validate(types: SchemaTypes): void {
+    ownRelationOf(types, this.resource, 'flag', this.flag);
+  }
+
+  decide({ types }: Context): Change[] {
+    if (!this.enabled) return [OwnFlag.remove(this)];
+    return [setFlag(this.resource, ownRelationOf(types, this.resource, 'flag', this.flag))];
+  }
+}
+
+@Decides('ResourceStatusChanged', { by: onResource('change_status') })
+export class ChangeResourceStatus extends DomainCommand {
+  @Field(anyReference) resource!: string;
+  @Field(schemaName('an own status of the type')) status!: string;
+
+  override validate(types: SchemaTypes): void {
+    ownRelationOf(types, this.resource, 'status', this.status);
+  }
+
+  decide({ types }: Context): Change[] {
+    return [setStatus(this.resource, ownRelationOf(types, this.resource, 'status', this.status))];
+  }
+}

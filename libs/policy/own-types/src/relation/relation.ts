@@ -1,0 +1,13 @@
+import { defineFact, optional, relate } from '#libs/policy/domain';
+import { anyReference, schemaName } from '../fields.js';
+
+/** One subject in a relation that an author added. `via` is there exactly if the subject is a set, as `team:red#member`. */
+export const OwnRelation = defineFact(
+  { resource: anyReference, relation: schemaName('relation'), to: anyReference, via: optional(schemaName('relation')) },
+  {
+    name: 'own_relation',
+    key: ['resource', 'relation', 'to', 'via'],
+    events: { began: 'RelationAdded', ended: 'RelationRemoved' },
+    relationships: ({ resource, relation, to, via }) => [relate(resource, relation, to, via)],
+  },
+);
