@@ -19,12 +19,12 @@ export async function whileUnavailable<T>(
   attempt: () => Promise<T>,
   onRetry?: (error: Error) => void,
 ): Promise<T> {
-  const deadline = Date.now() + ms;
+  const deadline = performance.now() + ms;
   for (;;) {
     try {
       return await attempt();
     } catch (error) {
-      if (!hasCode(error, 'UNAVAILABLE') || Date.now() >= deadline) throw error;
+      if (!hasCode(error, 'UNAVAILABLE') || performance.now() >= deadline) throw error;
       onRetry?.(error);
       await sleep(RETRY_PAUSE_MS);
     }

@@ -44,8 +44,8 @@ export class Log {
 
   /** For failures that are retried: the same message is logged at most every ten seconds. */
   trouble(message: string, error: unknown, fields: object = {}): void {
-    if (Date.now() - (this.lastTrouble.get(message) ?? 0) < REPEAT_AFTER_MS) return;
-    this.lastTrouble.set(message, Date.now());
+    if (performance.now() - (this.lastTrouble.get(message) ?? -Infinity) < REPEAT_AFTER_MS) return;
+    this.lastTrouble.set(message, performance.now());
     this.error(message, error, fields);
   }
 

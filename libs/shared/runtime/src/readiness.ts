@@ -25,9 +25,9 @@ export class Readiness {
 
   /** Anyone may ask without a key, so a flood of questions shares one round of probes. */
   report(): Promise<ReadinessReport> {
-    if (!this.latest || Date.now() > this.latest.until) {
+    if (!this.latest || performance.now() > this.latest.until) {
       const latest = (this.latest = { report: this.probeAll(), until: Infinity });
-      void latest.report.then(() => (latest.until = Date.now() + REMEMBER_MS));
+      void latest.report.then(() => (latest.until = performance.now() + REMEMBER_MS));
     }
     return this.latest.report;
   }
