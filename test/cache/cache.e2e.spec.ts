@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { onServer, PATIENCE_MS } from '../properties/runs.js';
 import { eventually } from '../support/eventually.js';
 import { batchesOf, historyOf, plans } from '../support/histories.js';
 import { launch } from '../support/server.mjs';
@@ -12,31 +13,35 @@ beforeAll(async () => {
 });
 afterAll(() => Promise.all([cached.stop(), uncached.stop()]));
 
-test.each(Object.keys(WATCHED))('%s: after any write, remembered answers equal new ones', async (area) => {
-  let flips = 0;
-  const agree = async (plan) => {
-    const ours = await TestTenant.create(cached);
-    const twin = new TestTenant(ours.id, uncached);
-    await twin.given(cmd('CreateTenant', { admin: 'admin' }));
-    const checks = watchlistOf(area, ours.id);
-    const listedBefore = (await decided(ours)).list;
-    let before: string[] = [];
-    for (const [step, batch] of batchesOf((await historyOf(plan, ours.id)).commands, 1, 4).entries()) {
-      await Promise.all([ours.given(batch), twin.given(batch)]);
-      if (step % 12 === 11) await untilListed(ours, checks);
-      const [remembered, fresh] = await Promise.all([answers(ours, checks), answers(twin, checks)]);
-      expect(remembered).toEqual(fresh);
-      flips += before.filter((line, index) => line !== fresh[index]).length;
-      before = fresh;
-    }
-    expect(await decided(twin)).toMatchObject({ cache: 0, list: 0 });
-    expect((await decided(ours)).list - listedBefore).toBeGreaterThan(2 * checks.length);
-    await Promise.all([ours.delete(), twin.delete()]);
-  };
-  const histories = plans({ length: 60, areas: [area] }).filter((plan) => plan.length > 50);
-  await fc.assert(fc.asyncProperty(histories, agree), { seed: 11, numRuns: 1, endOnFailure: true });
-  expect(flips).toBeGreaterThan(0);
-});
+test.each(Object.keys(WATCHED))(
+  '%s: after any write, remembered answers equal new ones',
+  async (area) => {
+    let flips = 0;
+    const agree = async (plan) => {
+      const ours = await TestTenant.create(cached);
+      const twin = new TestTenant(ours.id, uncached);
+      await twin.given(cmd('CreateTenant', { admin: 'admin' }));
+      const checks = watchlistOf(area, ours.id);
+      const listedBefore = (await decided(ours)).list;
+      let before: string[] = [];
+      for (const [step, batch] of batchesOf((await historyOf(plan, ours.id)).commands, 1, 4).entries()) {
+        await Promise.all([ours.given(batch), twin.given(batch)]);
+        if (step % 12 === 11) await untilListed(ours, checks);
+        const [remembered, fresh] = await Promise.all([answers(ours, checks), answers(twin, checks)]);
+        expect(remembered).toEqual(fresh);
+        flips += before.filter((line, index) => line !== fresh[index]).length;
+        before = fresh;
+      }
+      expect(await decided(twin)).toMatchObject({ cache: 0, list: 0 });
+      expect((await decided(ours)).list - listedBefore).toBeGreaterThan(2 * checks.length);
+      await Promise.all([ours.delete(), twin.delete()]);
+    };
+    const histories = plans({ length: 130, areas: [area] }).filter((plan) => plan.length > 100);
+    await fc.assert(fc.asyncProperty(histories, agree), onServer(3));
+    expect(flips).toBeGreaterThan(5);
+  },
+  2 * PATIENCE_MS,
+);
 
 describe('a write forgets only what it can have changed', () => {
   let tenant: TestTenant;

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
+import { onServer, PATIENCE_MS } from '../properties/runs.js';
 import { batchesOf, historyOf, plans } from '../support/histories.js';
 import { launch } from '../support/server.mjs';
 import { post, sharedServer, TestTenant } from '../support/tenant.js';
@@ -33,51 +34,57 @@ afterAll(async () => {
   await admin('/v1/schema/reset', {});
 });
 
-test('cached and uncached answers never differ under writes, replays and schema changes', async () => {
-  expect(EDITED).not.toBe(BUNDLED);
-  const seen = { flips: 0, replays: 0, schemas: 0 };
+test(
+  'cached and uncached answers never differ under writes, replays and schema changes',
+  async () => {
+    expect(EDITED).not.toBe(BUNDLED);
+    const seen = { flips: 0, replays: 0, schemas: 0 };
 
-  const agree = async (plan, interludes: string[]) => {
-    const tenant = await TestTenant.create();
-    const [first, second, uncached] = instances.map(
-      ({ url }) => new TestTenant(tenant.id, { ...tenant.target, checkUrl: url }),
-    );
-    const checks = AREAS.flatMap((area) => watchlistOf(area, tenant.id));
-    const steps: Record<string, () => Promise<unknown>> = {
-      nothing: async () => {},
-      replay: async () => {
-        seen.replays++;
-        expect(
-          await instances[0].cli(['replay', '-t', tenant.id], { env: { HALLPASS_URL: tenant.target.url } }),
-        ).toMatchObject({ code: 0 });
-      },
-      schema: () => admin('/v1/schema/apply', { text: seen.schemas++ % 2 ? BUNDLED : EDITED, acceptWarnings: true }),
+    const agree = async (plan, interludes: string[]) => {
+      const tenant = await TestTenant.create();
+      const [first, second, uncached] = instances.map(
+        ({ url }) => new TestTenant(tenant.id, { ...tenant.target, checkUrl: url }),
+      );
+      const checks = AREAS.flatMap((area) => watchlistOf(area, tenant.id));
+      const steps: Record<string, () => Promise<unknown>> = {
+        nothing: async () => {},
+        replay: async () => {
+          seen.replays++;
+          expect(
+            await instances[0].cli(['replay', '-t', tenant.id], { env: { HALLPASS_URL: tenant.target.url } }),
+          ).toMatchObject({ code: 0 });
+        },
+        schema: () => admin('/v1/schema/apply', { text: seen.schemas++ % 2 ? BUNDLED : EDITED, acceptWarnings: true }),
+      };
+
+      const atStart = await Promise.all([first, second].map(decided));
+      let before = await answers(uncached, checks);
+      for (const [index, batch] of batchesOf((await historyOf(plan, tenant.id)).commands, 2, 10).entries()) {
+        // One instance is asked all the while, so that it remembers answers from just before a change as it lands.
+        const [during] = await Promise.all([
+          answers(first, checks),
+          tenant.given(batch),
+          steps[interludes[index % interludes.length]!]!(),
+        ]);
+        const fresh = await answers(uncached, checks);
+        if (index % 6 === 5) await untilListed(first, checks);
+        expect(await answers(first, checks)).toEqual(fresh);
+        // The other falls several batches behind between its turns.
+        if (index % 3 === 2) expect(await answers(second, checks)).toEqual(fresh);
+        if (interludes[index % interludes.length] !== 'schema') expect([before, fresh]).toContainEqual(during);
+        seen.flips += before.filter((line, at) => line !== fresh[at]).length;
+        before = fresh;
+      }
+      const atEnd = await Promise.all([first, second].map(decided));
+      expect(atEnd[0].list - atStart[0].list).toBeGreaterThan(checks.length);
+      for (const n of [0, 1]) expect(atEnd[n].cache - atStart[n].cache).toBeGreaterThan(1000);
+      await tenant.delete();
     };
 
-    let before = await answers(uncached, checks);
-    for (const [index, batch] of batchesOf((await historyOf(plan, tenant.id)).commands, 2, 10).entries()) {
-      // One instance is asked all the while, so that it remembers answers from just before a change as it lands.
-      const [during] = await Promise.all([
-        answers(first, checks),
-        tenant.given(batch),
-        steps[interludes[index % interludes.length]!]!(),
-      ]);
-      const fresh = await answers(uncached, checks);
-      if (index % 6 === 5) await untilListed(first, checks);
-      expect(await answers(first, checks)).toEqual(fresh);
-      // The other falls several batches behind between its turns.
-      if (index % 3 === 2) expect(await answers(second, checks)).toEqual(fresh);
-      if (interludes[index % interludes.length] !== 'schema') expect([before, fresh]).toContainEqual(during);
-      seen.flips += before.filter((line, at) => line !== fresh[at]).length;
-      before = fresh;
-    }
-    expect((await decided(first)).list).toBeGreaterThan(checks.length);
-    expect(Math.min((await decided(first)).cache, (await decided(second)).cache)).toBeGreaterThan(100);
-    await tenant.delete();
-  };
-
-  const histories = plans({ length: 110, areas: AREAS }).filter((plan) => plan.length > 100);
-  const interludes = fc.shuffledSubarray(['replay', 'schema', ...Array(5).fill('nothing')], { minLength: 7 });
-  await fc.assert(fc.asyncProperty(histories, interludes, agree), { seed: 12, numRuns: 1, endOnFailure: true });
-  expect(Math.min(...Object.values(seen))).toBeGreaterThan(1);
-});
+    const histories = plans({ length: 180, areas: AREAS }).filter((plan) => plan.length > 150);
+    const interludes = fc.shuffledSubarray(['replay', 'schema', ...Array(12).fill('nothing')], { minLength: 14 });
+    await fc.assert(fc.asyncProperty(histories, interludes, agree), onServer(1));
+    expect(Math.min(...Object.values(seen))).toBeGreaterThan(1);
+  },
+  2 * PATIENCE_MS,
+);

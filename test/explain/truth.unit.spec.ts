@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import type { ExplainGate, ExplainStep } from '#libs/infra/contract';
 import { splitRef } from '#libs/shared/kernel';
 import { encodeRef, type TupleUpdate } from '#libs/infra/spicedb';
+import { seeds } from '../properties/runs.js';
 import { resourcesOf, sampleHistory, SUBJECTS } from '../support/histories.js';
 import { type Asked, flawsOf } from './invariants.js';
 import { Scratch } from './scratch.js';
@@ -45,7 +46,7 @@ function opening({ subject }: Asked, { kind, resource, relation, needs }: Explai
   ];
 }
 
-test.each([1])('history %i: steps exist, gates open when changed, roles grant when given', async (seed) => {
+test.each(seeds(3))('history %i: steps exist, gates open when changed, roles grant when given', async (seed) => {
   const { log } = await sampleHistory(seed, TENANT, { length: 220 });
   scratch = await Scratch.of(log);
   const stored = (resource: string) =>

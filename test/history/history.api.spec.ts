@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { decodeToken } from '#libs/store/event-log';
+import { seeds } from '../properties/runs.js';
 import { batchesOf, sampleHistory } from '../support/histories.js';
 import { cli } from '../support/server.mjs';
 import { cmd, register, sharedServer, TestTenant } from '../support/tenant.js';
@@ -15,10 +16,10 @@ async function now(): Promise<string> {
   return time;
 }
 
-test('after a random history, the past gives the answers that were given at the time', async () => {
+test.each(seeds(1))('after random history %i, the past gives the answers that were given at the time', async (seed) => {
   const tenant = await TestTenant.create();
   const { resourceTypes } = await tenant.call('/v1/schema');
-  const batches = batchesOf((await sampleHistory(11, tenant.id, { length: 300 })).commands, 11, 60);
+  const batches = batchesOf((await sampleHistory(seed, tenant.id, { length: 300 })).commands, seed, 60);
   const asked: { call: string; question: object; answer: any }[] = [];
   let turn = 0;
   const pick = <T>(items: T[]): T => items[turn++ % items.length]!;

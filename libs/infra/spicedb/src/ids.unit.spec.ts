@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { idProblem, pairId, parsePairId } from '#libs/shared/kernel';
+import { inMemory } from '../../../../test/properties/runs.js';
 import { decodeRef, encodeRef, ownerOf } from './ids.js';
 
 const LONGEST_TENANT = 't'.repeat(63);
@@ -30,7 +31,7 @@ test('every id and pair of ids fits SpiceDB, comes back whole, and belongs to on
         expect(decodeRef('t', encoded)).toBeUndefined();
       }
     }),
-    { seed: 20261220, numRuns: 500 },
+    inMemory(500),
   );
 });
 

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
+import { inMemory } from '../../../../test/properties/runs.js';
 import { JsonSyntaxError, MAX_JSON_DEPTH, parseStrictJson } from './json.js';
 
 const parse = (text: string) => parseStrictJson(text, 'the body');
-const runs = { seed: Number(process.env.PROPERTY_SEED ?? 1), numRuns: 200 * Number(process.env.PROPERTY_FACTOR ?? 1) };
+const runs = inMemory(200);
 
 it.each([
   ['{"actor": "user:ada", "actor": "user:boss"}', 'actor'],

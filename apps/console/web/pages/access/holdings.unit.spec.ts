@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { inMemory } from '../../../../../test/properties/runs.js';
 import { joinLookups } from './holdings.js';
 
 function lookupIn(lists: string[][], size: number, calls: string[] = []) {
@@ -19,7 +20,7 @@ test('gives every match once, in order, with exactly its permissions, however th
       const matches = [...new Set(lists.flat())].sort();
       expect(rows).toEqual(matches.map((match) => [match, permissions.filter((it) => lists[it].includes(match))]));
     }),
-    { seed: 1 },
+    inMemory(100),
   );
 });
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { dataAsText } from '#libs/policy/domain';
 import { policy } from '#libs/policy/bundled';
+import { inMemory } from '../../../../../test/properties/runs.js';
 import { MemoryLog } from '../../../../../test/support/memory-log.js';
 import {
   bulk,
@@ -304,6 +305,6 @@ test('after any earlier imports, finished or not, a bulk file gives what it give
         expect((await tenant.import(bulk(tables))).sent).toEqual([]);
       },
     ),
-    { seed: 7, numRuns: 60 },
+    inMemory(60),
   );
 });
