@@ -4,6 +4,7 @@ import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
+import { inMemory } from '../../../../test/properties/runs.js';
 import { readBackupFile, writeBackupFile } from './file.js';
 import { checkBackup } from './reader.js';
 import type { Kind } from './records.js';
@@ -33,7 +34,7 @@ const text = textOf(log('a', 2), event(1, false), event(2), log('b', 1), event(1
 const bytes = Buffer.from(text);
 const check = (...chunks: (string | Buffer)[]) => checkBackup(Readable.from(chunks.map((it) => Buffer.from(it))));
 const offsets = fc.nat(bytes.length - 1);
-const options = { seed: 20261220, numRuns: 300 };
+const options = inMemory(300);
 
 test('a backup reads the same wherever it is cut into chunks', async () => {
   await fc.assert(

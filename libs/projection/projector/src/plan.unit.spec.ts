@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { type Cursor, START } from '#libs/store/checkpoints';
+import { inMemory } from '../../../../test/properties/runs.js';
 import { planWrite, type Step, UPDATES_PER_WRITE } from './plan.js';
 
 const eventSizes = fc.oneof({ weight: 5, arbitrary: fc.nat(4) }, fc.constantFrom(500, 997, 998, 999, 2500));
@@ -43,7 +44,7 @@ test('writes fit SpiceDB, always advance, and are settled only where a whole bat
       }
       expect(cursor.state).toBe('settled');
     }),
-    { seed: 20261220, numRuns: 60 },
+    inMemory(60),
   );
 });
 
