@@ -1,10 +1,11 @@
-import { mkdtempSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { inMemory } from '../../../../test/properties/runs.js';
+import { scratchFolder } from '../../../../test/support/server.mjs';
 import { readBackupFile, writeBackupFile } from './file.js';
 import { checkBackup } from './reader.js';
 import type { Kind } from './records.js';
@@ -84,7 +85,7 @@ test('an endless line is refused', async () => {
 describe('the file', () => {
   let folder: string, file: string;
   beforeEach(async () => {
-    folder = mkdtempSync(join(process.env.TEST_SCRATCH!, 'backup-'));
+    folder = scratchFolder();
     file = join(folder, 'backup.jsonl.gz');
     await writeBackupFile(file, Readable.from([text]), false);
   });
