@@ -1,6 +1,6 @@
 // Given/when/then for the specs beside the aggregates. It asks for no permission: test/api/policy covers those.
 import { policy } from '#libs/policy/bundled';
-import type { DomainEvent, Relationship } from '#libs/policy/domain';
+import type { DomainEvent, Relationship, SchemaTypes } from '#libs/policy/domain';
 import type { ErrorCode } from '#libs/shared/kernel';
 import { MemoryLog } from './memory-log.js';
 import { cmd } from './tenant.js';
@@ -31,10 +31,12 @@ function changesOf(event: DomainEvent): string[] {
 }
 
 /** Starts from these commands alone, in an empty log. */
-export function givenOnly(...history: Commands) {
+export const givenOnly = (...history: Commands) => givenUnder(undefined, history);
+
+function givenUnder(types: SchemaTypes | undefined, history: Commands) {
   const whenBy = (actor: string | undefined, ...commands: Commands) => {
     const decide = async () => {
-      const log = new SortedLog('t');
+      const log = new SortedLog('t', types);
       await log.execute(...history).catch((cause) => {
         throw new Error('the given commands were refused', { cause });
       });
@@ -55,6 +57,13 @@ export function givenOnly(...history: Commands) {
   return { whenBy, when: (...commands: Commands) => whenBy(undefined, ...commands) };
 }
 
+const FOUNDING = [cmd('CreateTenant', { admin: 'admin' }), cmd('RegisterUser', { user: 'ada' })];
+
 /** Starts from the tenant `t`, with its admin `admin` and the user `ada`, and then these commands. */
-export const given = (...history: Commands) =>
-  givenOnly(cmd('CreateTenant', { admin: 'admin' }), cmd('RegisterUser', { user: 'ada' }), ...history);
+export const given = (...history: Commands) => givenOnly(FOUNDING, ...history);
+
+/** `given`, for commands on the own types of a schema. */
+export const givenWith =
+  (types: SchemaTypes) =>
+  (...history: Commands) =>
+    givenUnder(types, [FOUNDING, ...history]);
