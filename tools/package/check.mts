@@ -31,7 +31,9 @@ function run(command: string, args: string[], changes?: ExecFileSyncOptions): st
 
 function install(): void {
   const packed = (): string => run('npm', ['pack', '--silent', '--pack-destination', project], { cwd: checkout });
-  const source = process.argv.includes('--git') ? `git+${pathToFileURL(checkout)}` : `./${packed().split('\n').at(-1)}`;
+  const source = process.argv.includes('--git')
+    ? `git+${pathToFileURL(checkout).href}`
+    : `./${packed().split('\n').at(-1)}`;
   writeFileSync(join(project, 'package.json'), '{ "private": true }');
   run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', '--loglevel=error', source]);
   console.log(`Installed ${source}`);
