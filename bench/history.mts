@@ -2,7 +2,7 @@
 import { migrate, PostgresDatabase } from '#libs/infra/database';
 import { Draft } from '#libs/policy/domain';
 import { appendBatch, lockHead, SqlFactSource } from '#libs/store/event-log';
-import { History, momentOf } from '#libs/read/history';
+import { History, momentOf, type PastTenant } from '#libs/read/history';
 import { chunks } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { bundledSchema, SchemaModel } from '#libs/store/schema';
@@ -19,10 +19,22 @@ const RUNS = 3;
 const model = new SchemaModel(bundledSchema());
 const [COURSE, OWN] = ['course:d0-course0', { resource: 'course:d0-course0', permission: 'view' }];
 
+interface FilledTenant {
+  tenant: string;
+  users: number;
+  /** A student of COURSE. */
+  subject: string;
+  /** The position of the last event. */
+  end: number;
+}
+
+type Ask = (past: PastTenant, subject: string) => Promise<unknown[]>;
+type Question = [name: string, positionOf: (end: number) => number, ask: Ask, ofOneSubject?: boolean];
+
 /** Appends to the log and projects nothing: the past is answered without the live SpiceDB. */
-async function fill(database, departments) {
+async function fill(database: PostgresDatabase, departments: number): Promise<FilledTenant> {
   const tenant = `of-${departments}`;
-  const { commands, concerns } = new University(departments);
+  const { commands, relatedResources } = new University(departments);
   const opened = { type: 'SetCourseAccess', course: 'd0-course1', open: true, guests: false, clearances: [] };
   const published = { type: 'ChangeCourseStatus', course: 'd0-course1', status: 'published' };
   for (const batch of [...chunks(commands, 1000), [opened, published]]) {
@@ -35,13 +47,21 @@ async function fill(database, departments) {
       await appendBatch(sql, policy, head, draft.events, { key: 'bench' });
     });
   }
-  const [user] = [...concerns].find(([id, resources]) => id.includes('student') && resources.includes(COURSE));
-  return { tenant, users: concerns.size, subject: `user:${user}`, end: (await momentOf(database, tenant)).position };
+  const [user] = [...relatedResources].find(([id, resources]) => id.includes('student') && resources.includes(COURSE))!;
+  return {
+    tenant,
+    users: relatedResources.size,
+    subject: `user:${user}`,
+    end: (await momentOf(database, tenant)).position,
+  };
 }
 
-const check = (past, subject) => past.decide(model, subject, [OWN]);
-const holders = (target) => async (past) => (await past.subjects(model, [target], true)).flat();
-const QUESTIONS = [
+const check: Ask = (past, subject) => past.decide(model, subject, [OWN]);
+const holders =
+  (target: typeof OWN): Ask =>
+  async (past) =>
+    (await past.subjects(model, [target], true)).flat();
+const QUESTIONS: Question[] = [
   ['Check, 1,000 events ago', (end) => end - 1000, check, true],
   [
     "A student's courses, 1,000 events ago",
@@ -55,14 +75,14 @@ const QUESTIONS = [
 ];
 
 const stack = await startStack({ servers: ['postgres'] });
-const database = new PostgresDatabase(stack.env.HALLPASS_DATABASE_URL);
+const database = new PostgresDatabase(stack.env.HALLPASS_DATABASE_URL!);
 const scratches = new Scratches();
 try {
   await migrate(database);
-  const tenants = [];
+  const tenants: FilledTenant[] = [];
   for (const departments of DEPARTMENTS) tenants.push(await fill(database, departments));
   const history = new History(database, scratches);
-  const rows = [];
+  const rows: string[][] = [];
   for (const [name, positionOf, ask, ofOneSubject] of QUESTIONS) {
     const asking = tenants.map(({ tenant, subject, end }) => async () => {
       const moment = await momentOf(database, tenant, { position: positionOf(end) });
@@ -70,7 +90,7 @@ try {
       const found = await history.read(tenant, moment, interest, (past) => ask(past, subject));
       if (found.length === 0) throw new Error(`${name} found nothing`);
     });
-    const [small, large] = (
+    const [small = NaN, large = NaN] = (
       await inTurns(
         RUNS,
         asking.map((run) => () => timed(run)),

@@ -13,10 +13,20 @@ import { tutors } from './measures/tutors.mjs';
 import { visibility } from './measures/visibility.mjs';
 import { hardware, publish } from './report/publish.mjs';
 import { resultsTable } from './report/table.mjs';
-import { figure } from './support/results.mjs';
-import { Site } from './support/site.mjs';
+import type { Bench, Measure } from './support/measure.mjs';
+import { figure, type Result } from './support/results.mjs';
+import { Deployment } from './support/deployment.mjs';
 
-const MEASURES = { throughput, 'empty-rpc': emptyRpc, casbin, tutors, visibility, scale, footprint, replay };
+const MEASURES: Record<string, Measure> = {
+  throughput,
+  'empty-rpc': emptyRpc,
+  casbin,
+  tutors,
+  visibility,
+  scale,
+  footprint,
+  replay,
+};
 const DEPARTMENTS = { small: 20, large: 200 };
 
 const { values: options, positionals: chosen } = parseArgs({
@@ -27,24 +37,28 @@ const unknown = chosen.find((name) => !Object.hasOwn(MEASURES, name));
 if (unknown) throw new Error(`there is no measure "${unknown}"; choose from ${Object.keys(MEASURES).join(', ')}`);
 if (options.publish && chosen.length > 0) throw new Error('--publish takes all figures from one run; name no measures');
 
-const [rows, notes, sites] = [[], [], {}];
-let plot;
+type Size = keyof typeof DEPARTMENTS;
+
+const rows: Result[] = [];
+const notes: string[] = [];
+const deployments: Partial<Record<Size, Deployment>> = {};
+let plot: string | undefined;
 
 /** Starts a university when a measure first needs it. */
-const siteOf = (size) => async () => {
-  if (!sites[size]) {
+const deploymentOf = (size: Size) => async () => {
+  if (!deployments[size]) {
     console.error(`loading the ${size} university`);
-    sites[size] = await Site.start(DEPARTMENTS[size], options.keep && join(options.keep, size));
-    const { university, relationships } = sites[size];
-    const users = figure(university.concerns.size);
+    deployments[size] = await Deployment.start(DEPARTMENTS[size], options.keep && join(options.keep, size));
+    const { university, relationships } = deployments[size];
+    const users = figure(university.relatedResources.size);
     notes.push(`The ${size} university has ${users} users and ${figure(relationships)} relationships.`);
   }
-  return sites[size];
+  return deployments[size];
 };
 
-const bench = {
-  small: siteOf('small'),
-  large: siteOf('large'),
+const bench: Bench = {
+  small: deploymentOf('small'),
+  large: deploymentOf('large'),
   note: (text) => notes.push(text),
   draw: (svg) => (plot = svg),
 };
@@ -53,7 +67,7 @@ try {
   for (const name of chosen.length > 0 ? chosen : Object.keys(MEASURES)) {
     console.error(`measuring ${name}`);
     // One measure's failure should not cost the others' figures.
-    const measured = await MEASURES[name](bench).catch((error) => {
+    const measured = await MEASURES[name]!(bench).catch((error: unknown) => {
       console.error(error);
       notes.push(`The measure \`${name}\` failed, and has no figure.`);
       process.exitCode = 2;
@@ -63,7 +77,7 @@ try {
     rows.push(...measured);
   }
 } finally {
-  for (const site of Object.values(sites)) await site.stop();
+  for (const deployment of Object.values(deployments)) await deployment.stop();
 }
 
 const report = `${resultsTable(rows)}\n\n${[hardware(), ...notes].map((text) => `- ${text}`).join('\n')}`;

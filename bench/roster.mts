@@ -9,7 +9,8 @@ import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { parseArgs } from 'node:util';
 import yazl from 'yazl';
-import { launch, scratchFolder, startCli } from '../test/support/server.mjs';
+import type { ImportSummary } from '#apps/cli';
+import { launch, type RunningServer, scratchFolder, type Settings, startCli } from '../test/support/server.mjs';
 import { startStack } from '../tools/stack/index.mjs';
 import { peakMb, REPORT_PEAK, reportedPeakMb } from './support/processes.mjs';
 
@@ -23,15 +24,15 @@ const students = SCHOOL.users - SCHOOL.teachers;
 const sections = students / SCHOOL.classSize;
 
 /** As long as the UUIDs that most systems use. */
-const id = (kind, ...numbers) => `${kind}-${numbers.join('-')}-`.padEnd(36, '0');
-const range = (length) => Array.from({ length }, (_, index) => index);
-const classesOf = (school) =>
+const id = (kind: string, ...numbers: number[]): string => `${kind}-${numbers.join('-')}-`.padEnd(36, '0');
+const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
+const classesOf = (school: number): { period: number; n: number; key: string }[] =>
   range(SCHOOL.periods).flatMap((period) =>
     range(sections).map((n) => ({ period, n, key: id('c', school, period, n) })),
   );
 
 /** Each file's header, and its rows for one school. Period 0 is the homeroom. */
-const FILES = {
+const FILES: Record<string, [header: string, rowsOf: (school: number) => string[]]> = {
   orgs: [
     'sourcedId,status,dateLastModified,name,type,identifier,parentSourcedId\ndistrict,,,District,district,,',
     (school) => [`${id('o', school)},,,School ${school},school,,district`],
@@ -64,11 +65,11 @@ const FILES = {
   ],
 };
 
-async function writeRoster(path) {
+async function writeRoster(path: string): Promise<void> {
   const zip = new yazl.ZipFile();
   zip.addBuffer(Buffer.from('propertyName,value\noneroster.version,1.1\n'), 'manifest.csv');
   for (const [name, [header, rowsOf]] of Object.entries(FILES)) {
-    const parts = function* () {
+    const parts = function* (): Generator<string> {
       yield `${header}\n`;
       for (const school of range(schools)) yield `${rowsOf(school).join('\n')}\n`;
     };
@@ -78,40 +79,44 @@ async function writeRoster(path) {
   await pipeline(zip.outputStream, createWriteStream(path));
 }
 
-async function timedImport(path, env) {
+async function timedImport(path: string, env: Settings): Promise<ImportSummary & { seconds: number; mb: number }> {
   const started = performance.now();
   const args = ['import', path, '--tenant', TENANT, '--admin', 'office', '--as-of', '2026-10-01', '--json'];
   const { child, done } = startCli(args, { env: { ...env, NODE_OPTIONS: REPORT_PEAK } });
   child.stderr.pipe(process.stderr);
   const { code, stdout, stderr } = await done;
   assert.equal(code, 0, stdout);
-  return { ...JSON.parse(stdout), seconds: (performance.now() - started) / 1000, mb: reportedPeakMb(stderr) };
+  return {
+    ...(JSON.parse(stdout) as ImportSummary),
+    seconds: (performance.now() - started) / 1000,
+    mb: reportedPeakMb(stderr),
+  };
 }
 
 const folder = scratchFolder();
 const stack = await startStack();
-const apps = {};
+const apps: Record<string, RunningServer> = {};
 try {
   const path = join(folder, 'roster.zip');
   await writeRoster(path);
   const env = { ...stack.env, HALLPASS_API_KEY: randomBytes(16).toString('hex'), HALLPASS_DATA_DIR: folder };
   for (const role of ['command', 'check', 'projector']) apps[role] = await launch({ args: ['--role', role], env });
-  const client = { HALLPASS_URL: apps.command.url, HALLPASS_API_KEY: env.HALLPASS_API_KEY };
+  const client = { HALLPASS_URL: apps.command!.url, HALLPASS_API_KEY: env.HALLPASS_API_KEY };
 
   const first = await timedImport(path, client);
   const second = await timedImport(path, client);
   assert.deepEqual([first.visible, first.skipped, first.warnings, second.commands], [true, [], [], 0]);
   const last = schools - 1;
-  const check = async (user) =>
-    (await apps.check.cli(['check', `user:${user}`, 'view', `course:${id('c', last, 0, 0)}`, '-t', TENANT])).code;
+  const check = async (user: string): Promise<number | null> =>
+    (await apps.check!.cli(['check', `user:${user}`, 'view', `course:${id('c', last, 0, 0)}`, '-t', TENANT])).code;
   assert.deepEqual([await check(id('u', last, 0)), await check(id('u', last, SCHOOL.classSize))], [0, 1]);
 
-  const peaks = {
+  const peaks: Record<string, number> = {
     'import, first run': first.mb,
     'import, second run': second.mb,
     ...Object.fromEntries(Object.entries(apps).map(([role, app]) => [`serve --role ${role}`, peakMb(app.pid)])),
   };
-  console.log(`${cpus().length} × ${cpus()[0].model}, load ${loadavg()[1].toFixed(1)}, Node ${process.version}`);
+  console.log(`${cpus().length} × ${cpus()[0]?.model}, load ${loadavg()[1]?.toFixed(1)}, Node ${process.version}`);
   console.log(
     `${first.files.map(({ file, rows }) => `${file} ${rows}`).join(', ')}; zip of ${statSync(path).size} bytes`,
   );

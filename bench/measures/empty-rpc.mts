@@ -1,22 +1,24 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { CALLERS } from '../support/race.mjs';
-import { atLeast } from '../support/results.mjs';
+import type { GrpcCaller } from '../support/grpc-caller.mjs';
+import type { Bench } from '../support/measure.mjs';
+import { CALLERS } from '../support/side-by-side.mjs';
+import { atLeast, type Result } from '../support/results.mjs';
 import { inParallel, inTurns, median } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
 
-/** Remembered checks at default freshness, so each still learns from Postgres that nothing has changed. */
-export async function emptyRpc({ small }) {
-  const site = await small();
-  const server = fork(new URL('../support/empty-server.mjs', import.meta.url));
-  const [port] = await once(server, 'message');
-  const empty = site.caller({ grpcAddress: `127.0.0.1:${port}`, key: site.cached.key });
-  const traffic = new Traffic(site.university, 4);
+/** Cached checks at default freshness, at which each still asks Postgres whether anything has changed. */
+export async function emptyRpc({ small }: Bench): Promise<Result[]> {
+  const deployment = await small();
+  const server = fork(new URL('../support/empty-server.mts', import.meta.url));
+  const [port] = (await once(server, 'message')) as [number];
+  const empty = deployment.caller({ grpcAddress: `127.0.0.1:${port}`, key: deployment.cached.key });
+  const traffic = new Traffic(deployment.university, 4);
   const known = Array.from({ length: 1000 }, () => traffic.check());
   const checks = Array.from({ length: 10 }, () => known).flat();
-  const rateOf = (caller) => async () =>
+  const rateOf = (caller: GrpcCaller) => async () =>
     (1000 * checks.length) / (await inParallel(checks, CALLERS, (check) => caller.allowed(check)));
-  const contenders = [rateOf(site.cached.caller), rateOf(empty)];
+  const contenders = [rateOf(deployment.cached.caller), rateOf(empty)] as const;
   await inTurns(1, contenders);
   const [ours, theirs] = await inTurns(3, contenders);
   server.disconnect();

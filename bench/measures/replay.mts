@@ -1,31 +1,32 @@
 import assert from 'node:assert/strict';
-import { Direct } from '../support/direct.mjs';
-import { atLeast } from '../support/results.mjs';
-import { TENANT } from '../support/site.mjs';
+import { BaselineSpiceDb } from '../support/baseline-spicedb.mjs';
+import type { Bench } from '../support/measure.mjs';
+import { atLeast, type Result } from '../support/results.mjs';
+import { TENANT } from '../support/deployment.mjs';
 import { inTurns, median, timed } from '../support/timing.mjs';
 
 /** Both fill an empty SpiceDB. The replay also reads the whole log and rebuilds the derived tables. */
-export async function replay({ small }) {
-  const site = await small();
-  const tuples = await site.tuples();
-  const succeeds = async (...words) => {
-    const { code, stderr } = await site.command.cli([...words, '--tenant', TENANT]);
+export async function replay({ small }: Bench): Promise<Result[]> {
+  const deployment = await small();
+  const tuples = await deployment.tuples();
+  const succeeds = async (...words: string[]): Promise<void> => {
+    const { code, stderr } = await deployment.command.cli([...words, '--tenant', TENANT]);
     assert.equal(code, 0, stderr);
   };
   // A projector would refill the emptied SpiceDB by itself, and be timed instead.
-  await site.projector.stop();
+  await deployment.projector.stop();
   const [ours, theirs] = await inTurns(1, [
     async () => {
-      await site.stack.spicedb.wipe();
+      await deployment.stack.spicedb.wipe();
       return timed(() => succeeds('replay'));
     },
     async () => {
-      const direct = await Direct.start(site);
-      return timed(() => direct.fill(tuples)).finally(() => direct.stop());
+      const baseline = await BaselineSpiceDb.start(deployment);
+      return timed(() => baseline.fill(tuples)).finally(() => baseline.stop());
     },
   ]);
   await succeeds('verify');
-  site.projector = await site.app('projector');
-  const rate = (times) => (1000 * tuples.length) / median(times);
+  deployment.projector = await deployment.app('projector');
+  const rate = (times: number[]): number => (1000 * tuples.length) / median(times);
   return [atLeast(0.7, 'Relationships replayed, against raw WriteRelationships', rate(ours), rate(theirs), '/s')];
 }

@@ -1,4 +1,6 @@
-import { atMost } from '../support/results.mjs';
+import type { Deployment } from '../support/deployment.mjs';
+import type { Bench } from '../support/measure.mjs';
+import { atMost, type Result } from '../support/results.mjs';
 import { inTurns, p95, timed } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
 
@@ -9,30 +11,29 @@ const LOOKUPS = [
   { type: 'studio_course', permission: 'view_course' },
 ];
 
+/** The milliseconds that each call of one round took. */
+type Round = Record<'command' | 'checks' | 'lookup', number[]>;
+
 /** One call at a time, cache off, alternating between the two universities. Each round begins with a write. */
-export async function scale({ small, large }) {
-  const sites = [await large(), await small()];
-  const roundOn = (site) => {
-    const traffic = new Traffic(site.university, 6);
-    const { caller } = site.uncached;
+export async function scale({ small, large }: Bench): Promise<Result[]> {
+  const roundOn = (deployment: Deployment): ((round: number) => Promise<Round>) => {
+    const traffic = new Traffic(deployment.university, 6);
+    const { caller } = deployment.uncached;
     return async (round) => {
-      const command = await timed(() => site.command.caller.write(traffic.command()));
-      const checks = [];
+      const command = await timed(() => deployment.command.caller.write(traffic.command()));
+      const checks: number[] = [];
       while (checks.length < 4) checks.push(await timed(() => caller.allowed(traffic.check())));
       const question = { subject: traffic.check().subject, ...LOOKUPS[round % LOOKUPS.length] };
-      return { command, checks, lookup: await timed(() => caller.read('LookupResources', question)) };
+      return { command: [command], checks, lookup: [await timed(() => caller.lookupResources(question))] };
     };
   };
-  const contenders = sites.map(roundOn);
+  const contenders = [roundOn(await large()), roundOn(await small())] as const;
   await inTurns(20, contenders);
-  const rounds = await inTurns(200, contenders);
-  const compare = (what, field) =>
-    atMost(
-      1.5,
-      `p95 of ${what} at ten times the data`,
-      ...rounds.map((all) => p95(all.flatMap((it) => it[field]))),
-      'ms',
-    );
+  const [onLarge, onSmall] = await inTurns(200, contenders);
+  const compare = (what: string, kind: keyof Round): Result => {
+    const p95Of = (rounds: Round[]): number => p95(rounds.flatMap((round) => round[kind]));
+    return atMost(1.5, `p95 of ${what} at ten times the data`, p95Of(onLarge), p95Of(onSmall), 'ms');
+  };
   return [
     compare('an uncached check', 'checks'),
     compare('a one-page lookup', 'lookup'),

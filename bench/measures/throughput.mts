@@ -1,28 +1,42 @@
-import { warmUpPlot } from '../report/plot.mjs';
-import { Direct } from '../support/direct.mjs';
-import { metric } from '../support/hallpass.mjs';
-import { race, sendToHallpass } from '../support/race.mjs';
-import { atLeast, atMost, figure, percent } from '../support/results.mjs';
+import { warmUpPlot, type WarmUpPoint } from '../report/plot.mjs';
+import { BaselineSpiceDb } from '../support/baseline-spicedb.mjs';
+import type { Deployment } from '../support/deployment.mjs';
+import { metric } from '../support/grpc-caller.mjs';
+import type { Bench } from '../support/measure.mjs';
+import {
+  type Run,
+  runSideBySide,
+  sendToHallpass,
+  type SideBySide,
+  type TimedAnswer,
+} from '../support/side-by-side.mjs';
+import { atLeast, atMost, figure, percent, type Result } from '../support/results.mjs';
 import { inTurns, p95, sum } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
 
 /** Thirty calls for each user. */
-const WARM_UP = { stretches: 10, calls: 15_000 };
+const WARM_UP = { steps: 10, calls: 15_000 };
 const MEASURED = { rounds: 3, cached: 3000, uncached: 1000 };
 
-const rate = (runs) => (1000 * sum(runs.map(({ checks }) => checks.size))) / sum(runs.map(({ ms }) => ms));
-const answers = (runs) => runs.flatMap(({ checks }) => [...checks.values()]);
-const slow = (runs) => p95(answers(runs).map(({ ms }) => ms));
-const sides = (races) => [races.map(({ ours }) => ours), races.map(({ theirs }) => theirs)];
-const decided = (site, from) => metric(site.cached, `decisions_total{from="${from}"}`);
-const hitsOf = async (site) => (await decided(site, 'cache')) + (await decided(site, 'list'));
+const rate = (runs: Run[]): number =>
+  (1000 * sum(runs.map(({ checks }) => checks.size))) / sum(runs.map(({ ms }) => ms));
+const answers = (runs: Run[]): TimedAnswer[] => runs.flatMap(({ checks }) => [...checks.values()]);
+const p95Of = (runs: Run[]): number => p95(answers(runs).map(({ ms }) => ms));
+const sides = (both: SideBySide[]): [ours: Run[], theirs: Run[]] => [
+  both.map(({ ours }) => ours),
+  both.map(({ theirs }) => theirs),
+];
+const decided = (deployment: Deployment, from: string): Promise<number> =>
+  metric(deployment.cached, `decisions_total{from="${from}"}`);
+const hitsOf = async (deployment: Deployment): Promise<number> =>
+  (await decided(deployment, 'cache')) + (await decided(deployment, 'list'));
 
-async function warmUp(site, traffic) {
-  const points = [];
-  while (points.length < WARM_UP.stretches) {
-    const before = await hitsOf(site);
-    const run = await sendToHallpass(site, site.cached, traffic.mix(WARM_UP.calls));
-    const hitRate = ((await hitsOf(site)) - before) / run.checks.size;
+async function warmUp(deployment: Deployment, traffic: Traffic): Promise<WarmUpPoint[]> {
+  const points: WarmUpPoint[] = [];
+  while (points.length < WARM_UP.steps) {
+    const before = await hitsOf(deployment);
+    const run = await sendToHallpass(deployment, deployment.cached, traffic.mix(WARM_UP.calls));
+    const hitRate = ((await hitsOf(deployment)) - before) / run.checks.size;
     points.push({ calls: (points.length + 1) * WARM_UP.calls, rate: rate([run]), hitRate });
     console.error(`  warming up: ${figure(rate([run]))} checks/s, ${percent(hitRate)} from the cache`);
   }
@@ -30,33 +44,34 @@ async function warmUp(site, traffic) {
 }
 
 /** Checks at default freshness among writes, through Hallpass with and without its cache, and to SpiceDB directly. */
-export async function throughput({ small, note, draw }) {
-  const site = await small();
-  const traffic = new Traffic(site.university, 3);
-  const points = await warmUp(site, traffic);
+export async function throughput({ small, note, draw }: Bench): Promise<Result[]> {
+  const deployment = await small();
+  const traffic = new Traffic(deployment.university, 3);
+  const points = await warmUp(deployment, traffic);
 
-  const direct = await Direct.copyOf(site);
-  const racing = (service) => () => race(site, site[service], direct, traffic.mix(MEASURED[service]));
+  const baseline = await BaselineSpiceDb.copyOf(deployment);
+  const racing = (service: 'cached' | 'uncached') => () =>
+    runSideBySide(deployment, deployment[service], baseline, traffic.mix(MEASURED[service]));
   await inTurns(1, [racing('uncached')]);
-  const hitsBefore = await hitsOf(site);
+  const hitsBefore = await hitsOf(deployment);
   const [cached, uncached] = await inTurns(MEASURED.rounds, [racing('cached'), racing('uncached')]);
-  await direct.stop();
+  await baseline.stop();
 
   const [on, besideOn] = sides(cached);
   const [off, besideOff] = sides(uncached);
   const checks = answers(on);
-  const share = (count) => percent(count / checks.length);
-  const [hits, allowed] = [(await hitsOf(site)) - hitsBefore, checks.filter((it) => it.allowed).length];
+  const share = (count: number): string => percent(count / checks.length);
+  const [hits, allowed] = [(await hitsOf(deployment)) - hitsBefore, checks.filter((it) => it.allowed).length];
   note(
     `Of ${figure(checks.length)} measured checks, ${share(hits)} came from the cache and ${share(allowed)} were allowed.`,
   );
   note(
-    `Over its first ${figure(WARM_UP.calls)} calls, from an empty cache, throughput was ${(points[0].rate / rate(besideOn)).toFixed(1)}x.`,
+    `Over its first ${figure(WARM_UP.calls)} calls, from an empty cache, throughput was ${(points[0]!.rate / rate(besideOn)).toFixed(1)}x.`,
   );
   draw(warmUpPlot(points, rate(besideOn)));
   return [
     atLeast(3, 'Check throughput, against SpiceDB called directly', rate(on), rate(besideOn), '/s'),
-    atMost(1, 'Its p95', slow(on), slow(besideOn), 'ms'),
+    atMost(1, 'Its p95', p95Of(on), p95Of(besideOn), 'ms'),
     atLeast(0.7, 'Check throughput with the cache off', rate(off), rate(besideOff), '/s'),
   ];
 }

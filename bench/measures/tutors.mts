@@ -1,12 +1,14 @@
 import assert from 'node:assert/strict';
-import { atMost } from '../support/results.mjs';
-import { load } from '../support/site.mjs';
+import type { CommandJson } from '#libs/infra/contract';
+import type { Bench } from '../support/measure.mjs';
+import { atMost, type Result } from '../support/results.mjs';
+import { load } from '../support/deployment.mjs';
 import { inTurns, median, timed } from '../support/timing.mjs';
 import { numbered } from '../university/university.mjs';
 
 const PER_TAG = 20;
 
-function moduleOf(module, size) {
+function moduleOf(module: string, size: number): CommandJson[] {
   const tags = numbered(`${module}-tag`, size / PER_TAG);
   return [
     { type: 'CreateModule', module },
@@ -25,25 +27,29 @@ function moduleOf(module, size) {
 }
 
 /** A write before every check leaves SpiceDB's own cache cold too. */
-export async function tutors({ small }) {
-  const site = await small();
-  const [writer, reader] = [site.caller(site.command, 'tutors'), site.caller(site.uncached, 'tutors')];
+export async function tutors({ small }: Bench): Promise<Result[]> {
+  const deployment = await small();
+  const [writer, reader] = [
+    deployment.caller(deployment.command, 'tutors'),
+    deployment.caller(deployment.uncached, 'tutors'),
+  ];
   const sizes = { large: 2000, small: 20 };
   const modules = Object.entries(sizes);
   await load(writer, [{ type: 'CreateTenant', admin: 'admin' }, ...modules.flatMap((it) => moduleOf(...it))]);
-  await site.settle('spicedb');
+  await deployment.vacuum('spicedb');
 
-  const compare = async (what, questionOf) => {
-    const times = await inTurns(
-      100,
-      modules.map(([module, size]) => async (round) => {
-        await writer.write({ type: 'SetBaseRole', user: 'admin', role: module === 'large' ? 'admin' : 'teacher' });
-        const tag = `${module}-tag${round % (size / PER_TAG)}`;
-        const check = { subject: `user:${tag}-tutor`, ...questionOf(module, `${tag}-student0`) };
-        return timed(async () => assert.ok(await reader.allowed(check)));
-      }),
-    );
-    return atMost(2, `Uncached tutor check ${what}, 2,000 students against 20`, ...times.map(median), 'ms');
+  const compare = async (
+    what: string,
+    questionOf: (module: string, student: string) => { permission: string; resource: string },
+  ): Promise<Result> => {
+    const checkOn = (module: keyof typeof sizes) => async (round: number) => {
+      await writer.write({ type: 'SetBaseRole', user: 'admin', role: module === 'large' ? 'admin' : 'teacher' });
+      const tag = `${module}-tag${round % (sizes[module] / PER_TAG)}`;
+      const check = { subject: `user:${tag}-tutor`, ...questionOf(module, `${tag}-student0`) };
+      return timed(async () => assert.ok(await reader.allowed(check)));
+    };
+    const [onLarge, onSmall] = await inTurns(100, [checkOn('large'), checkOn('small')]);
+    return atMost(2, `Uncached tutor check ${what}, 2,000 students against 20`, median(onLarge), median(onSmall), 'ms');
   };
   return [
     await compare('on a module', (module) => ({ permission: 'enter_teacher_pages', resource: `module:${module}` })),

@@ -1,29 +1,37 @@
 import { randomUUID } from 'node:crypto';
 import { EventEmitter, once } from 'node:events';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
+import type { TupleUpdate } from '#libs/infra/spicedb';
 import { sleep } from '#libs/shared/kernel';
-import { Direct } from '../support/direct.mjs';
-import { atMost, figure } from '../support/results.mjs';
+import { BaselineSpiceDb } from '../support/baseline-spicedb.mjs';
+import type { Bench } from '../support/measure.mjs';
+import { atMost, figure, type Result } from '../support/results.mjs';
 import { inTurns, median, sum, timed } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
 
 /** So that what one step leaves running is not charged to the next. */
 const PAUSE_MS = 10;
 
-async function kafkaLoop(brokers) {
+interface KafkaLoop {
+  /** Produces one record, and resolves once it has been consumed. */
+  roundTrip: (value: string) => Promise<unknown>;
+  close: () => Promise<unknown>;
+}
+
+async function kafkaLoop(brokers: string): Promise<KafkaLoop> {
   const kafka = new Kafka({ brokers: [brokers], logLevel: logLevel.NOTHING });
   const topic = `bench-${randomUUID()}`;
   const clients = [
     kafka.admin(),
     kafka.producer({ createPartitioner: Partitioners.DefaultPartitioner }),
     kafka.consumer({ groupId: topic, maxWaitTimeInMs: 500 }),
-  ];
+  ] as const;
   const [admin, producer, consumer] = clients;
   const arrivals = new EventEmitter();
   await Promise.all(clients.map((client) => client.connect()));
   await admin.createTopics({ topics: [{ topic }], waitForLeaders: false });
   await consumer.subscribe({ topic, fromBeginning: true });
-  await consumer.run({ autoCommit: false, eachMessage: async () => arrivals.emit('message') });
+  await consumer.run({ autoCommit: false, eachMessage: () => Promise.resolve(void arrivals.emit('message')) });
   return {
     roundTrip: (value) => Promise.all([once(arrivals, 'message'), producer.send({ topic, messages: [{ value }] })]),
     close: () => Promise.all(clients.map((client) => client.disconnect())),
@@ -31,23 +39,25 @@ async function kafkaLoop(brokers) {
 }
 
 /** From sending a command to `visible: true`, against the three things that no design of this shape can skip. */
-export async function visibility({ small, note }) {
-  const site = await small();
-  const traffic = new Traffic(site.university, 7);
-  const direct = await Direct.copyOf(site);
-  const kafka = await kafkaLoop(site.stack.kafka.brokers);
-  await site.rows('CREATE TABLE IF NOT EXISTS bench_commits (data text)');
+export async function visibility({ small, note }: Bench): Promise<Result[]> {
+  const deployment = await small();
+  const traffic = new Traffic(deployment.university, 7);
+  const baseline = await BaselineSpiceDb.copyOf(deployment);
+  const kafka = await kafkaLoop(deployment.stack.kafka.brokers);
+  await deployment.sql.query('CREATE TABLE IF NOT EXISTS bench_commits (data text)');
   const data = JSON.stringify(traffic.check());
-  const grant = () => [{ tuple: `course:bench/c#participant@user:bench/${randomUUID()}`, present: true }];
+  const grant = (): TupleUpdate[] => [
+    { tuple: `course:bench/c#participant@user:bench/${randomUUID()}`, present: true },
+  ];
   const contenders = [
-    () => site.command.caller.write(traffic.command()),
-    () => site.rows('INSERT INTO bench_commits VALUES ($1)', [data]),
+    () => deployment.command.caller.write(traffic.command()),
+    () => deployment.sql.query('INSERT INTO bench_commits VALUES ($1)', [data]),
     () => kafka.roundTrip(data),
-    () => direct.write(grant()),
+    () => baseline.write(grant()),
   ].map((step) => () => sleep(PAUSE_MS).then(() => timed(step)));
   await inTurns(100, contenders);
-  const [ours, ...parts] = (await inTurns(150, contenders)).map(median);
-  await Promise.all([kafka.close(), direct.stop()]);
+  const [ours = NaN, ...parts] = (await inTurns(150, contenders)).map(median);
+  await Promise.all([kafka.close(), baseline.stop()]);
   const [commit, roundTrip, write] = parts.map(figure);
   note(`A Postgres commit took ${commit} ms, a Kafka round trip ${roundTrip} ms and a SpiceDB write ${write} ms.`);
   return [atMost(2, 'Median from command to visible, against commit + round trip + write', ours, sum(parts), 'ms')];

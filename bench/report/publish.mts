@@ -5,14 +5,16 @@ import { packageFile } from '#libs/shared/kernel';
 
 const PAGE = packageFile('docs/performance.md');
 
-export function hardware() {
+export function hardware(): string {
   const memory = Math.round(totalmem() / 2 ** 30);
-  return `Measured on ${availableParallelism()} cores (${cpus()[0].model}) with ${memory} GB, ${type()}, Node ${process.versions.node}.`;
+  return `Measured on ${availableParallelism()} cores (${cpus()[0]?.model}) with ${memory} GB, ${type()}, Node ${process.versions.node}.`;
 }
 
 /** Replaces the part of docs/performance.md between two comments with this name. */
-export async function publish(name, markdown) {
+export async function publish(name: string, markdown: string): Promise<void> {
   const block = new RegExp(`(<!-- ${name} -->)[^]*(<!-- /${name} -->)`);
-  const page = (await readFile(PAGE, 'utf8')).replace(block, (_, open, close) => [open, markdown, close].join('\n\n'));
+  const page = (await readFile(PAGE, 'utf8')).replace(block, (_, open: string, close: string) =>
+    [open, markdown, close].join('\n\n'),
+  );
   await writeFile(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
 }

@@ -1,13 +1,14 @@
-import { figure } from '../support/results.mjs';
+import { figure, type Result } from '../support/results.mjs';
 
-export function markdownTable(head, rows) {
-  const widths = head.map((_, column) => Math.max(...[head, ...rows].map((row) => row[column].length)));
-  const line = (cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;
+export function markdownTable(head: string[], rows: string[][]): string {
+  const widths = head.map((_, column) => Math.max(...[head, ...rows].map((row) => row[column]?.length ?? 0)));
+  const line = (cells: string[]): string =>
+    `| ${cells.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join(' | ')} |`;
   return [head, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n');
 }
 
-export function resultsTable(rows) {
-  const amount = (value, unit) => `${figure(value)}${unit.startsWith('/') ? '' : ' '}${unit}`;
+export function resultsTable(rows: readonly Result[]): string {
+  const amount = (value: number, unit: string): string => `${figure(value)}${unit.startsWith('/') ? '' : ' '}${unit}`;
   return markdownTable(
     ['Measure', 'Hallpass', 'Against', 'Ratio', 'Target'],
     rows.map(({ what, ours, theirs, unit, ratio, bound, target, met }) => [

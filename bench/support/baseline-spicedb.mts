@@ -1,27 +1,35 @@
 import { readFileSync } from 'node:fs';
 import { v1 } from '@authzed/authzed-node';
+import type { BatchCheckItem } from '#libs/infra/contract';
 import { chunks, packageFile } from '#libs/shared/kernel';
-import { encodeRef, MAX_UPDATES, toObject, toRelationship } from '#libs/infra/spicedb';
-import { TENANT } from './site.mjs';
+import { encodeRef, MAX_UPDATES, toObject, toRelationship, type Tuple, type TupleUpdate } from '#libs/infra/spicedb';
+import type { SpiceDbServer } from '../../tools/stack/index.mjs';
+import { type Deployment, TENANT } from './deployment.mjs';
 
 const { TOUCH, DELETE } = v1.RelationshipUpdate_Operation;
 
 /** The baseline: a SpiceDB of its own with the same schema and settings, called through authzed-node alone. */
-export class Direct {
-  static async start(site) {
-    const direct = new Direct(await site.stack.addSpiceDb());
-    await direct.client.promises.writeSchema({ schema: readFileSync(packageFile('spicedb/schema.zed'), 'utf8') });
-    return direct;
+export class BaselineSpiceDb {
+  readonly server: SpiceDbServer;
+  readonly client: v1.ZedClientInterface;
+  #lastWrite: v1.ZedToken | undefined;
+
+  /** With the schema and no relationships. */
+  static async start(deployment: Deployment): Promise<BaselineSpiceDb> {
+    const baseline = new BaselineSpiceDb(await deployment.stack.addSpiceDb());
+    await baseline.client.promises.writeSchema({ schema: readFileSync(packageFile('spicedb/schema.zed'), 'utf8') });
+    return baseline;
   }
 
-  static async copyOf(site) {
-    const direct = await Direct.start(site);
-    await direct.fill(await site.tuples());
-    await site.settle(direct.server.database);
-    return direct;
+  /** With the deployment's relationships. */
+  static async copyOf(deployment: Deployment): Promise<BaselineSpiceDb> {
+    const baseline = await BaselineSpiceDb.start(deployment);
+    await baseline.fill(await deployment.tuples());
+    await deployment.vacuum(baseline.server.database);
+    return baseline;
   }
 
-  constructor(server) {
+  constructor(server: SpiceDbServer) {
     this.server = server;
     const security = v1.ClientSecurity.INSECURE_PLAINTEXT_CREDENTIALS;
     this.client = v1.NewClient(server.token, server.endpoint, security, undefined, {
@@ -29,12 +37,18 @@ export class Direct {
     });
   }
 
-  /** Full writes, one after another. */
-  async fill(tuples) {
+  /** The revision of the last write. */
+  get revision(): v1.ZedToken {
+    if (!this.#lastWrite) throw new Error('nothing has been written to the baseline yet');
+    return this.#lastWrite;
+  }
+
+  /** Sends the largest writes that SpiceDB takes, one after another. */
+  async fill(tuples: readonly Tuple[]): Promise<void> {
     for (const part of chunks(tuples, MAX_UPDATES)) await this.write(part.map((tuple) => ({ tuple, present: true })));
   }
 
-  async write(updates) {
+  async write(updates: readonly TupleUpdate[]): Promise<void> {
     const { writtenAt } = await this.client.promises.writeRelationships({
       updates: updates.map(({ tuple, present }) => ({
         operation: present ? TOUCH : DELETE,
@@ -42,14 +56,14 @@ export class Direct {
       })),
       optionalPreconditions: [],
     });
-    return (this.lastWrite = writtenAt);
+    this.#lastWrite = writtenAt;
   }
 
   /** As fresh as the last write, or exactly at a given one. */
-  async allowed({ subject, permission, resource }, exactly) {
-    const requirement = exactly
+  async allowed({ subject, permission, resource }: BatchCheckItem, exactly?: v1.ZedToken): Promise<boolean> {
+    const requirement: v1.Consistency['requirement'] = exactly
       ? { oneofKind: 'atExactSnapshot', atExactSnapshot: exactly }
-      : { oneofKind: 'atLeastAsFresh', atLeastAsFresh: this.lastWrite };
+      : { oneofKind: 'atLeastAsFresh', atLeastAsFresh: this.revision };
     const { permissionship } = await this.client.promises.checkPermission({
       consistency: { requirement },
       resource: toObject(encodeRef(TENANT, resource)),
@@ -60,7 +74,7 @@ export class Direct {
     return permissionship === v1.CheckPermissionResponse_Permissionship.HAS_PERMISSION;
   }
 
-  async stop() {
+  async stop(): Promise<void> {
     this.client.close();
     await this.server.stop();
   }

@@ -1,10 +1,16 @@
 import { readFileSync } from 'node:fs';
 
-const toMb = (kibibytes) => Math.round((kibibytes * 1024) / 1e6);
+/** Reads the kibibytes that the pattern captures. */
+function megabytesIn(text: string, pattern: RegExp): number {
+  const kibibytes = pattern.exec(text)?.[1];
+  if (!kibibytes) throw new Error(`found no peak memory in:\n${text}`);
+  return Math.round((Number(kibibytes) * 1024) / 1e6);
+}
 
 /** The most memory that a process has held so far, as Linux counts it. */
-export function peakMb(pid) {
-  return toMb(/VmHWM:\s+(\d+) kB/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
+export function peakMb(pid: number | undefined): number {
+  if (pid === undefined) throw new Error('the process has ended, so its peak memory is unknown');
+  return megabytesIn(readFileSync(`/proc/${pid}/status`, 'utf8'), /VmHWM:\s+(\d+) kB/);
 }
 
 /** As NODE_OPTIONS, makes a process say its peak as it exits, for `reportedPeakMb` to read from its stderr. */
@@ -12,4 +18,4 @@ export const REPORT_PEAK = `--import=data:text/javascript,${encodeURIComponent(
   "process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))",
 )}`;
 
-export const reportedPeakMb = (stderr) => toMb(/^peak (\d+)/m.exec(stderr)[1]);
+export const reportedPeakMb = (stderr: string): number => megabytesIn(stderr, /^peak (\d+)/m);

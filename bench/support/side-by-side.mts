@@ -1,37 +1,73 @@
-// One stretch of traffic, sent to Hallpass and then to SpiceDB directly, with every answer compared.
-import { decodeToken, readEvents } from '#libs/store/event-log';
+// Sends the same calls to Hallpass and then to SpiceDB directly, and compares every answer.
+import type { v1 } from '@authzed/authzed-node';
+import type { BatchCheckItem } from '#libs/infra/contract';
+import { type TupleUpdate, updatesOf } from '#libs/infra/spicedb';
 import { policy } from '#libs/policy/bundled';
-import { updatesOf } from '#libs/infra/spicedb';
-import { TENANT } from './site.mjs';
+import { decodeToken, readEvents } from '#libs/store/event-log';
+import type { Call } from '../university/traffic.mjs';
+import type { BaselineSpiceDb } from './baseline-spicedb.mjs';
+import { type App, type Deployment, TENANT } from './deployment.mjs';
 import { inParallel } from './timing.mjs';
 
 export const CALLERS = 32;
 
-/** Each check's `oldest` and `newest` bound the number of writes that its answer may reflect. */
-export async function sendToHallpass(site, service, calls) {
-  const [checks, writes] = [new Map(), []];
-  let [sent, visible] = [0, 0];
+export interface TimedAnswer {
+  allowed: boolean;
+  ms: number;
+}
+
+/** How long a list of calls took, and the answer to each check in it. */
+export interface Run<Answer = TimedAnswer> {
+  ms: number;
+  checks: Map<BatchCheckItem, Answer>;
+}
+
+export interface SideBySide {
+  ours: Run;
+  theirs: Run;
+}
+
+interface HallpassAnswer extends TimedAnswer {
+  /** The answer must reflect the log up to here, since that was visible before the check was sent. */
+  visiblePosition: number;
+  /** It can reflect at most this many of the run's writes: those sent before the answer came. */
+  writesSent: number;
+}
+
+interface Write {
+  /** Of its last event. */
+  position: number;
+  events: number;
+}
+
+/** Also gives the run's writes, in the log's order. */
+export async function sendToHallpass(
+  deployment: Deployment,
+  service: App,
+  calls: readonly Call[],
+): Promise<Run<HallpassAnswer> & { writes: Write[] }> {
+  const checks = new Map<BatchCheckItem, HallpassAnswer>();
+  const writes: Write[] = [];
+  let [writesSent, visible] = [0, 0];
   const ms = await inParallel(calls, CALLERS, async (call) => {
-    if (call.command) {
-      sent++;
-      const { token, events } = await site.command.caller.write(call.command);
+    if ('command' in call) {
+      writesSent++;
+      const { token, events } = await deployment.command.caller.write(call.command);
       const { position } = decodeToken('token', token);
       visible = Math.max(visible, position);
       writes.push({ position, events });
       return;
     }
-    const [started, position] = [performance.now(), visible];
+    const [started, visiblePosition] = [performance.now(), visible];
     const allowed = await service.caller.allowed(call);
-    checks.set(call, { allowed, ms: performance.now() - started, position, newest: sent });
+    checks.set(call, { allowed, ms: performance.now() - started, visiblePosition, writesSent });
   });
   writes.sort((a, b) => a.position - b.position);
-  for (const check of checks.values()) check.oldest = writes.filter((it) => it.position <= check.position).length;
   return { ms, checks, writes };
 }
 
-/** What each write did to SpiceDB, in the log's order. */
-export function updatesOfWrites(site, writes) {
-  const sql = { query: (text, values) => site.rows(text, values) };
+/** What each write did to SpiceDB. */
+function updatesOfWrites({ sql }: Deployment, writes: readonly Write[]): Promise<TupleUpdate[][]> {
   return Promise.all(
     writes.map(async ({ position, events }) => {
       const logged = await readEvents(sql, TENANT, position - events, position);
@@ -41,31 +77,44 @@ export function updatesOfWrites(site, writes) {
   );
 }
 
-async function sendToSpiceDb(direct, calls, updates) {
-  const [checks, revisions] = [new Map(), [direct.lastWrite]];
+/** `revisions[n]` is SpiceDB's revision after n writes. */
+async function sendToSpiceDb(
+  baseline: BaselineSpiceDb,
+  calls: readonly Call[],
+  updates: TupleUpdate[][],
+): Promise<Run & { revisions: v1.ZedToken[] }> {
+  const checks = new Map<BatchCheckItem, TimedAnswer>();
+  const revisions = [baseline.revision];
   let writing = Promise.resolve();
   const ms = await inParallel(calls, CALLERS, async (call) => {
-    if (call.command) {
-      const next = updates.shift();
-      return (writing = writing.then(async () =>
-        revisions.push(next.length ? await direct.write(next) : revisions.at(-1)),
-      ));
+    if ('command' in call) {
+      const next = updates.shift()!;
+      return (writing = writing.then(async () => {
+        if (next.length > 0) await baseline.write(next);
+        revisions.push(baseline.revision);
+      }));
     }
     const started = performance.now();
-    const allowed = await direct.allowed(call);
+    const allowed = await baseline.allowed(call);
     checks.set(call, { allowed, ms: performance.now() - started });
   });
   return { ms, checks, revisions };
 }
 
-export async function race(site, service, direct, calls) {
-  const ours = await sendToHallpass(site, service, calls);
-  const theirs = await sendToSpiceDb(direct, calls, await updatesOfWrites(site, ours.writes));
-  for (const [call, { allowed, oldest, newest }] of ours.checks) {
-    if (allowed === theirs.checks.get(call).allowed) continue;
+export async function runSideBySide(
+  deployment: Deployment,
+  service: App,
+  baseline: BaselineSpiceDb,
+  calls: readonly Call[],
+): Promise<SideBySide> {
+  const ours = await sendToHallpass(deployment, service, calls);
+  const theirs = await sendToSpiceDb(baseline, calls, await updatesOfWrites(deployment, ours.writes));
+  for (const [call, { allowed, visiblePosition, writesSent }] of ours.checks) {
+    if (allowed === theirs.checks.get(call)?.allowed) continue;
     // Two answers may differ only if a write overlapped the check.
+    const writesVisible = ours.writes.filter(({ position }) => position <= visiblePosition).length;
     const possible = await Promise.all(
-      theirs.revisions.slice(oldest, newest + 1).map((at) => direct.allowed(call, at)),
+      theirs.revisions.slice(writesVisible, writesSent + 1).map((at) => baseline.allowed(call, at)),
     );
     if (!possible.includes(allowed)) throw new Error(`Hallpass answered ${allowed} wrongly to ${JSON.stringify(call)}`);
   }

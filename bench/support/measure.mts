@@ -1,0 +1,16 @@
+import type { Deployment } from './deployment.mjs';
+import type { Result } from './results.mjs';
+
+/** What `npm run bench` offers each measure. */
+export interface Bench {
+  /** Starts and loads the university when it is first asked for. Later measures share it. */
+  small: () => Promise<Deployment>;
+  /** The same, at ten times the size. */
+  large: () => Promise<Deployment>;
+  /** Adds a sentence under the table of results. */
+  note: (text: string) => void;
+  /** Sets the plot that `--publish` saves. */
+  draw: (svg: string) => void;
+}
+
+export type Measure = (bench: Bench) => Promise<Result[]>;
