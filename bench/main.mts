@@ -6,6 +6,7 @@ import { packageFile } from '#libs/shared/kernel';
 import { casbin } from './measures/casbin.mjs';
 import { emptyRpc } from './measures/empty-rpc.mjs';
 import { footprint } from './measures/footprint.mjs';
+import { ownTypes } from './measures/own-types.mjs';
 import { replay } from './measures/replay.mjs';
 import { scale } from './measures/scale.mjs';
 import { throughput } from './measures/throughput.mjs';
@@ -23,6 +24,7 @@ const MEASURES: Record<string, Measure> = {
   casbin,
   tutors,
   visibility,
+  'own-types': ownTypes,
   scale,
   footprint,
   replay,

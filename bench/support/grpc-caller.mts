@@ -48,7 +48,10 @@ export class GrpcCaller {
     return (await this.#call<CheckResponse>(this.#checks, 'Check', check)).allowed;
   }
 
-  execute(commands: readonly CommandJson[], options: { idempotencyKey?: string } = {}): Promise<ExecuteResponse> {
+  execute(
+    commands: readonly CommandJson[],
+    options: { idempotencyKey?: string; actor?: string } = {},
+  ): Promise<ExecuteResponse> {
     return this.#call(this.#commands, 'Execute', { ...options, commands: commands.map(toCommandMessage) });
   }
 
