@@ -25,13 +25,14 @@ export const base = {
     '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
   },
   modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/.hallpass/'],
+  setupFilesAfterEnv: ['<rootDir>/test/support/release-responses.ts'],
   testTimeout: 120_000,
   workerIdleMemoryLimit: '1GB',
 };
 
 export default {
   ...base,
-  testMatch: ['**/*.unit.spec.ts', '**/*.api.spec.ts', '**/*.e2e.spec.ts'],
+  testMatch: ['**/*.unit.spec.ts', '**/*.int.spec.ts', '**/*.api.spec.ts', '**/*.e2e.spec.ts'],
   globalSetup: './test/support/embedded-setup.mts',
   globalTeardown: './test/support/teardown.mts',
   // Jest's default spares a core, which on two cores leaves one worker.
