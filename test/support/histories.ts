@@ -6,7 +6,7 @@
 // A plan only rolls dice, so it shrinks well. `historyOf` turns each roll into a command that fits the state so far.
 // Commands are read off the policy, so a new one joins in by itself.
 import fc from 'fast-check';
-import { type CommandType, type FieldType, Policy } from '#libs/policy/domain';
+import { CLAIM_FIELDS, type CommandType, type FieldType, Policy } from '#libs/policy/domain';
 import { HallpassError, pairId, splitRef } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { MemoryLog } from './memory-log.js';
@@ -66,9 +66,9 @@ export interface PlanOptions {
 export function plans({ length = 150, areas }: PlanOptions = {}): fc.Arbitrary<Plan> {
   // Beside chosen areas the directory, which has the most commands, stays in the background.
   const shareOf = (area: string) => (!areas ? 1 : areas.includes(area) ? 5 : area === 'directory' ? 1 : 0);
-  // Commands on own types need a schema to draw their names from, and have histories of their own.
+  // Commands on own types need a schema to draw their names from, and dates need a clock. Both have histories of their own.
   const names = policy.areas
-    .filter(({ name }) => name !== 'own-types')
+    .filter(({ name }) => name !== 'own-types' && name !== 'grants')
     .flatMap((area) =>
       Policy.commandsOf(area)
         .filter(({ level }) => !level)
@@ -94,13 +94,14 @@ function valuesOf(field: FieldType, log: MemoryLog): fc.Arbitrary<unknown> {
 }
 
 function commandsOf(type: CommandType, log: MemoryLog): fc.Arbitrary<Command> {
-  const names = Object.keys(type.fields);
+  const own = Object.entries(type.fields).filter(([name]) => !(name in CLAIM_FIELDS));
+  const names = own.map(([name]) => name);
   const standing = ends(type) ? log.all(factOf(type).name) : [];
   if (standing.length > 0) {
     const inverses = standing.map(({ data }) => Object.fromEntries(names.map((name) => [name, data[name]])));
     return fc.constantFrom(...inverses).map((fields) => ({ type: type.name, ...fields }));
   }
-  const fields = Object.entries(type.fields).map(([name, field]) => {
+  const fields = own.map(([name, field]) => {
     const values = valuesOf(field, log);
     return [name, field.optional ? fc.option(values, { nil: undefined, freq: 3 }) : values];
   });

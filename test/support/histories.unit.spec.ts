@@ -1,5 +1,6 @@
 import { policy } from '#libs/policy/bundled';
 import { Policy } from '#libs/policy/domain';
+import { grants } from '#libs/policy/grants';
 import { ownTypes } from '#libs/policy/own-types';
 import { batchesOf, type History, sampleHistory } from './histories.js';
 import { MemoryLog } from './memory-log.js';
@@ -14,7 +15,7 @@ describe('random histories', () => {
   it('record every event that a living tenant can have', () => {
     const events = histories.flatMap(({ log }) => log.events.flatMap((event) => [event, ...(event.derived ?? [])]));
     const seen = new Set(events.map(({ type }) => type));
-    const own = Policy.factsOf(ownTypes);
+    const own = [ownTypes, grants].flatMap(Policy.factsOf);
     expect(
       [...policy.events].filter(([type, fact]) => !seen.has(type) && !own.includes(fact)).map(([type]) => type),
     ).toEqual(['SystemAdminAppointed', 'SystemAdminDismissed', 'TenantDeleted']);

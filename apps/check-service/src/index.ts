@@ -3,6 +3,7 @@ import { AuthZenModule } from '#libs/read/authzen';
 import { ChecksModule } from '#libs/read/checks';
 import { ExplainModule } from '#libs/read/explain';
 import { KeysModule } from '#libs/admin/keys';
+import { GrantsModule } from '#libs/read/grants';
 
-@Module({ imports: [KeysModule, ChecksModule, AuthZenModule, ExplainModule] })
+@Module({ imports: [KeysModule, ChecksModule, AuthZenModule, ExplainModule, GrantsModule] })
 export class CheckServiceModule {}

@@ -13,6 +13,8 @@ import { KeyManagementModule, KeysModule } from '#libs/admin/keys';
 import { OperationsModule } from '#libs/admin/operations';
 import { PipelineModule } from '#libs/write/pipeline';
 import { RepublishModule } from '#libs/projection/relay';
+import { GrantsModule } from '#libs/read/grants';
+import { SchedulerModule } from '#libs/write/scheduler';
 
 /** Commands and administration. It answers reads too, so that the command line and the console need one address. */
 @Module({
@@ -23,6 +25,8 @@ import { RepublishModule } from '#libs/projection/relay';
     ChecksModule,
     AuthZenModule,
     ExplainModule,
+    GrantsModule,
+    SchedulerModule,
     InboxModule,
     RepublishModule,
     OperationsModule,

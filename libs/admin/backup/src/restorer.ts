@@ -9,6 +9,7 @@ import { located, PLATFORM_STREAM, refused } from '#libs/shared/kernel';
 import type { Task } from '#libs/admin/operations';
 import { Projector } from '#libs/projection/projector';
 import { FIRST_EDITION, SchemaStore, sourceOf } from '#libs/store/schema';
+import { Scheduler } from '#libs/write/scheduler';
 import { LogImport } from './log-import.js';
 import { Uploads } from './uploads.js';
 
@@ -44,6 +45,7 @@ export class Restorer {
     private readonly checkpoints: Checkpoints,
     private readonly schemas: SchemaStore,
     private readonly projector: Projector,
+    private readonly scheduler: Scheduler,
   ) {}
 
   async restore(request: RestoreRequest, task: Task): Promise<Restored> {
@@ -54,7 +56,9 @@ export class Restorer {
       for (const [tenant, end] of ends) {
         const onProgress = ({ position }: Cursor): void =>
           task.report('writing the log to SpiceDB', done + Math.min(position, end), total);
-        await this.projector.project(tenant, end, { verify: true, signal: task.signal, onProgress });
+        // Grants may have started or ended since the backup was made.
+        const head = await this.scheduler.catchUp(tenant, task.signal);
+        await this.projector.project(tenant, head, { verify: true, signal: task.signal, onProgress });
         done += end;
       }
     } catch (error) {

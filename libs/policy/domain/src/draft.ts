@@ -1,36 +1,32 @@
-import { alreadyExists, entry, notFound, quote, ref, refused } from '#libs/shared/kernel';
+import { alreadyExists, entry, isImportSource, notFound, quote, ref, refused } from '#libs/shared/kernel';
 import { CommandType, type DomainCommand } from './command.js';
-import type { DomainEvent, FactData, Transition } from './event.js';
+import { type DomainEvent, type FactData, isSameData, type Transition } from './event.js';
 import type { AnyFact, Change, Fact } from './fact.js';
+import { GrantKind } from './grants/grant-kind.js';
+import { GrantWriter } from './grants/grant-writer.js';
+import type { Instant, Terms } from './grants/terms.js';
 import type { Policy } from './policy.js';
-import type { SchemaTypes } from './schema-types.js';
+import type { Recorder } from './recorder.js';
+import { laterStartOf, schedule } from './schedule/scheduled-change.js';
 import type { Context, FactSource, State, StoredFact } from './state.js';
 
-export interface DraftOptions {
-  readonly tenant: string;
-  readonly actor?: string;
-  /** Without them, every command on an own type is refused. */
-  readonly types?: SchemaTypes;
-  /** Picks the stored facts that the batch makes its own by repeating them, so that no import undoes them. */
-  readonly takesOver?: (key: string) => Promise<boolean>;
-}
+/** Without `types`, every command on an own type is refused. Without `now`, it is this machine's time. */
+export type DraftOptions = Pick<Context, 'tenant'> & Partial<Omit<Context, 'state'>>;
 
 /** A batch being decided: the events so far, laid over the stored facts. It writes nothing. */
-export class Draft implements State {
+export class Draft implements State, Recorder {
   readonly events: DomainEvent[] = [];
-  readonly context: Context;
+  context: Context;
   /** What the batch changed; null marks a fact that it ended. */
   private readonly changed = new Map<string, StoredFact | null>();
   private readonly changedByRef = new Map<string, Map<string, StoredFact>>();
-  private readonly takesOver: DraftOptions['takesOver'];
 
   constructor(
     private readonly policy: Policy,
     private readonly stored: FactSource,
-    { tenant, actor, types = new Map(), takesOver }: DraftOptions,
+    { tenant, actor, source, types = new Map(), now = new Date().toISOString() }: DraftOptions,
   ) {
-    this.context = { tenant, actor, types, state: this };
-    this.takesOver = takesOver;
+    this.context = { tenant, actor, source, now, types, state: this };
   }
 
   get pristine(): boolean {
@@ -46,6 +42,14 @@ export class Draft implements State {
     key: Pick<D, K>,
   ): Promise<D | undefined> {
     return (await this.load(fact.keyOf(key)))?.data as D | undefined;
+  }
+
+  async withKey(key: string): Promise<FactData | undefined> {
+    return (await this.load(key))?.data;
+  }
+
+  async sourceOf(key: string): Promise<string | undefined> {
+    return this.changed.has(key) ? this.context.source : this.stored.sourceOf?.(key);
   }
 
   async require<D extends FactData, K extends keyof D, E extends string>(
@@ -78,7 +82,15 @@ export class Draft implements State {
       const way = doubled ? `give the id without "${doubled}"` : 'create it first';
       throw notFound(`${field}: ${quote(reference)} does not exist; ${way}`);
     }
-    for (const change of await command.decide(this.context)) await this.apply(change);
+    const changes = await command.decide(this.context);
+    const later = laterStartOf(command, this.context);
+    for (const change of later ? [schedule(command, later)] : changes)
+      await this.apply(change, change.event === type.event ? (command as Terms) : {});
+  }
+
+  /** Decides what follows as of another instant. */
+  moveTo(now: Instant): void {
+    this.context = { ...this.context, now };
   }
 
   /**
@@ -94,9 +106,24 @@ export class Draft implements State {
           .map(({ reference }) => this.exists(reference)),
         (async () => {
           const changes = await command.decide(this.context);
-          await Promise.all(changes.flatMap((change) => [this.readAheadFor(change), this.isTakeover(change)]));
+          await Promise.all(changes.map((change) => this.readAheadToApply(change, command as Terms)));
         })(),
       ]),
+    ]);
+  }
+
+  async readAheadToApply(change: Change, terms: Terms = {}): Promise<void> {
+    const { fact, key, data } = change;
+    const kind = GrantKind.find(fact.name);
+    const readAheadOfEnd = async (): Promise<unknown> => {
+      const standing = await this.load(key);
+      return standing && this.readAheadToEnd(standing);
+    };
+    await Promise.all([
+      this.readAheadFor({ fact, key, data }),
+      this.isTakeover(change),
+      kind && GrantWriter.for(this, kind, change, terms),
+      kind && change.action !== 'add' && readAheadOfEnd(),
     ]);
   }
 
@@ -107,31 +134,37 @@ export class Draft implements State {
     await Promise.all([this.load(key), loadDerivedFacts()]);
   }
 
-  private async isTakeover({ action, fact, key, data }: Change): Promise<boolean> {
+  async isTakeover({ action, fact, key, data }: Change): Promise<boolean> {
+    if (!data || this.changed.has(key) || isImportSource(this.context.source)) return false;
     // Adding what never ends, as RegisterUser does at every sign-in, says nothing about whether it should stay.
-    if (!this.takesOver || !data || this.changed.has(key) || (action === 'add' && !fact.spec.events.ended))
-      return false;
+    if (action === 'add' && !fact.spec.events.ended) return false;
     const stored = await this.stored.get(key);
-    return stored !== undefined && isSame(stored.data, data) && this.takesOver(key);
+    return stored !== undefined && isSameData(stored.data, data) && isImportSource(await this.sourceOf(key));
   }
 
-  private async apply(change: Change): Promise<void> {
+  private async apply(change: Change, terms: Terms = {}): Promise<void> {
     const { action, fact, key, event, data } = change;
+    const kind = GrantKind.find(fact.name);
+    if (kind) return (await GrantWriter.for(this, kind, change, terms)).apply(change, terms);
     const previous = (await this.load(key))?.data;
     if (data === undefined) {
       if (previous) await this.end({ key, name: fact.name, data: previous });
       return;
     }
     if (previous && action === 'create') throw alreadyExists(`${quote(key)} already exists; choose another id`);
-    if (previous && (action === 'add' || isSame(previous, data)) && !(await this.isTakeover(change))) return;
-    await this.record(fact, key, previous ? { type: event, data, previous } : { type: event, data }, previous, data);
-    for (const next of this.policy.following(event)) await this.apply(next);
-    if (previous || !fact.spec.is) return;
+    if (previous && (action === 'add' || isSameData(previous, data)) && !(await this.isTakeover(change))) return;
+    await this.begin(previous ? { type: event, data, previous } : { type: event, data });
+  }
+
+  async begin(event: Transition): Promise<void> {
+    await this.record(event);
+    for (const next of this.policy.following(event.type)) await this.apply(next);
+    const { fact, key } = this.policy.effectOf(event);
+    if (event.previous || !fact.spec.is) return;
     for (const next of this.policy.followingCreation(key, this.context.types)) await this.apply(next);
   }
 
-  /** Ends a fact, after everything that refers to it, each with an event of its own. */
-  private async end({ key, name, data }: StoredFact): Promise<void> {
+  async end({ key, name, data }: StoredFact): Promise<void> {
     const fact = this.policy.factNamed(name);
     if (fact.spec.is && !fact.spec.endsTenant) {
       const dependents = await this.referringTo(key);
@@ -142,7 +175,7 @@ export class Draft implements State {
         if (this.changed.get(dependent.key) !== null) await this.end(dependent);
       }
     }
-    await this.record(fact, key, { type: fact.remove(data).event, data }, data, undefined);
+    await this.record({ type: fact.remove(data).event, data });
   }
 
   private async readAheadToEnd({ key, name, data }: StoredFact): Promise<void> {
@@ -150,13 +183,8 @@ export class Draft implements State {
     await Promise.all([this.readAheadFor({ fact, key, data }), fact.spec.is && this.stored.find(key)]);
   }
 
-  private async record(
-    fact: AnyFact,
-    key: string,
-    event: Transition,
-    before?: FactData,
-    after?: FactData,
-  ): Promise<void> {
+  async record(event: Transition): Promise<void> {
+    const { fact, key, before, after } = this.policy.effectOf(event);
     this.store(fact, key, after);
     const derived: Transition[] = [];
     for (const [side, step] of [
@@ -167,6 +195,14 @@ export class Draft implements State {
         derived.push(await this.count(derivedFact, step));
     }
     this.events.push(derived.length > 0 ? { ...event, derived } : event);
+  }
+
+  attach(transition: Transition): void {
+    const { fact, key, after } = this.policy.effectOf(transition);
+    const last = this.events.pop();
+    if (!last) throw new Error(`${transition.type} has no event to travel in`);
+    this.store(fact, key, after);
+    this.events.push({ ...last, derived: [...(last.derived ?? []), transition] });
   }
 
   private async derivedFactsOf(fact: AnyFact, data: FactData): Promise<StoredFact[]> {
@@ -212,11 +248,8 @@ export class Draft implements State {
   }
 }
 
-function isSame(a: FactData, b: FactData): boolean {
-  const sorted = (data: FactData): string => JSON.stringify(data, Object.keys(data).sort());
-  return sorted(a) === sorted(b);
-}
-
-function describe({ key }: StoredFact): string {
-  return quote(key.replaceAll('\t', ' '));
+function describe({ key, data }: StoredFact): string {
+  // The key of a claim or a suspension does not show its grant.
+  const shown = typeof data.kind === 'string' ? (GrantKind.find(data.kind)?.identityOf(data) ?? key) : key;
+  return quote(shown.replaceAll('\t', ' '));
 }

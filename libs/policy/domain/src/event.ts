@@ -4,7 +4,8 @@ export type FactData = Readonly<Record<string, FieldValue>>;
 
 /**
  * One fact beginning, changing or ending. `data` is the whole fact (as it was, for an ending) and `previous`
- * the whole fact before a change, so nothing that reads events needs a lookup.
+ * the whole fact before a change, so nothing that reads events needs a lookup. An ending that adds a `reason` to its
+ * data has `previous` too.
  */
 export interface Transition {
   readonly type: string;
@@ -20,4 +21,9 @@ export interface DomainEvent extends Transition {
 /** As the API shows a fact: a flag is `true` or `false`, and a list is joined with commas. */
 export function dataAsText(data: FactData = {}): Record<string, string> {
   return Object.fromEntries(Object.entries(data).map(([name, value]) => [name, String(value)]));
+}
+
+export function isSameData(a: FactData, b: FactData): boolean {
+  const sorted = (data: FactData): string => JSON.stringify(data, Object.keys(data).sort());
+  return sorted(a) === sorted(b);
 }

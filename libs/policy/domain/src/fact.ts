@@ -2,10 +2,16 @@ import type { FactData } from './event.js';
 import type { DataOf, Fields } from './fields.js';
 import type { Relationship } from './relationship.js';
 
+/** Begins a reference that only serves to find facts. It names no thing, and no `type:id` holds a tab. */
+export const INDEX_ONLY = '\t';
+
 /** What a decision asks for. The draft turns it into events, or into none if it already holds. */
 export interface Change {
-  /** `create` refuses an existing fact, `add` leaves it alone, `set` replaces it, `remove` ends it. */
-  readonly action: 'create' | 'add' | 'set' | 'remove';
+  /**
+   * `create` refuses an existing fact, `add` leaves it alone, `set` replaces it, `remove` ends it. The other three are
+   * for a grant, which `data` names.
+   */
+  readonly action: 'create' | 'add' | 'set' | 'remove' | 'suspend' | 'resume' | 'end';
   readonly fact: AnyFact;
   readonly key: string;
   readonly event: string;
@@ -27,7 +33,13 @@ export interface FactSpec<D, K extends keyof D, E extends string> {
   readonly restsOn?: (data: D) => string | undefined;
   /** The standing that the fact takes away. The command must end what rests on it. */
   readonly withdraws?: (data: D) => string | undefined;
-  readonly events: { readonly began: string; readonly changed?: readonly E[]; readonly ended?: string };
+  readonly events: {
+    readonly began: string;
+    readonly changed?: readonly E[];
+    readonly ended?: string;
+    /** For a fact that can end in several ways, the events besides `ended`. */
+    readonly otherEndings?: readonly string[];
+  };
   /** The fact's ending takes the whole tenant with it. */
   readonly endsTenant?: boolean;
   /** What SpiceDB holds while the fact stands. No two facts may yield the same relationship. */
@@ -56,6 +68,10 @@ export class Fact<D extends FactData, K extends keyof D = keyof D, E extends str
     const named = Object.entries(this.fields).map(([name, field]) => field.names?.(data[name]));
     const all = new Set([...named, ...(this.spec.about?.(data) ?? [])]);
     return [...all].filter((reference): reference is string => reference !== undefined && reference !== own);
+  }
+
+  isEndedBy(event: string): boolean {
+    return event === this.spec.events.ended || (this.spec.events.otherEndings?.includes(event) ?? false);
   }
 
   isPinning(data: D, reference: string): boolean {

@@ -2,7 +2,7 @@ import { entry, invalid, isRecord, located, quote, suggest } from '#libs/shared/
 import type { Area } from './area.js';
 import { CommandType, DomainCommand } from './command.js';
 import type { DomainEvent, FactData, Transition } from './event.js';
-import { type AnyFact, type Change, Fact } from './fact.js';
+import { type AnyFact, type Change, Fact, INDEX_ONLY } from './fact.js';
 import type { Relationship } from './relationship.js';
 import type { SchemaTypes } from './schema-types.js';
 import type { Support } from './derived-fact.js';
@@ -33,8 +33,9 @@ export class Policy {
       for (const type of Policy.commandsOf(area)) register(this.commands, type.name, type);
       for (const fact of Policy.factsOf(area)) {
         register(this.facts, fact.name, fact);
-        const { began, changed = [], ended } = fact.spec.events;
-        for (const event of [began, ...changed, ...(ended ? [ended] : [])]) register(this.events, event, fact);
+        const { began, changed = [], ended, otherEndings = [] } = fact.spec.events;
+        for (const event of [began, ...changed, ...(ended ? [ended] : []), ...otherEndings])
+          register(this.events, event, fact);
       }
       for (const { fact, supports } of area.derivedFacts ?? []) {
         for (const support of supports)
@@ -112,7 +113,7 @@ export class Policy {
   mentionsOf(event: DomainEvent): string[] {
     const { fact, key, before, after } = this.effectOf(event);
     const referred = [before, after].flatMap((data) => (data ? fact.refsOf(data) : []));
-    return [...new Set(fact.spec.is ? [key, ...referred] : referred)];
+    return [...new Set(fact.spec.is ? [key, ...referred] : referred)].filter((it) => !it.startsWith(INDEX_ONLY));
   }
 
   isPairType(type: string): boolean {
@@ -123,11 +124,13 @@ export class Policy {
     return this.areas.map((area) => area.alias?.(type, permission)).find((name) => name !== undefined);
   }
 
-  private effectOf({ type, data, previous }: Transition): Effect {
+  effectOf({ type, data, previous }: Transition): Effect {
     const fact = this.events.get(type);
     if (!fact) throw new Error(`unknown event ${quote(type)}: was it recorded by a later release?`);
     const key = fact.keyOf(data);
-    return type === fact.spec.events.ended ? { fact, key, before: data } : { fact, key, before: previous, after: data };
+    return fact.isEndedBy(type)
+      ? { fact, key, before: previous ?? data }
+      : { fact, key, before: previous, after: data };
   }
 }
 

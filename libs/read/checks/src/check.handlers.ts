@@ -8,6 +8,7 @@ import {
 } from '#libs/infra/contract';
 import { HallpassError, invalid } from '#libs/shared/kernel';
 import { CheckCache } from './cache/check-cache.js';
+import { OverdueError } from './overdue/overdue-guard.js';
 import { BatchCheckQuery, CheckQuery, ListPermissionsQuery } from './queries.js';
 import type { Question } from './question.js';
 import { DENIED, type Verdict } from './snapshot.js';
@@ -32,8 +33,10 @@ export class CheckHandler implements IQueryHandler<CheckQuery> {
   ) {}
 
   execute({ request, caller }: CheckQuery): Promise<CheckResponse> {
-    return this.snapshots.read(request, caller, async (snapshot, parse) => {
-      const [answer] = await this.cache.decide(snapshot, [parse.question(request)]);
+    return this.snapshots.read(request, caller, async (snapshot, parse, guard) => {
+      const question = parse.question(request);
+      if (guard) await guard.assertCertain(question);
+      const [answer] = await this.cache.decide(snapshot, [question]);
       return verdictOrThrow(answer);
     });
   }
@@ -49,7 +52,7 @@ export class BatchCheckHandler implements IQueryHandler<BatchCheckQuery> {
   execute({ request, caller }: BatchCheckQuery): Promise<BatchCheckResponse> {
     if (request.checks.length > MAX_BATCH)
       throw invalid(`checks has ${request.checks.length} entries; send at most ${MAX_BATCH}`);
-    return this.snapshots.read(request, caller, async (snapshot, parse) => {
+    return this.snapshots.read(request, caller, async (snapshot, parse, guard, lastTry) => {
       const questions: Question[] = [];
       const problems = request.checks.map((check) => {
         try {
@@ -60,7 +63,10 @@ export class BatchCheckHandler implements IQueryHandler<BatchCheckQuery> {
           throw error;
         }
       });
-      const answers = await this.cache.decide(snapshot, questions);
+      const doubts = guard && (await guard.doubts(questions));
+      if (doubts?.includes(true) && !lastTry) throw new OverdueError();
+      const decided = await this.cache.decide(snapshot, questions);
+      const answers = doubts ? decided.map((answer, index) => (doubts[index] ? new OverdueError() : answer)) : decided;
       let next = 0;
       return { results: problems.map((problem) => toResult(problem ?? answers[next++])) };
     });
@@ -75,14 +81,13 @@ export class ListPermissionsHandler implements IQueryHandler<ListPermissionsQuer
   ) {}
 
   execute({ request, caller }: ListPermissionsQuery): Promise<ListPermissionsResponse> {
-    return this.snapshots.read(request, caller, async (snapshot, parse) => {
+    return this.snapshots.read(request, caller, async (snapshot, parse, guard) => {
       const subject = parse.subject(request.subject);
       const { resource, definition } = parse.resource(request.resource);
       const all = [...definition.api.keys()].sort();
-      const answers = await this.cache.decide(
-        snapshot,
-        all.map((permission) => ({ subject, permission, resource })),
-      );
+      const questions = all.map((permission) => ({ subject, permission, resource }));
+      await guard?.assertCertain(...questions);
+      const answers = await this.cache.decide(snapshot, questions);
       return { permissions: all.filter((_, index) => verdictOrThrow(answers[index]).allowed) };
     });
   }

@@ -10,6 +10,7 @@ import { CacheEpochs } from './cache/cache-epochs.js';
 import { BatchCheckHandler, CheckHandler, ListPermissionsHandler } from './check.handlers.js';
 import { CheckRpc } from './check.rpc.js';
 import { LookupResourcesHandler, LookupSubjectsHandler } from './lookup.handlers.js';
+import { OverdueGuards } from './overdue/overdue-guards.js';
 import { LookupResultCache } from './paging.js';
 import { Snapshots } from './snapshots.js';
 
@@ -25,6 +26,7 @@ const HANDLERS = [
   imports: [DatabaseModule, SpiceDbModule, CheckpointsModule, SchemaModule],
   providers: [
     Snapshots,
+    OverdueGuards,
     CacheEpochs,
     AnswerStore,
     HolderListLoader,

@@ -5,3 +5,5 @@ export * from './queries.js';
 export * from './question.js';
 export * from './snapshot.js';
 export * from './snapshots.js';
+export { DueTracker } from './overdue/due-tracker.js';
+export * from './overdue/overdue-guard.js';

@@ -16,9 +16,10 @@ export class LookupResourcesHandler implements IQueryHandler<LookupResourcesQuer
   ) {}
 
   execute({ request, caller }: LookupResourcesQuery): Promise<LookupResourcesResponse> {
-    return this.snapshots.read(request, caller, async (snapshot, parse) => {
+    return this.snapshots.read(request, caller, async (snapshot, parse, guard) => {
       const subject = parse.subject(request.subject);
       const question = [subject, parse.permission(parse.type(request.type), request.permission), request.type] as const;
+      await guard?.assertCertain({ subject, permission: question[1], type: request.type });
       const { items, nextPageToken } = await this.matches.page(
         request,
         [snapshot.tenant, ...question],
@@ -38,9 +39,10 @@ export class LookupSubjectsHandler implements IQueryHandler<LookupSubjectsQuery>
   ) {}
 
   execute({ request, caller }: LookupSubjectsQuery): Promise<LookupSubjectsResponse> {
-    return this.snapshots.read(request, caller, async (snapshot, parse) => {
+    return this.snapshots.read(request, caller, async (snapshot, parse, guard) => {
       const { resource, permission } = parse.target(request.resource, request.permission);
       const question = [resource, permission, caller.tenant === undefined] as const;
+      await guard?.assertCertain({ resource, permission });
       const { items, nextPageToken } = await this.matches.page(
         request,
         [snapshot.tenant, ...question],

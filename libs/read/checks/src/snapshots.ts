@@ -7,6 +7,8 @@ import { Readiness } from '#libs/shared/runtime';
 import { SchemaStore } from '#libs/store/schema';
 import { SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
 import { type Caller, requireUnbound } from '#libs/infra/transport';
+import { OverdueError, type OverdueGuard } from './overdue/overdue-guard.js';
+import { OverdueGuards } from './overdue/overdue-guards.js';
 import { QuestionParser } from './question.js';
 import { Snapshot, StaleSnapshot } from './snapshot.js';
 
@@ -22,6 +24,18 @@ export interface ReadRequest {
   readonly atLeast: string;
   readonly consistency: string;
 }
+
+/**
+ * One read. It may be run again on another snapshot, so it must only read. There is a `guard` while a start or an end
+ * is overdue, and every answer must pass it. After an `OverdueError` the read waits for a newer checkpoint and is run
+ * again, until its `lastTry`.
+ */
+export type Read<T> = (
+  snapshot: Snapshot,
+  parse: QuestionParser,
+  guard: OverdueGuard | undefined,
+  lastTry: boolean,
+) => Promise<T>;
 
 function maxAgeOf(consistency: string): number {
   if (consistency === '' || consistency === 'full') return 0;
@@ -40,23 +54,39 @@ export class Snapshots {
     private readonly spicedb: SpiceDb,
     private readonly checkpoints: Checkpoints,
     private readonly schemas: SchemaStore,
+    private readonly guards: OverdueGuards,
     readiness: Readiness,
   ) {
     readiness.add('checks', () => this.retrying(PLATFORM_STREAM, 0, 0, (snapshot) => snapshot.confirm(true)));
   }
 
-  /** `work` may be run again on another snapshot, so it must only read. */
-  async read<T>(
-    request: ReadRequest,
-    caller: Caller,
-    work: (snapshot: Snapshot, parse: QuestionParser) => Promise<T>,
-  ): Promise<T> {
+  async read<T>(request: ReadRequest, caller: Caller, work: Read<T>): Promise<T> {
     const tenant = request.tenant ? parseTenant(request.tenant) : PLATFORM_STREAM;
-    const maxAge = maxAgeOf(request.consistency);
-    if (request.atLeast) await this.waitFor(request.atLeast, caller);
-    return this.retrying(tenant, request.atLeast ? 0 : maxAge, WAIT_FOR_SNAPSHOT_MS, (snapshot) =>
-      work(snapshot, new QuestionParser(snapshot.model, tenant, caller)),
-    );
+    let maxAge = request.atLeast ? await this.honourFreshness(request, caller) : maxAgeOf(request.consistency);
+    let waitingSince: number | undefined;
+    for (let lastTry = false, position = 0; ; maxAge = 0) {
+      try {
+        return await this.retrying(tenant, maxAge, WAIT_FOR_SNAPSHOT_MS, (snapshot, { due, checkpoint }) => {
+          position = checkpoint?.position ?? 0;
+          const parse = new QuestionParser(snapshot.model, tenant, caller);
+          const loading = this.guards.guardOf(snapshot, due);
+          return loading
+            ? loading.then((guard) => work(snapshot, parse, guard, lastTry))
+            : work(snapshot, parse, undefined, lastTry);
+        });
+      } catch (error) {
+        if (lastTry || !(error instanceof OverdueError)) throw error;
+        lastTry = !(await this.guards.waitBeyond({ tenant, position }, (waitingSince ??= Date.now())));
+      }
+    }
+  }
+
+  /** Waits for the write that a request names, if any. Returns how old a view the request then accepts, in ms. */
+  async honourFreshness({ atLeast, consistency }: ReadRequest, caller: Caller): Promise<number> {
+    const maxAge = maxAgeOf(consistency);
+    if (!atLeast) return maxAge;
+    await this.waitFor(atLeast, caller);
+    return 0;
   }
 
   private async waitFor(token: string, caller: Caller): Promise<void> {
@@ -71,13 +101,13 @@ export class Snapshots {
     tenant: string,
     maxAge: number,
     patienceMs: number,
-    work: (snapshot: Snapshot) => Promise<T>,
+    work: (snapshot: Snapshot, view: View) => Promise<T>,
   ): Promise<T> {
     let deadline: number | undefined;
     for (let attempt = 0; ; attempt++, maxAge = 0) {
       try {
         const view = await this.checkpoints.view(tenant, maxAge);
-        return await work(this.made.get(view) ?? (await this.snapshotOf(tenant, view)));
+        return await work(this.made.get(view) ?? (await this.snapshotOf(tenant, view)), view);
       } catch (error) {
         if (!(error instanceof StaleSnapshot)) throw error;
         deadline ??= Date.now() + patienceMs;

@@ -15,11 +15,13 @@ export class ExplainHandler implements IQueryHandler<ExplainQuery> {
   ) {}
 
   execute({ request, caller }: ExplainQuery): Promise<ExplainResponse> {
-    return this.snapshots.read(request, caller, (snapshot, parse) =>
-      explain(snapshot, parse.question(request), {
+    return this.snapshots.read(request, caller, async (snapshot, parse, guard) => {
+      const question = parse.question(request);
+      await guard?.assertCertain(question);
+      return explain(snapshot, question, {
         subjectName: request.subject.normalize('NFC'),
         findOrigins: (relationships) => findOrigins(this.database, snapshot, caller, relationships),
-      }),
-    );
+      });
+    });
   }
 }

@@ -1,6 +1,13 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Sql } from '#libs/infra/database';
-import { pagesOfEvents, readHead, resourcesOfType, tuplesEndingIn, tuplesInRanges } from '#libs/store/event-log';
+import {
+  pagesOfEvents,
+  type PositionRange,
+  readHead,
+  resourcesOfType,
+  tuplesEndingIn,
+  tuplesInRanges,
+} from '#libs/store/event-log';
 import { chunks, entry, exhausted, PLATFORM_STREAM, unavailable } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { type Tuple, updatesOf } from '#libs/infra/spicedb';
@@ -49,7 +56,7 @@ export class PastRelationships {
   static async open(
     sql: Sql,
     tenant: string,
-    { position, time }: LogMoment,
+    { position, time, late = [] }: LogMoment,
     matters: (tuple: Tuple) => boolean,
   ): Promise<PastRelationships> {
     const past = new PastRelationships(sql, tenant, matters);
@@ -64,6 +71,7 @@ export class PastRelationships {
       }
       if (since < position) past.undoneTo = position;
       else await past.replay(tenant, position);
+      for (const range of late) await past.overlay(range);
     }
     if (tenant !== PLATFORM_STREAM)
       await past.replay(PLATFORM_STREAM, (await momentOf(sql, PLATFORM_STREAM, { time })).position);
@@ -138,6 +146,17 @@ export class PastRelationships {
           if (!this.overruled(tuple)) this.note(tuple, !present);
         }
         this.undoneTo = event.position;
+      }
+      await nextTurn();
+    }
+  }
+
+  /** Applies events that stand after the moment in the log, but belong before it. */
+  private async overlay({ after, upTo }: PositionRange): Promise<void> {
+    for await (const events of pagesOfEvents(this.sql, this.tenant, after, upTo)) {
+      for (const { tuple, present } of events.flatMap((event) => updatesOf(policy, this.tenant, event))) {
+        this.forget(tuple);
+        this.note(tuple, present);
       }
       await nextTurn();
     }

@@ -1,11 +1,12 @@
 import { EventEmitter } from 'node:events';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { Database, prepared, type Sql } from '#libs/infra/database';
+import { CLOCK, Database, prepared, type Sql } from '#libs/infra/database';
 import type { LogPosition } from '#libs/store/event-log';
 import { entry, hasCode, PLATFORM_STREAM, within } from '#libs/shared/kernel';
 import type { Revision } from '#libs/infra/spicedb';
 import { type Cursor, formatCursor, hasOwnMapping, parseCursor } from './cursor.js';
+import { type DueRow, type DueTimes, dueTimesOf, stopwatch } from './due-times.js';
 import { Poll } from './poll.js';
 
 /** Notified with `<tenant> <position>` when more of a log has become visible. */
@@ -24,8 +25,10 @@ const READ_VIEW = prepared(`
     (SELECT cursor FROM checkpoints WHERE tenant = '${PLATFORM_STREAM}') AS "platformCursor",
     c.position, c.cursor, c.token AS revision,
     c.generation = g.value AND c.taken_at > now() - interval '${SNAPSHOT_LIFE}'
-      AND NOT EXISTS (SELECT FROM schema_changes) AS current
-  FROM generation g LEFT JOIN checkpoints c ON c.tenant = $1`);
+      AND NOT EXISTS (SELECT FROM schema_changes) AS current,
+    h.position AS head, h.next_due AS "nextDue", h.due_cleared_at AS "clearedAt",
+    CASE WHEN h.next_due IS NOT NULL OR h.due_cleared_at > c.position THEN ${CLOCK} END AS now
+  FROM generation g LEFT JOIN checkpoints c ON c.tenant = $1 LEFT JOIN heads h ON h.tenant = $1`);
 
 const ANNOUNCE = prepared(`
   WITH announced AS (
@@ -58,6 +61,8 @@ export interface View {
   readonly platformCursor: string | null;
   /** Undefined until something of the tenant has been projected. */
   readonly checkpoint?: Checkpoint;
+  /** Undefined if nothing waits for a time, in the log or at the checkpoint. */
+  readonly due?: DueTimes;
 }
 
 /** Where readers learn what is visible. A write counts as visible once it is announced here, and no sooner. */
@@ -90,13 +95,18 @@ export class Checkpoints implements OnModuleInit {
   }
 
   async read(sql: Sql, tenant: string): Promise<View> {
-    const [row] = await sql.query<Omit<View, 'checkpoint'> & (Checkpoint | { position: null })>(READ_VIEW, [tenant]);
+    const elapsed = stopwatch();
+    const [row] = await sql.query<Omit<View, 'checkpoint' | 'due'> & DueRow & (Checkpoint | { position: null })>(
+      READ_VIEW,
+      [tenant],
+    );
     if (!row) throw new Error('the generation row is missing');
-    const { generation, schemaVersion, platformCursor, ...checkpoint } = row;
+    const { generation, schemaVersion, platformCursor, head, nextDue, clearedAt, now, ...checkpoint } = row;
     return {
       generation,
       schemaVersion,
       platformCursor,
+      due: dueTimesOf({ head, nextDue, clearedAt, now }, this.database.shared ? elapsed : undefined),
       checkpoint:
         checkpoint.position === null
           ? undefined

@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { prepared, type Sql } from '#libs/infra/database';
-import { type DomainEvent, EVENT_VERSION, type Policy, upcast } from '#libs/policy/domain';
+import { type DomainEvent, dueAtIn, EVENT_VERSION, type Policy, type TimedBatch, upcast } from '#libs/policy/domain';
 import { chunks, type HallpassError, quote, refused } from '#libs/shared/kernel';
 import { applyToDerivedTables, DERIVED_TABLES } from './derived-tables.js';
 import type { LockedHead } from './heads.js';
 import type { LoggedEvent, Origin } from './logged-event.js';
+import { refreshNextDue, SCHEDULER_KEY } from './due.js';
+import type { LogPosition } from './tokens.js';
 
 /** Notified with the tenant's name when its log has grown. */
 export const APPENDED = 'hallpass_appended';
@@ -73,6 +75,20 @@ export async function* wholeLog(
   if (expected <= upTo) throw lostEvent(tenant, expected);
 }
 
+function toBatch(events: readonly DomainEvent[], origin: Origin, after: LogPosition, time: string): LoggedEvent[] {
+  const batch = randomUUID();
+  return events.map((event, index) => ({
+    ...event,
+    ...origin,
+    tenant: after.tenant,
+    position: after.position + index + 1,
+    version: EVENT_VERSION,
+    batch,
+    endsBatch: index === events.length - 1,
+    time,
+  }));
+}
+
 /** Appends one batch after a head that this transaction has locked. */
 export async function appendBatch(
   sql: Sql,
@@ -81,18 +97,24 @@ export async function appendBatch(
   events: readonly DomainEvent[],
   origin: Origin,
 ): Promise<void> {
-  const batch = randomUUID();
-  const time = head.nextTime.toISOString();
-  const logged = events.map((event, index) => ({
-    ...event,
-    ...origin,
-    tenant: head.tenant,
-    position: head.position + index + 1,
-    version: EVENT_VERSION,
-    batch,
-    endsBatch: index === events.length - 1,
-    time,
-  }));
+  const logged = toBatch(events, origin, head, head.nextTime.toISOString());
+  for (const part of chunks(logged, EVENTS_PER_STATEMENT)) await storeEvents(sql, policy, part);
+}
+
+/** Appends the scheduler's batches. Each is dated at its instant, unless the log already has a later event. */
+export async function appendTimedBatches(
+  sql: Sql,
+  policy: Policy,
+  head: LockedHead,
+  batches: readonly TimedBatch[],
+): Promise<void> {
+  const earliest = head.time.toISOString();
+  let { position } = head;
+  const logged = batches.flatMap(({ instant, events }) => {
+    const after = { tenant: head.tenant, position };
+    position += events.length;
+    return toBatch(events, { key: SCHEDULER_KEY }, after, instant > earliest ? instant : earliest);
+  });
   for (const part of chunks(logged, EVENTS_PER_STATEMENT)) await storeEvents(sql, policy, part);
 }
 
@@ -113,6 +135,9 @@ export async function storeEvents(sql: Sql, policy: Policy, events: readonly Log
   if (!last) return;
   await sql.query(STORE, [last.tenant, JSON.stringify(events), last.position, last.time, policy.endsTenant(last)]);
   await applyToDerivedTables(sql, policy, events);
+  const timed = events.filter(({ data, previous }) => dueAtIn(data) ?? dueAtIn(previous));
+  const clearing = timed.findLast((event) => dueAtIn(policy.effectOf(event).before));
+  if (timed.length > 0 || policy.endsTenant(last)) await refreshNextDue(sql, last.tenant, clearing?.position);
 }
 
 /** Deletes a log's events and derived rows, so that a restore can put another in its place. Its head must be locked. */

@@ -1,7 +1,8 @@
 import DataLoader from 'dataloader';
 import { prepared, type Sql } from '#libs/infra/database';
-import type { FactSource, StoredFact } from '#libs/policy/domain';
+import type { FactData, FactSource, StoredFact } from '#libs/policy/domain';
 import type { Head } from './heads.js';
+import { sourcesOf } from './provenance.js';
 
 // LATERAL with OFFSET 0 pins the plan to index lookups, whatever the statistics say about a new tenant.
 const BY_KEY = prepared(`
@@ -28,6 +29,7 @@ export class SqlFactSource implements FactSource {
   private readonly byRef = new DataLoader((searches: readonly Search[]) => this.loadRefs(searches), {
     cacheKeyFn: ({ reference, name }) => `${name ?? ''}\t${reference}`,
   });
+  private readonly sources = new DataLoader((keys: readonly string[]) => sourcesOf(this.sql, this.head.tenant, keys));
 
   constructor(
     private readonly sql: Sql,
@@ -42,6 +44,10 @@ export class SqlFactSource implements FactSource {
 
   find(reference: string, name?: string): Promise<readonly StoredFact[]> {
     return this.byRef.load({ reference, name });
+  }
+
+  sourceOf(key: string): Promise<string | undefined> {
+    return this.sources.load(key);
   }
 
   private async loadKeys(keys: readonly string[]): Promise<(StoredFact | undefined)[]> {
@@ -65,4 +71,29 @@ export class SqlFactSource implements FactSource {
     }
     return found;
   }
+}
+
+/** All facts of a kind that is no thing: their keys begin with its name. */
+export function factsOfKind(sql: Sql, tenant: string, name: string): Promise<StoredFact[]> {
+  return sql.query<StoredFact>('SELECT key, name, data FROM facts WHERE tenant = $1 AND key > $2 AND key < $3', [
+    tenant,
+    `${name}\t`,
+    `${name}\n`,
+  ]);
+}
+
+/** The facts of one kind that refer to something, and have not changed since a position of the log. */
+export async function factsWrittenBy(
+  sql: Sql,
+  tenant: string,
+  reference: string,
+  name: string,
+  position: number,
+): Promise<FactData[]> {
+  const rows = await sql.query<{ data: FactData }>(
+    `SELECT f.data FROM fact_refs r, LATERAL (SELECT data, position FROM facts WHERE tenant = $1 AND key = r.key OFFSET 0) f
+     WHERE r.tenant = $1 AND r.ref = $2 AND r.name = $3 AND f.position <= $4`,
+    [tenant, reference, name, position],
+  );
+  return rows.map(({ data }) => data);
 }

@@ -8,6 +8,8 @@ export interface Head {
   readonly position: number;
   readonly time: Date;
   readonly deleted: boolean;
+  /** The earliest start, end or scheduled change that has not been recorded, in ISO 8601. */
+  readonly nextDue: string | null;
 }
 
 export interface LockedHead extends Head {
@@ -34,7 +36,7 @@ const LOCK = prepared(`
   WITH locked AS (
     INSERT INTO heads (tenant, mapping) VALUES ($1, ${MAPPING_VERSION})
     ON CONFLICT (tenant) DO UPDATE SET position = heads.position
-    RETURNING tenant, position, time, deleted, watched, mapping, ${CLOCK} AS now
+    RETURNING tenant, position, time, deleted, next_due AS "nextDue", watched, mapping, ${CLOCK} AS now
   )
   SELECT *, greatest(now, time, ${OTHER_LOGS_TIME}) AS "nextTime" FROM locked`);
 
@@ -52,7 +54,12 @@ export async function lockHeadIfWatched(sql: Sql, tenant: string): Promise<boole
 }
 
 export async function readHead(sql: Sql, tenant: string): Promise<Head | undefined> {
-  return (await sql.query<Head>('SELECT tenant, position, time, deleted FROM heads WHERE tenant = $1', [tenant]))[0];
+  return (
+    await sql.query<Head>(
+      'SELECT tenant, position, time, deleted, next_due AS "nextDue" FROM heads WHERE tenant = $1',
+      [tenant],
+    )
+  )[0];
 }
 
 /** The head of a log that an operator has named: a tenant's, deleted or not, or the platform's. */
@@ -64,7 +71,9 @@ export async function requireLog(sql: Sql, name: string): Promise<Head> {
 
 /** Every log, the platform's and those of deleted tenants included. */
 export function listHeads(sql: Sql): Promise<Head[]> {
-  return sql.query<Head>('SELECT tenant, position, time, deleted FROM heads WHERE position > 0 ORDER BY tenant');
+  return sql.query<Head>(
+    'SELECT tenant, position, time, deleted, next_due AS "nextDue" FROM heads WHERE position > 0 ORDER BY tenant',
+  );
 }
 
 /** A subquery of a log's last position, for a statement that must read it in the same instant as its own rows. */

@@ -1,7 +1,5 @@
-import DataLoader from 'dataloader';
 import type { Sql } from '#libs/infra/database';
 import type { StoredFact } from '#libs/policy/domain';
-import { isImportSource } from '#libs/shared/kernel';
 
 export interface SourcedFact extends StoredFact {
   /** The source of the event that last wrote it. */
@@ -27,12 +25,9 @@ export async function* pagesOfFacts(sql: Sql, tenant: string, pageSize = 2000): 
   }
 }
 
-/** Tells whether an import last wrote the fact with a key. Questions asked together share a query. */
-export function importedFacts(sql: Sql, tenant: string): (key: string) => Promise<boolean> {
-  const loader = new DataLoader(async (keys: readonly string[]) => {
-    const rows = await sql.query<Pick<SourcedFact, 'key' | 'source'>>(BY_KEY, [tenant, JSON.stringify(keys)]);
-    const imported = new Set(rows.filter(({ source }) => isImportSource(source)).map(({ key }) => key));
-    return keys.map((key) => imported.has(key));
-  });
-  return (key) => loader.load(key);
+/** The source of the event that last wrote each of some facts. */
+export async function sourcesOf(sql: Sql, tenant: string, keys: readonly string[]): Promise<(string | undefined)[]> {
+  const rows = await sql.query<Pick<SourcedFact, 'key' | 'source'>>(BY_KEY, [tenant, JSON.stringify(keys)]);
+  const sources = new Map(rows.map(({ key, source }) => [key, source]));
+  return keys.map((key) => sources.get(key) ?? undefined);
 }

@@ -1,5 +1,6 @@
 import type { Transaction } from '#libs/infra/database';
 import type { DerivedTable } from './derived-tables.js';
+import { refreshNextDue } from './due.js';
 
 /** Commands wait while this many rows are compared. */
 const ROWS_PER_LOCK = 2000;
@@ -63,6 +64,7 @@ export async function compareWithCopy(
       `INSERT INTO ${table} SELECT $1, ${[...key, ...others].join(', ')} FROM ${table} WHERE ctid = ANY ($2::text[]::tid[])`,
       [tenant, wrong.flatMap(({ built }) => built ?? [])],
     );
+    if (table === 'facts') await refreshNextDue(sql, tenant);
   }
   const next = pairs.length < ROWS_PER_LOCK ? undefined : pairs.at(-1)?.at;
   return { compared: pairs.length, differing: wrong.length, next };

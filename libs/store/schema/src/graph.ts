@@ -38,6 +38,8 @@ export class SchemaGraph {
   private readonly readers = new Map<Node, Edge[]>();
   /** The relations that an arrow goes through. */
   readonly walked = new Set<Node>();
+  /** Those of them that an `.all` goes through. */
+  readonly walkedByAll = new Set<Node>();
   /** The nodes that can hold for everyone at once, through gates alone. */
   readonly gates: ReadonlySet<Node>;
 
@@ -55,6 +57,10 @@ export class SchemaGraph {
         const edges = leavesOf(expression).flatMap((leaf) => this.edgesOfLeaf(definition, name, leaf));
         this.edges.set(nodeOf(definition.name, name), edges);
         for (const { through } of edges) if (through) this.walked.add(nodeOf(definition.name, through));
+        for (const leaf of leavesOf(expression)) {
+          if (leaf.kind === 'namedarrow' && leaf.functionName === 'all')
+            this.walkedByAll.add(nodeOf(definition.name, leaf.sourceRelation.relationName));
+        }
       }
     }
     for (const edge of [...this.edges.values()].flat()) {

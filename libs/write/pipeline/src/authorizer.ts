@@ -1,12 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import DataLoader from 'dataloader';
 import type { Sql } from '#libs/infra/database';
-import { type Head, readHead } from '#libs/store/event-log';
+import { type Head, type LockedHead, readHead } from '#libs/store/event-log';
 import { PLATFORM_STREAM, splitRef, unavailable, whileUnavailable } from '#libs/shared/kernel';
 import { Projector } from '#libs/projection/projector';
+import { DueTracker, OverdueGuard, type Question, Snapshot } from '#libs/read/checks';
 import { type SchemaModel, SchemaStore } from '#libs/store/schema';
 import { type Check, encodeRef, type Revision, SpiceDb } from '#libs/infra/spicedb';
 import type { ActorRights } from './actor-judge.js';
+import { isOverdue } from './due-recorder.js';
 
 const CATCH_UP_MS = 5000;
 const SCHEMA_CHANGE_MS = 2000;
@@ -14,6 +16,9 @@ const SCHEMA_CHANGE_MS = 2000;
 /** Asks SpiceDB what the actor of a batch holds. */
 @Injectable()
 export class Authorizer {
+  // Not shared with reads: they load theirs outside any transaction, which PGlite's one connection could not wait for.
+  private readonly tracker = new DueTracker();
+
   constructor(
     private readonly spicedb: SpiceDb,
     private readonly projector: Projector,
@@ -26,20 +31,32 @@ export class Authorizer {
   }
 
   /** `head` is locked, so the state that SpiceDB judges is the one that the batch will be appended to. */
-  async rightsOf(sql: Sql, head: Head, actor: string, model: SchemaModel): Promise<ActorRights> {
+  async rightsOf(sql: Sql, head: LockedHead, actor: string, model: SchemaModel): Promise<ActorRights> {
     const { tenant } = head;
     const revision = await this.newestRevision(sql, head, actor);
     await this.schemas.requireSettled(sql);
+    const guard = revision
+      ? await this.guardOf(sql, head, new Snapshot(this.spicedb, model, tenant, revision))
+      : undefined;
     const subject = encodeRef(tenant, actor);
-    const answers = new DataLoader((checks: readonly Check[]) => this.ask(checks, revision), {
-      cacheKeyFn: ({ permission, resource }) => `${permission} ${resource}`,
-    });
+    const answers = new DataLoader(
+      async (questions: readonly Question[]) => {
+        await guard?.assertCertain(...questions);
+        const checks = questions.map(({ permission, resource }) => ({
+          subject,
+          permission,
+          resource: encodeRef(tenant, resource),
+        }));
+        return this.ask(checks, revision);
+      },
+      { cacheKeyFn: ({ permission, resource }) => `${permission} ${resource}` },
+    );
     return {
       model,
       holds: async (permission, resource) =>
         // Whatever SpiceDB holds under the name of a tenant that has no log is not ours.
         (head.position > 0 || splitRef(resource).type === 'platform') &&
-        answers.load({ subject, permission, resource: encodeRef(tenant, resource) }),
+        answers.load({ subject: actor, permission, resource }),
     };
   }
 
@@ -49,6 +66,14 @@ export class Authorizer {
     const ofPlatform =
       platform && (await this.projector.revisionAt(sql, PLATFORM_STREAM, platform.position, CATCH_UP_MS));
     return (await this.projector.revisionAt(sql, head.tenant, head.position, CATCH_UP_MS)) ?? ofPlatform;
+  }
+
+  /** Undefined unless the batch goes ahead of a backlog of starts and ends. */
+  private async guardOf(sql: Sql, head: LockedHead, snapshot: Snapshot): Promise<OverdueGuard | undefined> {
+    const { tenant, position, now } = head;
+    if (!isOverdue(head)) return void this.tracker.forget(tenant);
+    const coverage = { tenant, model: snapshot.model, position, head: position, now: now.getTime() };
+    return new OverdueGuard(sql, snapshot, await this.tracker.indexFor(sql, coverage), position, now.toISOString());
   }
 
   private async ask(checks: readonly Check[], revision: Revision | undefined): Promise<boolean[]> {

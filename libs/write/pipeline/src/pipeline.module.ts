@@ -4,6 +4,7 @@ import { ProjectionModule } from '#libs/projection/projector';
 import { Authorizer } from './authorizer.js';
 import { CommandSchemas } from './command-schemas.js';
 import { CommandRpc } from './command.rpc.js';
+import { DueRecorder } from './due-recorder.js';
 import { FactRpc } from './fact.rpc.js';
 import { FirstAdmin } from './first-admin.js';
 import { handlerFor } from './handlers.js';
@@ -14,6 +15,7 @@ import { Pipeline } from './pipeline.js';
   providers: [
     Pipeline,
     Authorizer,
+    DueRecorder,
     CommandRpc,
     CommandSchemas,
     FactRpc,

@@ -9,24 +9,28 @@ import {
   encodeToken,
   findReceipt,
   type LockedHead,
-  importedFacts,
   lockHead,
   lockHeadIfWatched,
   type LogPosition,
   SqlFactSource,
   storeReceipt,
 } from '#libs/store/event-log';
-import { hasCode, isImportSource, KeyedQueue, quote, refused } from '#libs/shared/kernel';
+import { hasCode, KeyedQueue, quote, refused, sleep } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
+import { OverdueError } from '#libs/read/checks';
 import { SchemaLock, typesOf } from '#libs/store/schema';
 import { Authorizer } from './authorizer.js';
 import { type Batch, fingerprintOf } from './batch.js';
 import { decideBatch } from './decide-batch.js';
+import { DueRecorder } from './due-recorder.js';
 import { inDraft } from './handlers.js';
 import { assertRelationshipsFit } from './schema-fit.js';
 
 export const VISIBLE_WITHIN_MS = 5000;
 const WAITING_PER_TENANT = 500;
+/** How long, and how often, a batch is tried again while its actor's rights hang on an overdue change. */
+const OVERDUE_PATIENCE_MS = 5000;
+const OVERDUE_RETRY_MS = 200;
 
 export interface Recorded extends LogPosition {
   readonly events: number;
@@ -48,6 +52,7 @@ export class Pipeline {
     private readonly authorizer: Authorizer,
     private readonly checkpoints: Checkpoints,
     private readonly schemaLock: SchemaLock,
+    private readonly due: DueRecorder,
   ) {}
 
   /** Hears of the batches of every tenant whose head is `watched`. */
@@ -62,16 +67,50 @@ export class Pipeline {
     return { token: encodeToken(recorded), visible, events: recorded.events };
   }
 
-  record(batch: Batch): Promise<Recorded> {
-    return this.queue.run(batch.tenant, () =>
-      this.database.transaction((sql) => this.recordIn(sql, batch)).catch((error: unknown) => this.fail(batch, error)),
+  async record(batch: Batch): Promise<Recorded> {
+    for (const deadline = Date.now() + OVERDUE_PATIENCE_MS; ; await sleep(OVERDUE_RETRY_MS)) {
+      try {
+        return await this.queue.run(batch.tenant, () =>
+          this.recordAfterDue(batch).catch((error: unknown) => this.fail(batch, error)),
+        );
+      } catch (error) {
+        if (!(error instanceof OverdueError) || Date.now() > deadline) throw error;
+      }
+    }
+  }
+
+  /** `record` for a batch without an actor, as part of the caller's transaction, which must be rolled back if this throws. */
+  async recordIn(sql: Sql, batch: Batch): Promise<Recorded> {
+    if (batch.origin.actor !== undefined) throw new Error('an actor can be judged only on events that are committed');
+    for (let first = true; ; first = false) {
+      const recorded = await this.takeStep(sql, batch, first);
+      if (recorded) return recorded;
+    }
+  }
+
+  /** Records the earliest of a tenant's overdue starts, ends and changes. Returns the log's new end, if there were any. */
+  recordDue(tenant: string): Promise<number | undefined> {
+    return this.queue.run(tenant, () =>
+      this.database.transaction(async (sql) => this.due.recordNext(sql, await lockHead(sql, tenant))),
     );
   }
 
-  /** `record` as part of the caller's transaction, which must be rolled back if this throws. */
-  async recordIn(sql: Sql, batch: Batch): Promise<Recorded> {
+  /** What is overdue is committed first: judging an actor writes the log to SpiceDB, which no rollback would undo. */
+  private async recordAfterDue(batch: Batch): Promise<Recorded> {
+    for (let first = true; ; first = false) {
+      const recorded = await this.database.transaction((sql) => this.takeStep(sql, batch, first));
+      if (recorded) return recorded;
+    }
+  }
+
+  /** Records either what the batch must find done, or else the batch. */
+  private async takeStep(sql: Sql, batch: Batch, first: boolean): Promise<Recorded | undefined> {
+    const head = await lockHead(sql, batch.tenant);
+    return (await this.due.recordBefore(sql, head, batch, first)) ? undefined : this.recordOnce(sql, head, batch);
+  }
+
+  private async recordOnce(sql: Sql, head: LockedHead, batch: Batch): Promise<Recorded> {
     const { tenant, idempotencyKey: key } = batch;
-    const head = await lockHead(sql, tenant);
     if (key === undefined) return this.decideAndAppend(sql, head, batch);
     const fingerprint = fingerprintOf(batch);
     const receipt = await findReceipt(sql, tenant, key);
@@ -94,11 +133,11 @@ export class Pipeline {
 
   private async decideAndAppend(sql: Sql, head: LockedHead, batch: Batch): Promise<Recorded> {
     const { tenant, origin, commands } = batch;
-    const takesOver = isImportSource(origin.source) ? undefined : importedFacts(sql, tenant);
-    const { actor } = origin;
+    const { actor, source } = origin;
     if (actor !== undefined) await this.authorizer.waitForSettledSchema(sql);
     const model = await this.schemaLock.hold(sql);
-    const draft = new Draft(policy, new SqlFactSource(sql, head), { tenant, actor, types: typesOf(model), takesOver });
+    const options = { tenant, actor, source, types: typesOf(model), now: head.now.toISOString() };
+    const draft = new Draft(policy, new SqlFactSource(sql, head), options);
     await decideBatch(draft, commands, {
       rights: actor === undefined ? undefined : await this.authorizer.rightsOf(sql, head, actor, model),
       run: async (command) => {

@@ -1,5 +1,6 @@
 import { courses } from './courses.js';
 import { directory, founding, platform } from './directory.js';
+import { grants } from './grants.js';
 import { modules } from './modules.js';
 import { quality } from './quality.js';
 import { studio } from './studio.js';
@@ -14,4 +15,5 @@ export const STAGES = Object.entries({
   studio,
   modules,
   tutorials,
+  grants,
 }).map(([name, build]) => ({ name, build }));

@@ -100,6 +100,10 @@ export interface Command {
   removeRelation?: RemoveRelation | undefined;
   changeResourceStatus?: ChangeResourceStatus | undefined;
   setFlag?: SetFlag | undefined;
+  endGrant?: EndGrant | undefined;
+  resumeGrant?: ResumeGrant | undefined;
+  suspendGrant?: SuspendGrant | undefined;
+  cancelScheduled?: CancelScheduled | undefined;
 }
 
 /** Records SystemAdminAppointed. An actor needs `manage_system_admins` on the platform. */
@@ -129,12 +133,20 @@ export interface AssignTenantRole {
   user: string;
   /** one of tenant_admin, superuser, global_staff, course_creator */
   role: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records UserDeactivated. An actor needs `administer` on the tenant. */
 export interface DeactivateUser {
   /** user id */
   user: string;
+  /** when the change is to happen, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
 }
 
 /** Records UserReactivated. An actor needs `administer` on the tenant. */
@@ -155,6 +167,8 @@ export interface UnassignTenantRole {
   user: string;
   /** one of tenant_admin, superuser, global_staff, course_creator */
   role: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records UnitMemberAdded. An actor needs `administer` on the tenant. */
@@ -163,6 +177,12 @@ export interface AddUnitMember {
   unit: string;
   /** user id */
   user: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records ManagerAssigned. An actor needs `administer` on the tenant. */
@@ -171,6 +191,12 @@ export interface AssignManager {
   user: string;
   /** unit:<id> or team:<id> */
   of: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records UnitCreated. An actor needs `administer` on the tenant. */
@@ -201,6 +227,8 @@ export interface RemoveUnitMember {
   unit: string;
   /** user id */
   user: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records ManagerUnassigned. An actor needs `administer` on the tenant. */
@@ -209,6 +237,8 @@ export interface UnassignManager {
   user: string;
   /** unit:<id> or team:<id> */
   of: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records TeamMemberAdded. An actor needs `administer` on the tenant. */
@@ -217,6 +247,12 @@ export interface AddTeamMember {
   team: string;
   /** user id */
   user: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records TeamCreated. An actor needs `administer` on the tenant. */
@@ -247,6 +283,8 @@ export interface RemoveTeamMember {
   team: string;
   /** user id */
   user: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records GroupCoachAdded. An actor needs `administer` on the tenant. */
@@ -255,6 +293,12 @@ export interface AddGroupCoach {
   group: string;
   /** user id */
   user: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records GroupMemberAdded. An actor needs `administer` on the tenant, or (`manage_tutorial_groups` on the tenant, and the group tutorials_admin or tutorials_users). */
@@ -263,6 +307,12 @@ export interface AddGroupMember {
   group: string;
   /** user id */
   user: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records GroupCreated. An actor needs `administer` on the tenant. */
@@ -283,6 +333,8 @@ export interface RemoveGroupCoach {
   group: string;
   /** user id */
   user: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records GroupMemberRemoved. An actor needs `administer` on the tenant, or (`manage_tutorial_groups` on the tenant, and the group tutorials_admin or tutorials_users). */
@@ -291,6 +343,8 @@ export interface RemoveGroupMember {
   group: string;
   /** user id */
   user: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records QualityRecordCreated. An actor needs `create_<kind>` on the person. */
@@ -319,6 +373,12 @@ export interface AssignOrganizationRole {
   role: string;
   /** unit id */
   unit?: string | undefined;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records OrganizationRoleUnassigned. An actor needs `administer` on the tenant. */
@@ -329,6 +389,8 @@ export interface UnassignOrganizationRole {
   role: string;
   /** unit id */
   unit?: string | undefined;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records CourseRoleAssigned. An actor needs `manage_members` on the course. */
@@ -339,6 +401,12 @@ export interface AssignCourseRole {
   role: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records CourseStatusChanged. An actor needs `change_status` on the course. */
@@ -347,6 +415,8 @@ export interface ChangeCourseStatus {
   course: string;
   /** one of preparation, review, coach_access, published, finished, trash */
   status: string;
+  /** when the change is to happen, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
 }
 
 /** Records CourseCreated. An actor needs `create_course` on the unit if one is given, else on the tenant. */
@@ -363,6 +433,12 @@ export interface LinkCourse {
   course: string;
   /** group:<id> or curriculum:<id> */
   to: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records CourseMoved. An actor needs `change_status` on the course, and `create_course` where the course is now, and `create_course` on the unit if one is given, else on the tenant. */
@@ -411,6 +487,8 @@ export interface UnassignCourseRole {
   role: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records CourseUnlinked. An actor needs `manage_members` on the course. */
@@ -419,6 +497,8 @@ export interface UnlinkCourse {
   course: string;
   /** group:<id> or curriculum:<id> */
   to: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records CurriculumRoleAssigned. An actor needs `administer` on the tenant, or (`may_manage_curricula` on the tenant, and a user other than the actor). */
@@ -429,6 +509,12 @@ export interface AssignCurriculumRole {
   user: string;
   /** one of owner, coach, participant, class_teacher */
   role: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records CurriculumCreated. An actor needs `administer` on the tenant, or `may_manage_curricula` on the tenant. */
@@ -453,6 +539,8 @@ export interface UnassignCurriculumRole {
   user: string;
   /** one of owner, coach, participant, class_teacher */
   role: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records StudioRoleAssigned. An actor needs `may_assign_studio_roles` on what `on` names, or `administer` on the tenant. */
@@ -463,6 +551,12 @@ export interface AssignStudioRole {
   to: string;
   /** studio_course:<id> or unit:<id> or tenant:<id> */
   on: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records StudioCourseCreated. An actor needs `create_studio_course` on the tenant. */
@@ -487,6 +581,8 @@ export interface UnassignStudioRole {
   to: string;
   /** studio_course:<id> or unit:<id> or tenant:<id> */
   on: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records BaseRoleSet. An actor needs `enter_admin_pages` on the tenant, or `administer` on the tenant. */
@@ -505,6 +601,12 @@ export interface AssignTag {
   user: string;
   /** one of student, tutor */
   as: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records TagCreated. An actor needs `enter_admin_pages` on the tenant, or `administer` on the tenant. */
@@ -527,6 +629,8 @@ export interface UnassignTag {
   user: string;
   /** one of student, tutor */
   as: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records TeacherRoleDefined. An actor needs `enter_admin_pages` on the tenant, or `administer` on the tenant. */
@@ -553,6 +657,12 @@ export interface AssignTeacherRole {
   user: string;
   /** teacher_role id */
   role: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records ModuleCreated. An actor needs `create_module` on the tenant. */
@@ -573,6 +683,12 @@ export interface EnrollStudent {
   module: string;
   /** user id */
   user: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records TeacherRoleUnassigned. An actor needs `enter_admin_pages` on the tenant, or (`enroll_teachers` on the module, and a user other than the actor, and no moderate_submissions in the new role or the old, and on the module every permission of the new role and the old). */
@@ -581,6 +697,8 @@ export interface UnassignTeacherRole {
   module: string;
   /** user id */
   user: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records StudentUnenrolled. An actor needs `enter_admin_pages` on the tenant, or `enroll_students` on the module. */
@@ -589,6 +707,8 @@ export interface UnenrollStudent {
   module: string;
   /** user id */
   user: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records TutorialPermissionGranted. An actor needs `may_grant_tutorial_permissions` on the tenant. */
@@ -597,6 +717,12 @@ export interface GrantTutorialPermission {
   permission: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records TutorialPermissionRevoked. An actor needs `may_grant_tutorial_permissions` on the tenant. */
@@ -605,6 +731,8 @@ export interface RevokeTutorialPermission {
   permission: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records FolderAdminAdded. An actor needs `manage_access` on the folder. */
@@ -613,6 +741,12 @@ export interface AddFolderAdmin {
   folder: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records FolderTeamMemberAdded. An actor needs `manage_access` on the folder. */
@@ -621,6 +755,12 @@ export interface AddFolderTeamMember {
   folder: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records FolderUnitAdded. An actor needs `manage_access` on the folder. */
@@ -629,6 +769,12 @@ export interface AddFolderUnit {
   folder: string;
   /** unit id */
   unit: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records FolderStatusChanged. An actor needs `change` on the folder. */
@@ -637,6 +783,8 @@ export interface ChangeFolderStatus {
   folder: string;
   /** one of draft, in_review, approved, expired, archived */
   status: string;
+  /** when the change is to happen, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
 }
 
 /** Records FolderCreated. An actor needs `add_folder` on the tenant, and `may_change_system_objects` on the tenant if `system` is set. */
@@ -661,6 +809,8 @@ export interface RemoveFolderAdmin {
   folder: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records FolderTeamMemberRemoved. An actor needs `manage_access` on the folder. */
@@ -669,6 +819,8 @@ export interface RemoveFolderTeamMember {
   folder: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records FolderUnitRemoved. An actor needs `manage_access` on the folder. */
@@ -677,6 +829,8 @@ export interface RemoveFolderUnit {
   folder: string;
   /** unit id */
   unit: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records FolderVisibilitySet. An actor needs `manage_access` on the folder. */
@@ -693,6 +847,12 @@ export interface AddTutorialAdmin {
   tutorial: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records TutorialStatusChanged. An actor needs `change` on the tutorial. */
@@ -701,6 +861,8 @@ export interface ChangeTutorialStatus {
   tutorial: string;
   /** one of draft, in_review, approved, expired, archived */
   status: string;
+  /** when the change is to happen, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
 }
 
 /** Records TutorialCreated. An actor needs `add_tutorial` on the folder, and `may_change_system_objects` on the tenant if `system` is set. */
@@ -735,6 +897,8 @@ export interface RemoveTutorialAdmin {
   tutorial: string;
   /** user:<id> or group:<id> or team:<id> */
   to: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records TutorialVisibilitySet. An actor needs `manage_access` on the tutorial. */
@@ -775,12 +939,18 @@ export interface DeleteSection {
   section: string;
 }
 
-/** Records EnrolledInTutorial. An actor needs `add_enrollment` on the tutorial, or (`enroll_self` on the tutorial, and the actor as the user). */
+/** Records EnrolledInTutorial. An actor needs (`add_enrollment` on the tutorial, or (`enroll_self` on the tutorial, and the actor as the user)), and `delete` on the enrollment if it shortens a claim. */
 export interface EnrollInTutorial {
   /** tutorial id */
   tutorial: string;
   /** user id */
   user: string;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records UnenrolledFromTutorial. An actor needs `delete` on the enrollment. */
@@ -789,6 +959,8 @@ export interface UnenrollFromTutorial {
   tutorial: string;
   /** user id */
   user: string;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records ResourceCreated. An actor needs `create_<type>` on the parent, else on the tenant. */
@@ -823,6 +995,12 @@ export interface AddRelation {
   to: string;
   /** the relation of a subject set, such as member */
   via?: string | undefined;
+  /** an id for this reason to hold the grant, within the batch's source */
+  claim?: string | undefined;
+  /** when the claim begins to count, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
+  /** when it stops counting, in RFC 3339 with a zone */
+  endsAt?: string | undefined;
 }
 
 /** Records RelationRemoved. An actor needs `may_assign_<relation>` on the resource if its type has that, else `manage_access`. */
@@ -835,6 +1013,8 @@ export interface RemoveRelation {
   to: string;
   /** the relation of a subject set, such as member */
   via?: string | undefined;
+  /** the one claim to withdraw; without it the grant ends with all claims */
+  claim?: string | undefined;
 }
 
 /** Records ResourceStatusChanged. An actor needs `change_status` on the resource. */
@@ -843,6 +1023,8 @@ export interface ChangeResourceStatus {
   resource: string;
   /** an own status of the type */
   status: string;
+  /** when the change is to happen, in RFC 3339 with a zone */
+  startsAt?: string | undefined;
 }
 
 /** Records FlagSet. An actor needs `may_assign_<flag>` on the resource if its type has that, else `manage_access`. */
@@ -853,4 +1035,28 @@ export interface SetFlag {
   flag: string;
   /** true or false */
   enabled: boolean;
+}
+
+/** Records GrantEnded. An actor needs what the command that ends the grant needs. */
+export interface EndGrant {
+  /** the id of a grant, from ListGrants */
+  grant: string;
+}
+
+/** Records GrantResumed. An actor needs what the command that ends the grant needs. */
+export interface ResumeGrant {
+  /** the id of a grant, from ListGrants */
+  grant: string;
+}
+
+/** Records GrantSuspended. An actor needs what the command that ends the grant needs. */
+export interface SuspendGrant {
+  /** the id of a grant, from ListGrants */
+  grant: string;
+}
+
+/** Records ScheduledChangeCancelled. An actor needs what the scheduled changes needed. */
+export interface CancelScheduled {
+  /** <type>:<id> */
+  resource: string;
 }

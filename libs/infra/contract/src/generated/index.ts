@@ -6,6 +6,7 @@ export type * from './commands.js';
 export type * from './dead_letter_service.js';
 export type * from './event_service.js';
 export type * from './fact_service.js';
+export type * from './grant_service.js';
 export type * from './history_service.js';
 export type * from './key_service.js';
 export type * from './operations_service.js';

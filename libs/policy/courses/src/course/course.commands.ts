@@ -1,6 +1,7 @@
 import {
   actingUser,
   allOf,
+  cancelScheduled,
   type Change,
   type Context,
   Decides,
@@ -8,6 +9,7 @@ import {
   DomainCommand,
   Field,
   flag,
+  gate,
   holder,
   holds,
   holdsOn,
@@ -67,7 +69,10 @@ export class MoveCourse extends CourseCommand {
   }
 }
 
-@Decides('CourseStatusChanged', { by: holds('change_status', 'course') })
+@Decides('CourseStatusChanged', {
+  by: holds('change_status', 'course'),
+  schedulable: ({ course }: ChangeCourseStatus) => COURSE_STATUSES.map((status) => gate(ref('course', course), status)),
+})
 export class ChangeCourseStatus extends CourseCommand {
   @Field(oneOf(COURSE_STATUSES)) status!: (typeof COURSE_STATUSES)[number];
 
@@ -83,7 +88,9 @@ export class ChangeCourseStatus extends CourseCommand {
 @Decides('CourseTrashed', { by: holds('delete', 'course') })
 export class TrashCourse extends CourseCommand {
   async decide({ state }: Context): Promise<Change[]> {
-    return [Course.set({ ...(await state.require(Course, this)), status: 'trash' }, 'CourseTrashed')];
+    const course = await state.require(Course, this);
+    const cancelled = await cancelScheduled(ref('course', this.course), state);
+    return [...cancelled, Course.set({ ...course, status: 'trash' }, 'CourseTrashed')];
   }
 }
 

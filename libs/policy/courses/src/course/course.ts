@@ -1,6 +1,7 @@
 import {
   ANY_GUEST,
   defineFact,
+  defineGrant,
   flag,
   gate,
   grant,
@@ -53,7 +54,7 @@ export const Course = defineFact(
   },
 );
 
-export const CourseRole = defineFact(
+export const CourseRole = defineGrant(
   { course: id('course'), role: oneOf(COURSE_ROLES), to: holder },
   {
     name: 'course_role',
@@ -63,7 +64,7 @@ export const CourseRole = defineFact(
   },
 );
 
-export const CourseLink = defineFact(
+export const CourseLink = defineGrant(
   { course: id('course'), to: reference('group', 'curriculum') },
   {
     name: 'course_link',

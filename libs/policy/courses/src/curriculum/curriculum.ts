@@ -1,4 +1,4 @@
-import { defineFact, id, oneOf, optional, pointAt, relate } from '#libs/policy/domain';
+import { defineFact, defineGrant, id, oneOf, optional, pointAt, relate } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
 export const CURRICULUM_ROLES = ['owner', 'coach', 'participant', 'class_teacher'] as const;
@@ -17,7 +17,7 @@ export const Curriculum = defineFact(
   },
 );
 
-export const CurriculumRole = defineFact(
+export const CurriculumRole = defineGrant(
   { curriculum: id('curriculum'), user: id('user'), role: oneOf(CURRICULUM_ROLES) },
   {
     name: 'curriculum_role',

@@ -1,5 +1,5 @@
-import { administer, removeFromOther } from '#libs/policy/directory';
-import { type Change, type Context, Decides, DomainCommand, Field, id, oneOf, optional } from '#libs/policy/domain';
+import { administer } from '#libs/policy/directory';
+import { type Change, Decides, DomainCommand, Field, id, oneOf, optional } from '#libs/policy/domain';
 import { ORGANIZATION_ROLES, OrganizationRole } from './organization.js';
 
 abstract class OrganizationRoleCommand extends DomainCommand {
@@ -17,7 +17,7 @@ export class AssignOrganizationRole extends OrganizationRoleCommand {
 
 @Decides('OrganizationRoleUnassigned', { by: administer })
 export class UnassignOrganizationRole extends OrganizationRoleCommand {
-  decide(context: Context): Promise<Change[]> {
-    return removeFromOther(OrganizationRole, this, context);
+  decide(): Change[] {
+    return [OrganizationRole.remove(this)];
   }
 }

@@ -1,4 +1,5 @@
-import { defineFact, id, oneOf, optional, relate } from '#libs/policy/domain';
+import { assertNotOwn } from '#libs/policy/directory';
+import { defineGrant, id, oneOf, optional, relate } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
 export const ORGANIZATION_ROLES = [
@@ -11,12 +12,13 @@ export const ORGANIZATION_ROLES = [
   'curriculum_manager',
 ] as const;
 
-export const OrganizationRole = defineFact(
+export const OrganizationRole = defineGrant(
   { user: id('user'), role: oneOf(ORGANIZATION_ROLES), unit: optional(id('unit')) },
   {
     name: 'organization_role',
     key: ['user', 'role', 'unit'],
     events: { began: 'OrganizationRoleAssigned', ended: 'OrganizationRoleUnassigned' },
+    assertMayLose: assertNotOwn,
     relationships: ({ user, role, unit }, tenant) => [
       relate(unit === undefined ? ref('tenant', tenant) : ref('unit', unit), role, ref('user', user)),
     ],

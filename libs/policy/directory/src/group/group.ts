@@ -1,4 +1,4 @@
-import { defineFact, flag, id, pointAt, relate } from '#libs/policy/domain';
+import { defineFact, defineGrant, flag, id, pointAt, relate } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
 // Every tenant starts with these two groups, which the tutorials area creates.
@@ -16,7 +16,7 @@ export const Group = defineFact(
   },
 );
 
-export const GroupMember = defineFact(
+export const GroupMember = defineGrant(
   { group: id('group'), user: id('user') },
   {
     name: 'group_member',
@@ -26,7 +26,7 @@ export const GroupMember = defineFact(
   },
 );
 
-export const GroupCoach = defineFact(
+export const GroupCoach = defineGrant(
   { group: id('group'), user: id('user') },
   {
     name: 'group_coach',

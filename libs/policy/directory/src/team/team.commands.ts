@@ -1,5 +1,5 @@
-import { type Change, type Context, Decides, DomainCommand, Field, id, newId, optional } from '#libs/policy/domain';
-import { administer, removeFromOther } from '../administration.js';
+import { type Change, Decides, DomainCommand, Field, id, newId, optional } from '#libs/policy/domain';
+import { administer } from '../administration.js';
 import { Team, TeamMember } from './team.js';
 
 @Decides('TeamCreated', { by: administer })
@@ -45,7 +45,7 @@ export class AddTeamMember extends TeamMemberCommand {
 
 @Decides('TeamMemberRemoved', { by: administer })
 export class RemoveTeamMember extends TeamMemberCommand {
-  decide(context: Context): Promise<Change[]> {
-    return removeFromOther(TeamMember, this, context);
+  decide(): Change[] {
+    return [TeamMember.remove(this)];
   }
 }

@@ -1,5 +1,6 @@
-import { defineFact, id, optional, pointAt, relate } from '#libs/policy/domain';
+import { defineFact, defineGrant, id, optional, pointAt, relate } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
+import { assertNotOwn } from '../administration.js';
 
 export const Team = defineFact(
   { team: id('team'), unit: optional(id('unit')) },
@@ -16,12 +17,13 @@ export const Team = defineFact(
   },
 );
 
-export const TeamMember = defineFact(
+export const TeamMember = defineGrant(
   { team: id('team'), user: id('user') },
   {
     name: 'team_member',
     key: ['team', 'user'],
     events: { began: 'TeamMemberAdded', ended: 'TeamMemberRemoved' },
+    assertMayLose: assertNotOwn,
     relationships: ({ team, user }) => [
       relate(ref('team', team), 'member', ref('user', user)),
       ...pointAt(ref('person', user), 'team', team),

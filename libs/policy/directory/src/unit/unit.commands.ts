@@ -13,7 +13,7 @@ import {
   type Tree,
 } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
-import { administer, removeFromOther } from '../administration.js';
+import { administer } from '../administration.js';
 import { Manager, Unit, UnitMember } from './unit.js';
 
 function unitTree(state: State): Tree {
@@ -88,7 +88,7 @@ export class AssignManager extends ManagerCommand {
 
 @Decides('ManagerUnassigned', { by: administer })
 export class UnassignManager extends ManagerCommand {
-  decide(context: Context): Promise<Change[]> {
-    return removeFromOther(Manager, this, context);
+  decide(): Change[] {
+    return [Manager.remove(this)];
   }
 }

@@ -1,5 +1,6 @@
-import { defineFact, id, optional, pointAt, reference, relate } from '#libs/policy/domain';
+import { defineFact, defineGrant, id, optional, pointAt, reference, relate } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
+import { assertNotOwn } from '../administration.js';
 
 export const Unit = defineFact(
   { unit: id('unit'), parent: optional(id('unit')) },
@@ -21,7 +22,7 @@ export const Unit = defineFact(
   },
 );
 
-export const UnitMember = defineFact(
+export const UnitMember = defineGrant(
   { unit: id('unit'), user: id('user') },
   {
     name: 'unit_member',
@@ -31,12 +32,13 @@ export const UnitMember = defineFact(
   },
 );
 
-export const Manager = defineFact(
+export const Manager = defineGrant(
   { user: id('user'), of: reference('unit', 'team') },
   {
     name: 'manager',
     key: ['user', 'of'],
     events: { began: 'ManagerAssigned', ended: 'ManagerUnassigned' },
+    assertMayLose: assertNotOwn,
     relationships: ({ user, of }) => [relate(of, 'manager', ref('user', user))],
   },
 );

@@ -6,22 +6,14 @@ import {
   DomainCommand,
   Field,
   id,
+  laterStartOf,
   newId,
   oneOf,
-  type State,
+  relate,
 } from '#libs/policy/domain';
 import { quote, ref, refused } from '#libs/shared/kernel';
-import { administer, removeFromOther } from '../administration.js';
-import { TENANT_ROLES, TenantRole, User } from './user.js';
-
-async function assertNotLastAdmin(user: string, state: State): Promise<void> {
-  if (!(await state.get(TenantRole, { user, role: 'tenant_admin' }))) return;
-  const others = (await state.find(TenantRole, ref('tenant_role', 'tenant_admin'))).filter((it) => it.user !== user);
-  const users = await Promise.all(others.map((other) => state.require(User, other)));
-  if (!users.some(({ active }) => active)) {
-    throw refused(`user ${quote(user)} is the last active tenant_admin; assign the role to another active user first`);
-  }
-}
+import { administer } from '../administration.js';
+import { assertOtherAdmin, TENANT_ROLES, TenantRole, User } from './user.js';
 
 @Decides('UserRegistered', { by: administer })
 export class RegisterUser extends DomainCommand {
@@ -32,7 +24,12 @@ export class RegisterUser extends DomainCommand {
   }
 }
 
-@Decides('UserDeactivated', { by: administer })
+@Decides('UserDeactivated', {
+  by: administer,
+  schedulable: ({ user }: DeactivateUser, { tenant }) => [
+    relate(ref('tenant', tenant), 'deactivated', ref('user', user)),
+  ],
+})
 export class DeactivateUser extends DomainCommand {
   @Field(id('user')) user!: string;
 
@@ -42,7 +39,12 @@ export class DeactivateUser extends DomainCommand {
         `user ${quote(this.user)} is the actor, and admins cannot deactivate themselves; ask a fellow admin`,
       );
     }
-    await assertNotLastAdmin(this.user, context.state);
+    // Who the admins are by a later time is not known yet.
+    if (
+      !laterStartOf(this, context) &&
+      (await context.state.get(TenantRole, { user: this.user, role: 'tenant_admin' }))
+    )
+      await assertOtherAdmin(this.user, context.state);
     return [User.set({ user: this.user, active: false }, 'UserDeactivated')];
   }
 }
@@ -70,8 +72,7 @@ export class AssignTenantRole extends TenantRoleCommand {
 
 @Decides('TenantRoleUnassigned', { by: administer })
 export class UnassignTenantRole extends TenantRoleCommand {
-  async decide(context: Context): Promise<Change[]> {
-    if (this.role === 'tenant_admin') await assertNotLastAdmin(this.user, context.state);
-    return removeFromOther(TenantRole, this, context);
+  decide(): Change[] {
+    return [TenantRole.remove(this)];
   }
 }

@@ -1,4 +1,4 @@
-import { type Change, type Context, Decides, DomainCommand, Field, id, oneOf } from '#libs/policy/domain';
+import { type Change, type Context, Decides, DomainCommand, Field, findGrants, id, oneOf } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 import { ModuleTeacher } from '../module/module.js';
 import { anyAdmin } from '../rules.js';
@@ -13,8 +13,8 @@ export class SetBaseRole extends DomainCommand {
   async decide({ state }: Context): Promise<Change[]> {
     if (this.role !== 'student') return [BaseRole.set(this)];
     if (await isStudent(this.user, state)) return [];
-    const teaches = await state.find(ModuleTeacher, ref('user', this.user));
-    const tags = await state.find(TagAssignment, ref('user', this.user));
+    const teaches = await findGrants(state, ModuleTeacher, ref('user', this.user));
+    const tags = await findGrants(state, TagAssignment, ref('user', this.user));
     return [
       ...teaches.map((held) => ModuleTeacher.remove(held)),
       ...tags.filter(({ as }) => as === 'tutor').map((held) => TagAssignment.remove(held)),

@@ -12,6 +12,7 @@ import {
   newId,
   onTenant,
   provided,
+  readGrant,
   type Rule,
 } from '#libs/policy/domain';
 import { ref, refused } from '#libs/shared/kernel';
@@ -65,9 +66,10 @@ export class UnenrollStudent extends ModuleUserCommand {
 
 type TeacherChange = ModuleUserCommand & { role?: string };
 
-/** What the command hands out or takes away: the permissions of the new role and of the old. */
+/** What the command hands out or takes away: the permissions of the new role and of the old, pending and suspended ones too. */
 async function permissionsAtStake(command: TeacherChange, { state }: Context): Promise<string[]> {
-  const roles = [command.role, (await state.get(ModuleTeacher, command))?.role].filter((role) => role !== undefined);
+  const old = (await readGrant(state, ModuleTeacher, command)).grants.map(({ role }) => String(role));
+  const roles = [command.role, ...old].filter((role) => role !== undefined);
   const defined = await Promise.all(roles.map((role) => state.get(TeacherRole, { role })));
   return defined.flatMap((role) => role?.permissions ?? []);
 }

@@ -1,4 +1,4 @@
-import { defineFact, id, pointAt, relate } from '#libs/policy/domain';
+import { defineFact, defineGrant, id, pointAt, relate } from '#libs/policy/domain';
 import { pairId, ref } from '#libs/shared/kernel';
 import { rightToTeach } from '../base-role/base-role.js';
 import { PERSONAL_TUTOR } from '../teacher-role/teacher-role.js';
@@ -25,7 +25,7 @@ export const Module = defineFact(
   },
 );
 
-export const ModuleStudent = defineFact(
+export const ModuleStudent = defineGrant(
   { module: id('module'), user: id('user') },
   {
     name: 'module_student',
@@ -41,7 +41,7 @@ export const ModuleStudent = defineFact(
 );
 
 /** The role is not part of the key: a user has one per module, and a new one replaces the old. */
-export const ModuleTeacher = defineFact(
+export const ModuleTeacher = defineGrant(
   { module: id('module'), user: id('user'), role: id('teacher_role') },
   {
     name: 'module_teacher',
@@ -49,6 +49,7 @@ export const ModuleTeacher = defineFact(
     pins: ['role'],
     restsOn: ({ user }) => rightToTeach(user),
     events: { began: 'TeacherRoleAssigned', ended: 'TeacherRoleUnassigned' },
+    listedAs: ({ module, role }) => ({ role, resource: ref('module', module) }),
     relationships: ({ module, user, role }) => [relate(teachingRef(module, role), 'teacher', ref('user', user))],
   },
 );

@@ -1,7 +1,18 @@
-import { type Change, type Context, Decides, DomainCommand, Field, flag, type SchemaTypes } from '#libs/policy/domain';
-import { anyReference, schemaName } from '../fields.js';
+import {
+  anyReference,
+  type Change,
+  type Context,
+  Decides,
+  DomainCommand,
+  Field,
+  flag,
+  gate,
+  schemaName,
+  type SchemaTypes,
+} from '#libs/policy/domain';
+import { splitRef } from '#libs/shared/kernel';
 import { mayAssign, onResource } from '../rules.js';
-import { ownRelationOf } from '../schema-names.js';
+import { ownRelationOf, ownStatusesOf } from '../schema-names.js';
 import { OwnFlag, setFlag, setStatus } from './flag.js';
 
 @Decides('FlagSet', { by: mayAssign('flag') })
@@ -20,7 +31,11 @@ export class SetFlag extends DomainCommand {
   }
 }
 
-@Decides('ResourceStatusChanged', { by: onResource('change_status') })
+@Decides('ResourceStatusChanged', {
+  by: onResource('change_status'),
+  schedulable: ({ resource }: ChangeResourceStatus, { types }) =>
+    ownStatusesOf(types.get(splitRef(resource).type)).map(({ name }) => gate(resource, name)),
+})
 export class ChangeResourceStatus extends DomainCommand {
   @Field(anyReference) resource!: string;
   @Field(schemaName('an own status of the type')) status!: string;

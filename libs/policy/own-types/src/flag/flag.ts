@@ -1,14 +1,15 @@
 import {
+  anyReference,
   type Change,
   defineFact,
   flag,
   gate,
   type Relationship,
+  schemaName,
   type SchemaRelation,
   type SchemaTypes,
 } from '#libs/policy/domain';
 import { splitRef } from '#libs/shared/kernel';
-import { anyReference, schemaName } from '../fields.js';
 import { admitsEveryone, ownStatusesOf } from '../schema-names.js';
 
 function gates(resource: string, relation: string, guests: boolean): Relationship[] {

@@ -1,4 +1,5 @@
 import {
+  anyReference,
   type Change,
   type Context,
   type DataOfFact,
@@ -6,9 +7,9 @@ import {
   DomainCommand,
   Field,
   optional,
+  schemaName,
   type SchemaTypes,
 } from '#libs/policy/domain';
-import { anyReference, schemaName } from '../fields.js';
 import { mayAssign } from '../rules.js';
 import { ownRelationOf, subjectSetOf, typeOf } from '../schema-names.js';
 import { OwnRelation } from './relation.js';

@@ -1,8 +1,7 @@
-import { defineFact, optional, relate } from '#libs/policy/domain';
-import { anyReference, schemaName } from '../fields.js';
+import { anyReference, defineGrant, optional, relate, schemaName } from '#libs/policy/domain';
 
 /** One subject in a relation that an author added. `via` is there exactly if the subject is a set, as `team:red#member`. */
-export const OwnRelation = defineFact(
+export const OwnRelation = defineGrant(
   { resource: anyReference, relation: schemaName('relation'), to: anyReference, via: optional(schemaName('relation')) },
   {
     name: 'own_relation',

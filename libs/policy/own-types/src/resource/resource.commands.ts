@@ -1,19 +1,20 @@
 import {
   actingUser,
   allOf,
+  anyReference,
   assertPlaceable,
   type Change,
   type Context,
   Decides,
   DomainCommand,
   Field,
+  newReference,
   optional,
   type Rule,
   type SchemaTypes,
   type Tree,
 } from '#libs/policy/domain';
 import { ref, splitRef } from '#libs/shared/kernel';
-import { anyReference, newReference } from '../fields.js';
 import { OwnRelation } from '../relation/relation.js';
 import { asking, onResource } from '../rules.js';
 import { assertAdmitsParent, isOwnType, ownTypeOf } from '../schema-names.js';

@@ -1,5 +1,4 @@
-import { defineFact, optional, pointAt, relate } from '#libs/policy/domain';
-import { anyReference } from '../fields.js';
+import { anyReference, defineFact, optional, pointAt, relate } from '#libs/policy/domain';
 
 /** A thing of an own type. It refers to its parent, so it ends when the parent does. */
 export const Resource = defineFact(

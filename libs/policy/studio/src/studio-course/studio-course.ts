@@ -1,4 +1,4 @@
-import { defineFact, grant, holder, id, oneOf, optional, pointAt, reference } from '#libs/policy/domain';
+import { defineFact, defineGrant, grant, holder, id, oneOf, optional, pointAt, reference } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
 export const STUDIO_ROLES = ['auditor', 'editor', 'staff', 'admin'] as const;
@@ -19,12 +19,13 @@ export const StudioCourse = defineFact(
   },
 );
 
-export const StudioRole = defineFact(
+export const StudioRole = defineGrant(
   { role: oneOf(STUDIO_ROLES), to: holder, on: reference(...STUDIO_SCOPES) },
   {
     name: 'studio_role',
     key: ['on', 'role', 'to'],
     events: { began: 'StudioRoleAssigned', ended: 'StudioRoleUnassigned' },
+    listedAs: ({ role }) => ({ role }),
     relationships: ({ role, to, on }) => [grant(on, `studio_${role}`, to)],
   },
 );

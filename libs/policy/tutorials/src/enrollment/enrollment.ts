@@ -1,11 +1,11 @@
-import { defineFact, id, pointAt, relate } from '#libs/policy/domain';
+import { defineGrant, id, pointAt, relate } from '#libs/policy/domain';
 import { pairId, ref } from '#libs/shared/kernel';
 
 function enrollmentRef(tutorial: string, user: string): string {
   return ref('enrollment', pairId(tutorial, user));
 }
 
-export const Enrollment = defineFact(
+export const Enrollment = defineGrant(
   { tutorial: id('tutorial'), user: id('user') },
   {
     name: 'enrollment',

@@ -7,6 +7,7 @@ import {
   DomainCommand,
   Field,
   flag,
+  gate,
   holder,
   holds,
   id,
@@ -64,7 +65,10 @@ export class DeleteFolder extends FolderCommand {
   }
 }
 
-@Decides('FolderStatusChanged', { by: holds('change', 'folder') })
+@Decides('FolderStatusChanged', {
+  by: holds('change', 'folder'),
+  schedulable: ({ folder }: ChangeFolderStatus) => STATUSES.map((status) => gate(ref('folder', folder), status)),
+})
 export class ChangeFolderStatus extends FolderCommand {
   @Field(oneOf(STATUSES)) status!: Status;
 

@@ -1,4 +1,4 @@
-import { defineFact, flag, gate, grant, holder, id, oneOf, pointAt } from '#libs/policy/domain';
+import { defineFact, defineGrant, flag, gate, grant, holder, id, oneOf, pointAt } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 import { FOLDER_VISIBILITIES, STATUSES } from '../publication.js';
 
@@ -21,7 +21,7 @@ export const Folder = defineFact(
   },
 );
 
-export const FolderAdmin = defineFact(
+export const FolderAdmin = defineGrant(
   { folder: id('folder'), to: holder },
   {
     name: 'folder_admin',
@@ -31,7 +31,7 @@ export const FolderAdmin = defineFact(
   },
 );
 
-export const FolderTeamMember = defineFact(
+export const FolderTeamMember = defineGrant(
   { folder: id('folder'), to: holder },
   {
     name: 'folder_team_member',
@@ -41,7 +41,7 @@ export const FolderTeamMember = defineFact(
   },
 );
 
-export const FolderUnit = defineFact(
+export const FolderUnit = defineGrant(
   { folder: id('folder'), unit: id('unit') },
   {
     name: 'folder_unit',

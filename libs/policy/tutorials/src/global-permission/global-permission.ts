@@ -1,5 +1,5 @@
 import { Group, TUTORIALS_ADMIN, TUTORIALS_USERS } from '#libs/policy/directory';
-import { type Change, defineFact, grant, holder, oneOf } from '#libs/policy/domain';
+import { type Change, defineGrant, grant, holder, oneOf } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 
 const ORDINARY_PERMISSIONS = [
@@ -14,12 +14,13 @@ export const GLOBAL_PERMISSIONS = [...ORDINARY_PERMISSIONS, 'view_system_objects
 
 export type GlobalPermissionName = (typeof GLOBAL_PERMISSIONS)[number];
 
-export const GlobalPermission = defineFact(
+export const GlobalPermission = defineGrant(
   { permission: oneOf(GLOBAL_PERMISSIONS), to: holder },
   {
     name: 'tutorial_permission',
     key: ['permission', 'to'],
     events: { began: 'TutorialPermissionGranted', ended: 'TutorialPermissionRevoked' },
+    listedAs: ({ permission }) => ({ role: permission }),
     relationships: ({ permission, to }, tenant) => [grant(ref('tenant', tenant), `global_${permission}`, to)],
   },
 );

@@ -7,6 +7,7 @@ import {
   DomainCommand,
   Field,
   flag,
+  gate,
   holder,
   holds,
   holdsOn,
@@ -73,7 +74,11 @@ export class DeleteTutorial extends TutorialCommand {
   }
 }
 
-@Decides('TutorialStatusChanged', { by: holds('change', 'tutorial') })
+@Decides('TutorialStatusChanged', {
+  by: holds('change', 'tutorial'),
+  schedulable: ({ tutorial }: ChangeTutorialStatus) =>
+    STATUSES.map((status) => gate(ref('tutorial', tutorial), status)),
+})
 export class ChangeTutorialStatus extends TutorialCommand {
   @Field(oneOf(STATUSES)) status!: Status;
 

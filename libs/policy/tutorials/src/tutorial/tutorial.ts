@@ -1,4 +1,4 @@
-import { defineFact, flag, gate, grant, holder, id, oneOf, pointAt } from '#libs/policy/domain';
+import { defineFact, defineGrant, flag, gate, grant, holder, id, oneOf, pointAt } from '#libs/policy/domain';
 import { ref } from '#libs/shared/kernel';
 import { STATUSES, TUTORIAL_VISIBILITIES } from '../publication.js';
 
@@ -32,7 +32,7 @@ export const Tutorial = defineFact(
   },
 );
 
-export const TutorialAdmin = defineFact(
+export const TutorialAdmin = defineGrant(
   { tutorial: id('tutorial'), to: holder },
   {
     name: 'tutorial_admin',

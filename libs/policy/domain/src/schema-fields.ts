@@ -1,5 +1,7 @@
-import { ANY_GUEST, type FieldType, satisfying } from '#libs/policy/domain';
+// Fields that name what only the schema in force knows.
 import { idProblem, ref, splitPairId, splitRef } from '#libs/shared/kernel';
+import { type FieldType, satisfying } from './fields.js';
+import { ANY_GUEST } from './relationship.js';
 
 const NAME = /^[a-z][a-z0-9_/]{0,127}$/;
 

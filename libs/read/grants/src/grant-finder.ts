@@ -1,0 +1,119 @@
+import type { Sql } from '#libs/infra/database';
+import {
+  anyReference,
+  ClaimFact,
+  type FactData,
+  GrantKind,
+  type GrantListing,
+  type GrantState,
+  INDEX_OF_TENANT_GRANTS,
+  indexOfSubject,
+  type Instant,
+  stateOf,
+  type StoredFact,
+  SuspensionFact,
+} from '#libs/policy/domain';
+import { entry, ref, splitRef } from '#libs/shared/kernel';
+import { factsOfKind, type Head, SqlFactSource } from '#libs/store/event-log';
+
+export interface GrantFilter {
+  readonly subject?: string;
+  readonly resource?: string;
+}
+
+/** A grant that is active, pending or suspended. */
+export interface FoundGrant extends GrantListing {
+  readonly kind: GrantKind;
+  readonly grant: FactData;
+  /** With the grant's claims. The source of an implicit claim is not filled in. */
+  readonly held: GrantState;
+  /** Its one claim is the unnamed one of the source that last wrote its fact. */
+  readonly implicit: boolean;
+}
+
+const RECORDS = [ClaimFact.name, SuspensionFact.name];
+
+export function stateName({ held, grant }: FoundGrant): 'active' | 'pending' | 'suspended' {
+  return held.isSuspended(grant) ? 'suspended' : held.isPending(grant) ? 'pending' : 'active';
+}
+
+const kindsByEnd = new Map<string, GrantKind[]>();
+
+/** The kinds of grant that can have a type at one end. One without samples depends on the schema, so it always can. */
+function kindsWith(end: keyof GrantFilter, type: string): GrantKind[] {
+  return entry(kindsByEnd, `${end} ${type}`, () =>
+    GrantKind.all().filter((kind) => {
+      const types = kind.fact.samples().map((data) => splitRef(kind.listingOf(data, 'sample')[end]).type);
+      return types.length === 0 || types.includes(type);
+    }),
+  );
+}
+
+/**
+ * Reads grants from a tenant's facts, as they are at an instant: a start or an end that is overdue counts as done.
+ * It remembers what it has read, so make one for each request.
+ */
+export class GrantFinder {
+  readonly facts: SqlFactSource;
+
+  constructor(
+    private readonly sql: Sql,
+    private readonly head: Pick<Head, 'tenant' | 'position'>,
+    private readonly now: Instant,
+  ) {
+    this.facts = new SqlFactSource(sql, head);
+  }
+
+  /** In no order. A user's include those of the groups and teams that they are a member of now. */
+  async find({ subject, resource }: GrantFilter): Promise<FoundGrant[]> {
+    if (subject === undefined) return resource === undefined ? [] : this.at('resource', resource);
+    const own = await this.at('subject', subject);
+    const isMembership = (it: FoundGrant): boolean =>
+      it.role === 'member' && /^(group|team):/.test(it.resource) && stateName(it) === 'active';
+    const shared = await Promise.all(own.filter(isMembership).map((it) => this.at('subject', it.resource)));
+    return [...own, ...shared.flat()].filter((it) => resource === undefined || it.resource === resource);
+  }
+
+  private async at(end: keyof GrantFilter, reference: string): Promise<FoundGrant[]> {
+    const { type } = splitRef(reference);
+    const { sql, facts, head } = this;
+    const thing = anyReference.names?.(reference);
+    // No fact is indexed under a guest, and a grant on the whole tenant does not name it.
+    const standing = kindsWith(end, type).map(({ name }) =>
+      thing === undefined || (end === 'resource' && type === 'tenant')
+        ? factsOfKind(sql, head.tenant, name)
+        : facts.find(thing, name),
+    );
+    const index =
+      end === 'subject'
+        ? indexOfSubject(reference)
+        : reference === ref('tenant', head.tenant)
+          ? INDEX_OF_TENANT_GRANTS
+          : thing;
+    const records = index === undefined ? [] : RECORDS.map((name) => facts.find(index, name));
+    return this.assemble((await Promise.all([...standing, ...records])).flat()).filter((it) => it[end] === reference);
+  }
+
+  private assemble(facts: readonly StoredFact[]): FoundGrant[] {
+    const byKey = new Map<
+      string,
+      { kind: GrantKind; standing?: FactData; claims: FactData[]; suspensions: FactData[] }
+    >();
+    for (const { name, data } of facts) {
+      const kind = GrantKind.named(RECORDS.includes(name) ? String(data.kind) : name);
+      const found = entry(byKey, kind.fact.keyOf(data), () => ({
+        kind,
+        standing: undefined,
+        claims: [],
+        suspensions: [],
+      }));
+      if (name === kind.name) found.standing = data;
+      else found[name === ClaimFact.name ? 'claims' : 'suspensions'].push(data);
+    }
+    return [...byKey.values()].flatMap(({ kind, ...found }) => {
+      const held = stateOf(kind, found).at(this.now);
+      const implicit = found.claims.length === 0;
+      return held.grants.map((grant) => ({ ...kind.listingOf(grant, this.head.tenant), kind, grant, held, implicit }));
+    });
+  }
+}

@@ -1,0 +1,141 @@
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import type * as Api from '#libs/infra/contract';
+import { Database, readClock, type Sql } from '#libs/infra/database';
+import { type Call, Rpc } from '#libs/infra/transport';
+import { policy } from '#libs/policy/bundled';
+import { anyReference, grantIdOf, ScheduledChange } from '#libs/policy/domain';
+import { MAX_MATCHES, Snapshots } from '#libs/read/checks';
+import {
+  invalid,
+  PageCursor,
+  parseId,
+  parsePairId,
+  parseTenant,
+  quote,
+  ref,
+  splitRef,
+  suggest,
+} from '#libs/shared/kernel';
+import { readHead } from '#libs/store/event-log';
+import { type SchemaModel, SchemaStore } from '#libs/store/schema';
+import { type FoundGrant, type GrantFilter, GrantFinder, stateName } from './grant-finder.js';
+
+const KEEP_MS = 60_000;
+
+type Sorted = readonly { readonly order: string; readonly found: FoundGrant }[];
+
+const compare = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
+
+function parseReference(field: string, reference: string, { definitions }: SchemaModel): string | undefined {
+  if (!reference) return undefined;
+  const { type, id } = splitRef(reference);
+  if (!definitions.has(type))
+    throw invalid(`${field} ${quote(reference)} must be type:id; ${suggest(type, definitions.keys())}`);
+  return anyReference.normalize(ref(type, (policy.isPairType(type) ? parsePairId : parseId)(`the id of ${field}`, id)));
+}
+
+function sort(grants: readonly FoundGrant[]): Sorted {
+  const orderOf = ({ subject, resource, role, grant }: FoundGrant): string =>
+    [subject, resource, role, grant.via ?? ''].join('\t');
+  return grants.map((found) => ({ order: orderOf(found), found })).sort((a, b) => compare(a.order, b.order));
+}
+
+async function toMessage(found: FoundGrant, { facts }: GrantFinder): Promise<Api.Grant> {
+  const { subject, role, resource, kind, grant, held, implicit } = found;
+  const implicitSource = implicit ? await facts.sourceOf(kind.fact.keyOf(grant)) : undefined;
+  const claims = held
+    .claimsOf(grant)
+    .map(({ claim = '', source = implicitSource ?? '', startsAt = '', endsAt = '' }) => ({
+      claim,
+      source,
+      startsAt,
+      endsAt,
+    }))
+    .sort((a, b) => compare(a.source, b.source) || compare(a.claim, b.claim));
+  return {
+    id: grantIdOf(kind, grant),
+    subject,
+    role,
+    resource,
+    state: stateName(found),
+    claims,
+    via: String(grant.via ?? ''),
+  };
+}
+
+async function scheduledFor(
+  { subject, resource }: GrantFilter,
+  { facts }: GrantFinder,
+): Promise<Api.ScheduledChange[]> {
+  const things = new Set([subject, resource].flatMap((it) => (it && anyReference.names?.(it)) ?? []));
+  const waiting = await Promise.all([...things].map((thing) => facts.find(thing, ScheduledChange.name)));
+  return waiting
+    .flat()
+    .map(({ data }) => ({
+      resource: String(data.resource),
+      command: String(data.command),
+      status: String(data.status ?? ''),
+      startsAt: String(data.startsAt),
+    }))
+    .sort((a, b) => compare(a.startsAt, b.startsAt) || compare(a.resource, b.resource));
+}
+
+/** It reads the facts, which are never behind what a check sees, and applies the database's clock to their dates. */
+@Injectable()
+export class GrantRpc {
+  /** Long lists, for their later pages. */
+  private readonly kept = new LRUCache<string, Sorted>({
+    maxSize: MAX_MATCHES,
+    sizeCalculation: (list) => list.length,
+    ttl: KEEP_MS,
+  });
+
+  constructor(
+    private readonly database: Database,
+    private readonly schemas: SchemaStore,
+    private readonly snapshots: Snapshots,
+  ) {}
+
+  @Rpc('GrantService.ListGrants', { path: '/v1/grants', scopes: ['check'] })
+  async listGrants(request: Api.ListGrantsRequest, { caller }: Call): Promise<Api.ListGrantsResponse> {
+    const tenant = parseTenant(request.tenant);
+    const model = await this.schemas.modelInForce(this.database);
+    const subject = parseReference('subject', request.subject, model);
+    const resource = parseReference('resource', request.resource, model);
+    if (!subject && !resource) throw invalid('subject and resource are both missing; give one of them, or both');
+    await this.snapshots.honourFreshness(request, caller);
+    return this.database.transaction(async (sql) => {
+      await sql.script('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY');
+      return this.page(sql, tenant, { subject, resource }, request);
+    });
+  }
+
+  private async page(
+    sql: Sql,
+    tenant: string,
+    filter: GrantFilter,
+    request: Api.ListGrantsRequest,
+  ): Promise<Api.ListGrantsResponse> {
+    const question = [tenant, filter.subject, filter.resource].join('\t');
+    const cursor = new PageCursor(request, question);
+    const head = await readHead(sql, tenant);
+    if (!head) return { grants: [], scheduled: [], nextPageToken: '' };
+    const now = (await readClock(sql)).toISOString();
+    const finder = new GrantFinder(sql, head, now);
+    // With nothing overdue, the list changes only when the log grows.
+    const key = head.nextDue === null || head.nextDue > now ? `${head.position}\t${question}` : undefined;
+    const all = (key && request.pageToken && this.kept.get(key)) || sort(await finder.find(filter));
+    const start = all.findIndex(({ order }) => order > cursor.after);
+    const { items, nextPageToken } = cursor.cut(
+      start < 0 ? [] : all.slice(start, start + cursor.size + 1),
+      ({ order }) => order,
+    );
+    if (key && nextPageToken) this.kept.set(key, all);
+    return {
+      grants: await Promise.all(items.map(({ found }) => toMessage(found, finder))),
+      scheduled: request.pageToken ? [] : await scheduledFor(filter, finder),
+      nextPageToken,
+    };
+  }
+}

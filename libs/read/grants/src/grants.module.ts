@@ -1,0 +1,8 @@
+import { Module } from '@nestjs/common';
+import { ChecksModule } from '#libs/read/checks';
+import { DatabaseModule } from '#libs/infra/database';
+import { SchemaModule } from '#libs/store/schema';
+import { GrantRpc } from './grant.rpc.js';
+
+@Module({ imports: [DatabaseModule, SchemaModule, ChecksModule], providers: [GrantRpc] })
+export class GrantsModule {}

@@ -1,0 +1,2 @@
+export * from './grant-finder.js';
+export * from './grants.module.js';
