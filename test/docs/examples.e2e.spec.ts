@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { launch } from '../support/server.mjs';
+import { patternOf } from './shown.js';
 
 /** The commands in a page's `console` blocks, each with the output that the page shows. */
 function examplesOf(page: string) {
@@ -29,10 +30,6 @@ async function run(server, words: string[]): Promise<string> {
   });
   return response.text();
 }
-
-/** `…` stands for anything. */
-const patternOf = (shown: string) =>
-  new RegExp(`^${shown.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '[^]+')}$`);
 
 // Pages share a demo where the earlier one's changes do not disturb the later.
 test.each(['README.md docs/history.md', 'docs/api.md'])('the examples of %s print what is shown', async (pages) => {

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { loadSettings } from '#libs/shared/settings';
 import { connectSpiceDb, type SpiceDb } from '#libs/infra/spicedb';
@@ -70,6 +71,28 @@ test('data that only SpiceDB holds is not stranded either, and the way out works
 
   await apps[0]!.cli(['verify', '--repair']);
   expect((await schema('/reset')).version).toBe(version + 1);
+});
+
+test('an extension serves on every instance, and a command and a schema that drops its relation never both succeed', async () => {
+  const visitors = 'definition course {\nrelation visitor: user\npermission view = is_bundled_view + visitor\n}';
+  const visitor = { resource: 'course:c', relation: 'visitor', to: 'user:coach' };
+  for (const headStart of [0, 50, 150, 400]) {
+    await schema('/apply', { extension: visitors });
+    const [dropped, added] = await Promise.all([
+      schema('/reset'),
+      sleep(headStart).then(() => tenant.outcome(undefined, cmd('AddRelation', visitor))),
+    ]);
+    expect(added).toBe(dropped.error ? 'OK' : 'INVALID_ARGUMENT');
+    if (!dropped.error) {
+      await schema('/apply', { extension: visitors });
+      await tenant.given(cmd('AddRelation', visitor));
+    }
+    expect(await answers()).toEqual([true, true]);
+    expect((await schema('/reset')).error.message).toMatch(/course#visitor, which still has 1 relationship/);
+    await tenant.given(cmd('RemoveRelation', visitor));
+    expect(await answers()).toEqual([false, false]);
+  }
+  expect((await schema('/reset')).error).toBeUndefined();
 });
 
 test('an apply that dies between SpiceDB and Postgres allows nothing, and the survivors undo it', async () => {

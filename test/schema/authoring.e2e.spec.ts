@@ -25,10 +25,10 @@ describe('on a server with the demo', () => {
   });
   afterAll(() => server.stop());
 
-  it('the walk-through of docs/schema.md works as written', async () => {
+  it('the walk-through of docs/whole-schemas.md works as written', async () => {
     const cwd = scratchFolder();
     const schema = join(cwd, 'my-schema.zed');
-    const section = /^## Add a permission\n([^]*?)^## /m.exec(readFileSync('docs/schema.md', 'utf8'))![1]!;
+    const section = /^## Add a permission\n([^]*?)^## /m.exec(readFileSync('docs/whole-schemas.md', 'utf8'))![1]!;
     // The demo's length is no part of the lesson.
     const steady = (text: string) => text.replace(/position \d+/, 'position N');
     const ran = [];

@@ -18,7 +18,8 @@ import {
   blocking,
   bundledSchema,
   formatProblem,
-  SchemaModel,
+  modelOf,
+  type SchemaModel,
   SchemaStore,
   type SchemaVersion,
   strandedBy,
@@ -151,6 +152,6 @@ export class AuthoringRpc {
     const previousVersion = before?.version ?? 0;
     if (version !== previousVersion)
       this.log.info('the schema has changed', { version, origin: next.origin, by: keyId });
-    return { version, previousVersion, definitions: changedDefinitions(new SchemaModel(before?.text ?? ''), model) };
+    return { version, previousVersion, definitions: changedDefinitions(modelOf(before?.text ?? ''), model) };
   }
 }

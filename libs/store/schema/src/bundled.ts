@@ -13,6 +13,12 @@ export const BUNDLED_EDITION = 2;
 /** The edition of release 1.0.0, in which no command could fill an author's own relation. */
 export const FIRST_EDITION = 1;
 
+/**
+ * The bundled permissions that callers can ask about and release 1.0.0 lacked. A scenario that was written then cannot
+ * have listed who holds them.
+ */
+export const LATER_PERMISSIONS: readonly string[] = ['tenant#manage_tutorial_groups'];
+
 export function bundledSchema(): string {
   return readFileSync(BUNDLED_SCHEMA_FILE, 'utf8');
 }

@@ -1,4 +1,5 @@
 import type * as Parser from '@authzed/spicedb-parser-js';
+import { LRUCache } from 'lru-cache';
 import { type ParsedSchema, parseSchema } from './parse.js';
 import type { Position } from './position.js';
 
@@ -94,6 +95,11 @@ export class SchemaModel {
     this.resourceTypes = [...this.definitions.values()].filter(({ api }) => api.size > 0).map(({ name }) => name);
   }
 }
+
+const models = new LRUCache<string, SchemaModel>({ max: 4, memoMethod: (text) => new SchemaModel(text) });
+
+/** The model of a text, parsed anew only if it is not one of the last few. A start or an apply needs each several times. */
+export const modelOf = (text: string): SchemaModel => models.memo(text);
 
 /** The relation or permission of that name. */
 export function memberOf(definition: Definition | undefined, name: string): Relation | Permission | undefined {

@@ -7,7 +7,7 @@ import { Log, STARTUP_PATIENCE_MS } from '#libs/shared/runtime';
 import { SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
 import { adopt } from './adopt.js';
 import { BUNDLED_EDITION } from './bundled.js';
-import { SchemaModel } from './model.js';
+import { modelOf, type SchemaModel } from './model.js';
 import { appendSchema, readNewestSchema, readNewestStamp, readSchema } from './schema-rows.js';
 import { refuseToStrand } from './stranded.js';
 import { isBehindBundled, type SchemaVersion, sourceOf, type StoredSchema, upgrade } from './versions.js';
@@ -25,7 +25,6 @@ type InForce = StoredSchema & { readonly model: SchemaModel };
 export class SchemaStore implements OnModuleInit {
   private parsed?: { version: number; model: Promise<SchemaModel> };
   private newest?: { stamp?: string; schema: InForce };
-  private lastModel?: SchemaModel;
   private readonly listeners: ChangeListener[] = [];
 
   constructor(
@@ -65,7 +64,7 @@ export class SchemaStore implements OnModuleInit {
     if (this.newest && this.newest.stamp === stamp) return this.newest.schema;
     const stored = await this.current(sql);
     if (!stored) throw new Error('no schema is stored');
-    this.newest = { stamp, schema: { ...stored, model: this.modelOf(stored.text) } };
+    this.newest = { stamp, schema: { ...stored, model: modelOf(stored.text) } };
     return this.newest.schema;
   }
 
@@ -105,7 +104,7 @@ export class SchemaStore implements OnModuleInit {
 
   /** Makes `next` the version after `before`. False if another change came first. */
   async replace(before: StoredSchema | undefined, next: SchemaVersion): Promise<boolean> {
-    const models = before && ([this.modelOf(before.text), new SchemaModel(next.text)] as const);
+    const models = before && ([modelOf(before.text), modelOf(next.text)] as const);
     // Only the count under the lock is sure. This one spares readers the wait for a change that will be refused.
     if (models) await refuseToStrand(this.database, ...models);
     const change = await this.announceChange();
@@ -168,13 +167,7 @@ export class SchemaStore implements OnModuleInit {
   }
 
   private async parse(version: number): Promise<SchemaModel> {
-    return this.modelOf((await this.ofVersion(version)).text);
-  }
-
-  /** What is worked out from a model is remembered by its identity, so one text should have one model. */
-  private modelOf(text: string): SchemaModel {
-    if (this.lastModel?.text !== text) this.lastModel = new SchemaModel(text);
-    return this.lastModel;
+    return modelOf((await this.ofVersion(version)).text);
   }
 
   private async announceChange(): Promise<string> {

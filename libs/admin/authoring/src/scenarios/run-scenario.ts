@@ -1,6 +1,6 @@
 import { QuestionParser, type Verdict } from '#libs/read/checks';
 import { exhausted, HallpassError, invalid, quote, suggest } from '#libs/shared/kernel';
-import type { SchemaModel } from '#libs/store/schema';
+import { LATER_PERMISSIONS, nodeOf, type SchemaModel } from '#libs/store/schema';
 import type { Scratches } from '#libs/read/scratch-spicedb';
 import type { Expectation, Scenario, Step } from './scenario-file.js';
 import { batchOf, SCENARIO_TENANT, Stage } from './stage.js';
@@ -38,7 +38,7 @@ class Run {
   constructor(
     model: SchemaModel,
     private readonly stage: Stage,
-    private readonly writtenFor: SchemaModel,
+    private readonly covers: (type: string, permission: string) => boolean,
   ) {
     this.parse = new QuestionParser(model, SCENARIO_TENANT, { keyId: 'test', scopes: ['admin'] });
   }
@@ -85,9 +85,8 @@ class Run {
     const { resource, definition } = this.parse.resource(expectation.resource);
     if (!this.stage.resources.has(resource))
       throw invalid(`no command has made ${quote(resource)}; ${suggest(resource, this.stage.resources)}`);
-    const stated = this.writtenFor.definitions.get(definition.name)?.api;
     const permissions = [...definition.api.keys()].filter(
-      (name) => stated?.has(name) && (!only || only.includes(name)),
+      (name) => this.covers(definition.name, name) && (!only || only.includes(name)),
     );
     if (permissions.length === 0)
       throw invalid(
@@ -147,9 +146,15 @@ class Run {
   }
 }
 
+function permissionsNamedIn({ only = [], expect }: Step): string[] {
+  const held = expect.flatMap(({ holdings }) => holdings.flatMap(({ permissions }) => permissions));
+  return [...only, ...held.map((permission) => permission.replace(/ *\(.*/, ''))];
+}
+
 /**
  * Runs a scenario under a valid schema. On each resource that a step names, whatever it does not state must be denied.
  * A scenario that was written for another schema, `writtenFor`, says nothing of the permissions which that one lacks.
+ * Nor does any say something of a permission that a later release has added, unless it names it.
  */
 export async function runScenario(
   { file, name, steps }: Scenario,
@@ -157,7 +162,11 @@ export async function runScenario(
   scratches: Scratches,
   writtenFor = model,
 ): Promise<ScenarioResult> {
-  const run = new Run(model, await Stage.open(model, scratches), writtenFor);
+  const named = new Set(steps.flatMap(permissionsNamedIn));
+  const covers = (type: string, permission: string): boolean =>
+    writtenFor.definitions.get(type)?.api.has(permission) === true &&
+    (named.has(permission) || !LATER_PERMISSIONS.includes(nodeOf(type, permission)));
+  const run = new Run(model, await Stage.open(model, scratches), covers);
   for (const step of steps) if (!(await run.take(step))) break;
   return { file, name, checks: run.checks, failures: run.failures };
 }

@@ -55,6 +55,8 @@ export class Stage {
       log.apply(event);
       for (const { resource, subject, wildcard } of policy.relationshipsOf(event, tenant).after) {
         this.resources.add(resource);
+        // A user is a resource too once an extension gives users permissions.
+        if (!wildcard && splitRef(subject).type === 'user') this.resources.add(subject);
         if (!wildcard && SUBJECT_TYPES.some((type) => type === splitRef(subject).type)) this.subjects.add(subject);
       }
     }

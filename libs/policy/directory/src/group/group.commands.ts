@@ -41,13 +41,10 @@ abstract class GroupUserCommand extends DomainCommand {
   @Field(id('user')) user!: string;
 }
 
-// A schema that was applied under release 1.0.0 lacks this permission and is still valid, so the rule does not need it.
-const manageTutorialGroups = { ...onTenant('manage_tutorial_groups'), needs: [] };
-
 const manageMembers = anyOf<GroupUserCommand>(
   administer,
   allOf<GroupUserCommand>(
-    manageTutorialGroups,
+    onTenant('manage_tutorial_groups'),
     provided(
       `the group ${TUTORIALS_ADMIN} or ${TUTORIALS_USERS}`,
       ({ group }) => group === TUTORIALS_ADMIN || group === TUTORIALS_USERS,

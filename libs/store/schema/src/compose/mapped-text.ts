@@ -1,4 +1,4 @@
-import { SchemaModel } from '../model.js';
+import { modelOf, type SchemaModel } from '../model.js';
 import { LineIndex, type Position } from '../position.js';
 
 const ADDED = -1;
@@ -32,7 +32,7 @@ export class MappedText {
   }
 
   get model(): SchemaModel {
-    return (this.parsed ??= new SchemaModel(this.text));
+    return (this.parsed ??= modelOf(this.text));
   }
 
   slice(start: number, end?: number): MappedText {

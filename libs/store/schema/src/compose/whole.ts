@@ -1,7 +1,7 @@
 import { entry } from '#libs/shared/kernel';
 import { bundledSchema } from '../bundled.js';
 import { type Node, nodeOf, splitNode } from '../graph.js';
-import { type Definition, memberOf, SchemaModel } from '../model.js';
+import { type Definition, memberOf, modelOf, type SchemaModel } from '../model.js';
 import { policyNeeds, requiredOfAuthors } from '../needs.js';
 import { noteAt } from '../problems/problem.js';
 import { spellSubject } from '../spell.js';
@@ -53,7 +53,6 @@ function clashesIn(model: SchemaModel, provenance: Provenance): Node[] {
 function declareLaterRelations(schema: MappedText): MappedText {
   const { definitions } = schema.model;
   const required = new Set(Object.keys(requiredOfAuthors().relations).map((node) => splitNode(node).type));
-  let bundled: SchemaModel | undefined;
   const edits: Edit[] = [];
   const newTypes = new Map<string, string[]>();
   for (const [node, subjects] of laterRelations()) {
@@ -66,8 +65,7 @@ function declareLaterRelations(schema: MappedText): MappedText {
     // That the author left out something required is for validation to say.
     else if (requiredOfAuthors().relations[node]) continue;
     else if (definition) {
-      bundled ??= new SchemaModel(bundledSchema());
-      const comment = bundled.definitions.get(type)?.relations.get(name)?.comment;
+      const comment = modelOf(bundledSchema()).definitions.get(type)?.relations.get(name)?.comment;
       edits.push(declareIn(definition, `relation ${name}: ${lacking}`, comment));
     } else if (!required.has(type)) entry(newTypes, type, () => []).push(`\trelation ${name}: ${lacking}\n`);
   }

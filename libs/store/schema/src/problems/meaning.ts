@@ -14,8 +14,13 @@ export function objectionProblem(objection: string, { model, locate }: Compositi
     (match[1] ?? match[2] ?? '').split(', '),
   );
   const definitions = types.map((type) => model.definitions.get(type));
+  // An objection to a relation's subjects names the relation without its type.
+  const relation = /^for relation `(\w+)`/.exec(objection)?.[1] ?? '';
+  const admitting = [...model.definitions.values()]
+    .map(({ relations }) => relations.get(relation))
+    .filter((it) => it?.subjects.some(({ path }) => types.includes(path)));
   const members = definitions.flatMap((definition) => names.map((name) => memberOf(definition, name)));
-  const places = [...members, ...definitions].map((it): Position | undefined => it && locate(it));
+  const places = [...admitting, ...members, ...definitions].map((it): Position | undefined => it && locate(it));
   return errorAt(places.find((place) => place !== undefined) ?? TOP, objection);
 }
 

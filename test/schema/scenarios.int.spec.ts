@@ -29,6 +29,23 @@ describe('the bundled scenarios', () => {
   });
 });
 
+test('a permission that a later release has added is tested only in a scenario that names it', async () => {
+  const failures = async (ofRoot: string) => {
+    const text = `scenario: s
+steps:
+  - given: [{ type: CreateTenant, admin: ada }]
+    expect:
+      tenant:test:
+        system_admin:root: [administer, enter_console, delete${ofRoot}]
+        user:ada: [administer, enter_console, enter_quality]`;
+    return (await runScenario(parseScenarios(text, 'f.yaml')[0]!, bundled, scratches)).failures;
+  };
+  expect(await failures('')).toEqual([]);
+  expect(await failures(', manage_tutorial_groups')).toMatchObject([
+    { message: 'user:ada manage_tutorial_groups tenant:test: allowed, but should be denied' },
+  ]);
+});
+
 test("a scenario's actor loses their rights on what the batch deletes", async () => {
   const text = `scenario: s
 steps:
