@@ -51,7 +51,9 @@ definition note {
 }
 `;
 
-export const boardTypes = () => typesOf(composeExtension(NOTICE_BOARDS, bundledSchema()).model);
+// Composing parses the whole schema, which is too slow to repeat for each test.
+let types: ReturnType<typeof typesOf> | undefined;
+export const boardTypes = () => (types ??= typesOf(composeExtension(NOTICE_BOARDS, bundledSchema()).model));
 
 export const create = (resource: string, parent?: string) => cmd('CreateResource', { resource, parent });
 export const move = (resource: string, parent: string) => cmd('MoveResource', { resource, parent });
