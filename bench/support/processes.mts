@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 /** Reads the kibibytes that the pattern captures. */
 function megabytesIn(text: string, pattern: RegExp): number {
   const kibibytes = pattern.exec(text)?.[1];
-  if (!kibibytes) throw new Error(`found no peak memory in:\n${text}`);
+  if (!kibibytes) throw new Error(`found no figure for memory in:\n${text}`);
   return Math.round((Number(kibibytes) * 1024) / 1e6);
 }
 
@@ -19,3 +19,8 @@ export const REPORT_PEAK = `--import=data:text/javascript,${encodeURIComponent(
 )}`;
 
 export const reportedPeakMb = (stderr: string): number => megabytesIn(stderr, /^peak (\d+)/m);
+
+/** The memory that a process holds now. */
+export function residentMb(pid: number | undefined): number {
+  return megabytesIn(readFileSync(`/proc/${pid}/status`, 'utf8'), /VmRSS:\s+(\d+) kB/);
+}
