@@ -37,7 +37,13 @@ try {
     sizes.push(residentMb(server.pid));
   }
   const [early, late] = [median(sizes.slice(STRETCH, 2 * STRETCH)), median(sizes.slice(-STRETCH))];
-  const row = atMost(FLAT, `Median memory in the last ${STRETCH} of ${BATCHES} batches, against the second ${STRETCH}`, late, early, 'MB');
+  const row = atMost(
+    FLAT,
+    `Median memory in the last ${STRETCH} of ${BATCHES} batches, against the second ${STRETCH}`,
+    late,
+    early,
+    'MB',
+  );
   console.log(`${resultsTable([row])}\n\n${hardware()}`);
   if (process.argv.includes('--check') && !row.met) process.exitCode = 1;
 } finally {

@@ -9,11 +9,12 @@ export interface Edits {
 
 /** Passes gRPC calls on to a real server on loopback with small edits, to make it look like another release. */
 export async function startGrpcProxy(endpoint: string, { request = (it) => it, trailers = (it) => it }: Edits) {
-  const upstream = connect(`http://${endpoint}`).on('error', () => {});
   const server = createServer().on('stream', (call, headers) => {
+    // SpiceDB retires its connections, so each call gets its own.
+    const upstream = connect(`http://${endpoint}`).on('error', () => {});
     const passed = upstream.request(headers).on('error', () => call.destroy());
     let last: IncomingHttpHeaders = {};
-    call.on('error', () => {});
+    call.on('error', () => {}).on('close', () => upstream.destroy());
     call.on('data', (bytes: Buffer) => passed.write(request(bytes))).on('end', () => passed.end());
     call.on('wantTrailers', () => call.sendTrailers(trailers(last)));
     passed.on('trailers', (received) => (last = received));
@@ -27,6 +28,6 @@ export async function startGrpcProxy(endpoint: string, { request = (it) => it, t
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return {
     endpoint: `127.0.0.1:${(server.address() as AddressInfo).port}`,
-    close: () => (upstream.destroy(), server.close()),
+    close: () => server.close(),
   };
 }

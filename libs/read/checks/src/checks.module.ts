@@ -1,8 +1,5 @@
 import { Module } from '@nestjs/common';
-import { CheckpointsModule } from '#libs/store/checkpoints';
-import { DatabaseModule } from '#libs/infra/database';
-import { SchemaModule } from '#libs/store/schema';
-import { SpiceDbModule } from '#libs/infra/spicedb';
+import { ProjectionModule } from '#libs/projection/projector';
 import { CheckCache } from './cache/check-cache.js';
 import { HolderListLoader } from './cache/holder-list-loader.js';
 import { AnswerStore } from './cache/answer-store.js';
@@ -13,6 +10,7 @@ import { LookupResourcesHandler, LookupSubjectsHandler } from './lookup.handlers
 import { OverdueGuards } from './overdue/overdue-guards.js';
 import { LookupResultCache } from './paging.js';
 import { Snapshots } from './snapshots.js';
+import { StalledBatches } from './stalled-batches.js';
 
 const HANDLERS = [
   CheckHandler,
@@ -23,9 +21,10 @@ const HANDLERS = [
 ];
 
 @Module({
-  imports: [DatabaseModule, SpiceDbModule, CheckpointsModule, SchemaModule],
+  imports: [ProjectionModule],
   providers: [
     Snapshots,
+    StalledBatches,
     OverdueGuards,
     CacheEpochs,
     AnswerStore,

@@ -11,6 +11,7 @@ import { OverdueError, type OverdueGuard } from './overdue/overdue-guard.js';
 import { OverdueGuards } from './overdue/overdue-guards.js';
 import { QuestionParser } from './question.js';
 import { Snapshot, StaleSnapshot } from './snapshot.js';
+import { StalledBatches } from './stalled-batches.js';
 
 /** A little under the promised second, which runs from when the caller sent the request. */
 const FAST_MS = 900;
@@ -55,6 +56,7 @@ export class Snapshots {
     private readonly checkpoints: Checkpoints,
     private readonly schemas: SchemaStore,
     private readonly guards: OverdueGuards,
+    private readonly stalled: StalledBatches,
     readiness: Readiness,
   ) {
     readiness.add('checks', () => this.retrying(PLATFORM_STREAM, 0, 0, (snapshot) => snapshot.confirm(true)));
@@ -110,9 +112,9 @@ export class Snapshots {
         return await work(this.made.get(view) ?? (await this.snapshotOf(tenant, view)), view);
       } catch (error) {
         if (!(error instanceof StaleSnapshot)) throw error;
-        deadline ??= Date.now() + patienceMs;
+        deadline ??= performance.now() + patienceMs;
         // Two tries are routine: one to renew the platform's checkpoint, and one for the tenant's.
-        if (attempt >= 2 && Date.now() > deadline)
+        if (attempt >= 2 && performance.now() > deadline)
           throw unavailable('SpiceDB is catching up with the log; try again', error.cause);
         let renewed = true;
         for (const log of error.logs) renewed = (await this.renew(log)) && renewed;
@@ -155,7 +157,11 @@ export class Snapshots {
     }
     const readable = hasOwnMapping(location.cursor);
     if (!readable || isRepairing(location.cursor)) await this.checkpoints.suspect(tenant);
-    if (!readable || location.cursor.state !== 'settled') return false;
+    if (!readable) return false;
+    if (location.cursor.state !== 'settled') {
+      this.stalled.notice(tenant, location.cursor);
+      return false;
+    }
     await this.checkpoints.announce(tenant, location.cursor, location.revision, generation);
     return true;
   }

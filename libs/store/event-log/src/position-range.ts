@@ -44,3 +44,12 @@ export async function lastWholeBatch(sql: Sql, tenant: string, upTo: number): Pr
   );
   return end ?? BEGINNING;
 }
+
+/** The last position of the batch that holds the event after a position. Undefined at the end of the log. */
+export async function endOfNextBatch(sql: Sql, tenant: string, after: number): Promise<number | undefined> {
+  const [end] = await sql.query<{ position: number }>(
+    'SELECT position FROM events WHERE tenant = $1 AND position > $2 AND ends_batch ORDER BY position LIMIT 1',
+    [tenant, after],
+  );
+  return end?.position;
+}
