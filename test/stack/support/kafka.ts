@@ -47,6 +47,27 @@ export class Outsider {
     );
   }
 
+  /** Sends CloudEvents to one partition of the inbox, without a key. `timestamp` is the records' own time. */
+  emitTo(partition: number, events: object[], timestamp?: number): Promise<void> {
+    const messages = events.map((it) => ({ partition, value: JSON.stringify(it), timestamp: timestamp?.toString() }));
+    return this.send(this.topics.inbox, messages);
+  }
+
+  /** Lends out producers that can begin transactions. */
+  async withTransactionalProducers<T>(count: number, work: (producers: any[]) => Promise<T>): Promise<T> {
+    const createPartitioner = kafkajs.Partitioners.DefaultPartitioner;
+    const options = { createPartitioner, idempotent: true, maxInFlightRequests: 1, retry: { retries: 20 } };
+    const producers = Array.from({ length: count }, () =>
+      this.client.producer({ ...options, transactionalId: randomUUID() }),
+    );
+    try {
+      for (const producer of producers) await producer.connect();
+      return await work(producers);
+    } finally {
+      await Promise.all(producers.map((producer) => producer.disconnect()));
+    }
+  }
+
   admin<T>(work: (admin: any) => Promise<T>): Promise<T> {
     return using(this.client.admin(), work);
   }

@@ -1,5 +1,5 @@
 import type { Admin, KafkaConfig, Message, PartitionMetadata, Producer } from 'kafkajs';
-import { refused, unavailable, within } from '#libs/shared/kernel';
+import { hasCode, refused, unavailable, within } from '#libs/shared/kernel';
 import type { Settings } from '#libs/shared/settings';
 import { configOf, type Driver, Link, METADATA_MS, REQUEST_MS, rootOf, translate } from './link.js';
 import { type Topic, type Topics, topicsOf } from './topics.js';
@@ -10,7 +10,26 @@ interface Clients {
   readonly producer: Producer;
 }
 
-/** The brokers, connected at first use. Every call has a deadline, and fails UNAVAILABLE. */
+export interface PartitionOffsets {
+  readonly partition: number;
+  /** The oldest offset that Kafka still has. */
+  readonly start: number;
+  /** The offset that the next record will get. */
+  readonly end: number;
+  /** Where the group goes on reading. Negative if Kafka does not know. */
+  readonly committed: number;
+}
+
+/** Consecutive items that Kafka has acknowledged. */
+export interface SentPart<T> {
+  readonly items: readonly T[];
+  /** The first one's offset, if they all went to one partition. */
+  readonly offset: number;
+  /** The one item was too large by itself, and went in its short form. */
+  readonly truncated: boolean;
+}
+
+/** The brokers, connected at first use. Every call has a deadline, and fails UNAVAILABLE if Kafka is away. */
 export class Kafka {
   readonly topics: Topics;
   private readonly config: KafkaConfig;
@@ -72,18 +91,56 @@ export class Kafka {
     });
   }
 
-  /** Resolves once all in-sync replicas have the records. For records of one partition it gives the first offset. */
-  send({ name }: Topic, messages: Message[]): Promise<number> {
-    return this.use(async ({ producer }) => {
-      await producer.connect();
-      const [result] = await producer.send({ topic: name, messages, acks: -1, timeout: REQUEST_MS });
-      return Number(result?.baseOffset);
+  offsets({ name }: Topic, groupId: string): Promise<PartitionOffsets[]> {
+    return this.use(async ({ admin }) => {
+      await admin.connect();
+      // In this order, a group that keeps up is never seen behind the start.
+      const ranges = await admin.fetchTopicOffsets(name);
+      const [group] = await admin.fetchOffsets({ groupId, topics: [name] });
+      return ranges
+        .sort((a, b) => a.partition - b.partition)
+        .map(({ partition, low, high }) => ({
+          partition,
+          start: Number(low),
+          end: Number(high),
+          committed: Number(group?.partitions.find((it) => it.partition === partition)?.offset ?? -1),
+        }));
     });
+  }
+
+  /**
+   * Sends a record for each item, in order, and yields each part once all in-sync replicas have it. Only the broker
+   * knows its size limit, so a part that it refuses is halved, and a single record is asked for again as `truncated`.
+   */
+  async *send<T>(
+    topic: Topic,
+    all: readonly T[],
+    toRecord: (item: T, truncated: boolean) => Message,
+  ): AsyncGenerator<SentPart<T>> {
+    for (let [sent, size, truncated] = [0, all.length, false]; sent < all.length;) {
+      const items = all.slice(sent, sent + size);
+      const messages = items.map((item) => toRecord(item, truncated));
+      try {
+        yield { items, truncated, offset: await this.produce(topic, messages) };
+        [sent, truncated] = [sent + items.length, false];
+      } catch (error) {
+        if (truncated || !hasCode(error, 'RESOURCE_EXHAUSTED')) throw error;
+        [size, truncated] = [Math.ceil(items.length / 2), items.length === 1];
+      }
+    }
   }
 
   close(): void {
     this.closed = true;
     this.clients?.link.cut();
+  }
+
+  private produce({ name }: Topic, messages: Message[]): Promise<number> {
+    return this.use(async ({ producer }) => {
+      await producer.connect();
+      const [result] = await producer.send({ topic: name, messages, acks: -1, timeout: REQUEST_MS });
+      return Number(result?.baseOffset);
+    });
   }
 
   private async use<T>(work: (clients: Clients) => Promise<T>): Promise<T> {
@@ -92,9 +149,12 @@ export class Kafka {
     try {
       return await within(REQUEST_MS, 'Kafka', work(clients));
     } catch (error) {
+      const failure = translate(error);
+      // A refusal for size leaves the link sound, and other calls may be using it.
+      if (hasCode(failure, 'RESOURCE_EXHAUSTED')) throw failure;
       if (this.clients === clients) this.clients = undefined;
       clients.link.cut();
-      throw translate(error);
+      throw failure;
     }
   }
 

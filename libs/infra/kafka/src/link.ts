@@ -1,7 +1,7 @@
 import { connect, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import type { ISocketFactoryArgs, Kafka, KafkaConfig, SASLOptions } from 'kafkajs';
-import { HallpassError, messageOf, unavailable } from '#libs/shared/kernel';
+import { exhausted, HallpassError, messageOf, unavailable } from '#libs/shared/kernel';
 import { readSettingFile, type Settings } from '#libs/shared/settings';
 
 export type Driver = typeof import('./driver.js').kafkajs;
@@ -10,7 +10,7 @@ const CONNECT_MS = 5000;
 export const REQUEST_MS = 10_000;
 /** How soon added partitions are noticed. */
 export const METADATA_MS = 10_000;
-/** Enough to ride out a rebalance. Anything longer is cured by a new link. */
+/** Enough retries to outlast a rebalance. After a longer failure the link is replaced. */
 export const RETRY = { retries: 2, initialRetryTime: 100, maxRetryTime: 500 };
 
 export function configOf(settings: Settings): KafkaConfig {
@@ -41,10 +41,13 @@ export function rootOf(error: unknown): Fault {
   return fault.cause ? rootOf(fault.cause) : fault;
 }
 
-/** Whatever goes wrong with Kafka, the way out is to try again. */
+/** Records that are too large are RESOURCE_EXHAUSTED. Every other failure is UNAVAILABLE, and worth trying again. */
 export function translate(error: unknown): HallpassError {
   if (error instanceof HallpassError) return error;
   const root = rootOf(error);
+  if (root.type === 'MESSAGE_TOO_LARGE' || root.type === 'RECORD_LIST_TOO_LARGE') {
+    return exhausted("a record is larger than Kafka takes; raise the topic's max.message.bytes");
+  }
   if (root.name === 'KafkaJSSASLAuthenticationError') {
     return unavailable('Kafka refused HALLPASS_KAFKA_SASL_USERNAME and its password', messageOf(root));
   }

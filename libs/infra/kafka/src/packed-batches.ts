@@ -1,5 +1,3 @@
-// kafkajs unpacks every batch of a fetch at once and to any size, and a batch that fails to unpack stops the consumer
-// for good. Here a compressed batch stays packed until its turn.
 import { createRequire } from 'node:module';
 import { exhausted, messageOf } from '#libs/shared/kernel';
 import { DECOMPRESSORS } from './codecs.js';
@@ -26,8 +24,9 @@ interface BatchHeader {
 }
 
 const require = createRequire(import.meta.url);
-const BATCH_DECODER = require.resolve('kafkajs/src/protocol/recordBatch/v0/decoder.js');
-const decodeBatch = require(BATCH_DECODER) as (decoder: Decoder) => Promise<BatchHeader>;
+const decodeBatch = require('kafkajs/src/protocol/recordBatch/v0/decoder.js') as (
+  decoder: Decoder,
+) => Promise<BatchHeader>;
 const Decoder = require('kafkajs/src/protocol/decoder.js') as new (buffer: Buffer) => Decoder;
 const decodeRecord = require('kafkajs/src/protocol/recordBatch/record/v0/decoder.js') as (
   decoder: Decoder,
@@ -52,7 +51,8 @@ function pack(batch: Buffer, header: BatchHeader, compression: keyof typeof DECO
   return { ...last, batchContext: header, unpack };
 }
 
-async function decodeLazily(decoder: Decoder): Promise<object> {
+/** Decodes one record batch of a fetch. A compressed batch stays packed until its records are needed. */
+export async function decodeLazily(decoder: Decoder): Promise<object> {
   const rest = decoder.buffer.subarray(decoder.offset);
   const size = AT.afterLength + rest.readInt32BE(AT.length);
   const compression = COMPRESSIONS[rest.readUInt8(AT.compression) & COMPRESSION_BITS];
@@ -66,11 +66,4 @@ async function decodeLazily(decoder: Decoder): Promise<object> {
   empty.writeInt32BE(0, AT.count);
   const header = await decodeBatch(new Decoder(empty));
   return { records: [pack(rest.subarray(0, size), header, compression)] };
-}
-
-/** Must run before the first fetch, which is when kafkajs loads the decoder's user. */
-export function keepBatchesPacked(): void {
-  const loaded = require.cache[BATCH_DECODER];
-  if (!loaded) throw new Error("kafkajs's batch decoder cannot be replaced");
-  loaded.exports = decodeLazily;
 }

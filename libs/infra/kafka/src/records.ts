@@ -2,13 +2,13 @@ import type { KafkaMessage } from 'kafkajs';
 import type { HallpassError } from '#libs/shared/kernel';
 
 export interface FetchedRecord extends Pick<KafkaMessage, 'value' | 'headers' | 'offset' | 'timestamp'> {
-  /** Set, with no value, on what stands in for a whole batch that could not be unpacked. */
+  /** Set if a whole batch could not be unpacked. This record then stands for the batch, and has no value. */
   readonly unreadable?: HallpassError;
 }
 
 /** A compressed batch. To kafkajs it is one record, at the batch's last offset. */
 export interface PackedBatch extends FetchedRecord {
-  /** What kafkajs tells an aborted transaction by. */
+  /** The batch's header, which names its producer and says whether it is part of a transaction. */
   readonly batchContext: object;
   unpack(): Iterable<FetchedRecord>;
 }

@@ -18,6 +18,8 @@ const SILENCE_MS = 20_000;
 const REJOIN_PAUSE_MS = 500;
 const LEAVE_MS = 2500;
 
+type FetchedBatch = Batch & { readonly fetchedOffset: string };
+
 export interface InboundRecord extends FetchedRecord {
   readonly partition: number;
 }
@@ -25,13 +27,19 @@ export interface InboundRecord extends FetchedRecord {
 export interface Subscriber {
   readonly topic: Topic;
   readonly group: string;
-  /** Called in each partition's order, at least once for a record. If it fails, the same record comes again. */
+  /** Called in each partition's order, at least once for a record, and never for an aborted one. If it fails, the same record comes again. */
   onRecord(record: InboundRecord): void | Promise<void>;
+  /** Called before each attempt to join the group, once the topic exists. */
+  beforeJoin?(): Promise<void>;
+  /** Called before the records of a fetch, with the offset that was fetched. If it fails, the fetch comes again. */
+  beforeRecords?(partition: number, offset: number): Promise<void>;
+  /** Called after them, with the offset of the next record to handle. */
+  afterRecords?(partition: number, offset: number): Promise<void>;
   /** This member's partitions, or undefined once it has fallen out of the group. */
   onAssignment?(partitions: number[] | undefined): void;
 }
 
-/** A place in a consumer group, taken again after any failure: kafkajs leaves a crashed consumer dead. */
+/** A member of a consumer group. It joins again after any failure, because kafkajs leaves a crashed consumer dead. */
 export class Subscription {
   private readonly stopping = new AbortController();
   private readonly sessions: Repeater;
@@ -111,6 +119,7 @@ export class Subscription {
   private async consume(consumer: Consumer, signal: AbortSignal): Promise<void> {
     const { topic } = this.subscriber;
     if (await this.kafka.ensure(topic)) this.log.info('created a topic', { topic: topic.name });
+    await this.subscriber.beforeJoin?.();
     await consumer.connect();
     await consumer.subscribe({ topics: [topic.name], fromBeginning: true });
     signal.throwIfAborted();
@@ -129,32 +138,42 @@ export class Subscription {
   }
 
   private async handle(payload: EachBatchPayload, signal: AbortSignal): Promise<void> {
-    const { topic, partition, messages, fetchedOffset } = payload.batch as Batch & { fetchedOffset: string };
+    const batch = payload.batch as FetchedBatch;
+    const { topic, partition } = batch;
+    let next = Number(batch.fetchedOffset);
     const pass = (offset: string): void => {
       payload.resolveOffset(offset);
-      this.handled.set(partition, String(BigInt(offset) + 1n));
+      next = Number(offset) + 1;
+      this.handled.set(partition, String(next));
     };
-    const turnEnds = Date.now() + FETCH_WAIT_MS;
     // A record may wait for a tenant's lock for longer than a session lasts.
     const heartbeats = setInterval(() => void payload.heartbeat().catch(() => undefined), HEARTBEAT_MS);
     try {
-      for (const message of messages) {
-        for (const { value, headers, offset, timestamp, unreadable } of recordsOf(message, fetchedOffset)) {
-          if (signal.aborted) return;
-          await this.subscriber.onRecord({ partition, value, headers, offset, timestamp, unreadable });
-          pass(offset);
-          // What is left is fetched again, after the other partitions' turn or a rebalance.
-          if (Date.now() > turnEnds) return;
-        }
-        // Compaction may have taken a batch's last records.
-        pass(message.offset);
-      }
+      await this.subscriber.beforeRecords?.(partition, next);
+      await this.deliver(batch, pass, signal);
+      await this.subscriber.afterRecords?.(partition, next);
     } catch (error) {
-      // Not thrown on: trouble with Postgres is no reason to leave the group.
+      // The error ends here, because trouble with Postgres is no reason to leave the group.
       this.log.trouble(`a record of ${topic} failed, and will be tried again`, error);
       await sleep(REJOIN_PAUSE_MS);
     } finally {
       clearInterval(heartbeats);
+    }
+  }
+
+  private async deliver(batch: FetchedBatch, pass: (offset: string) => void, signal: AbortSignal): Promise<void> {
+    const { partition, messages, fetchedOffset } = batch;
+    const turnEnds = Date.now() + FETCH_WAIT_MS;
+    for (const message of messages) {
+      for (const { value, headers, offset, timestamp, unreadable } of recordsOf(message, fetchedOffset)) {
+        if (signal.aborted) return;
+        await this.subscriber.onRecord({ partition, value, headers, offset, timestamp, unreadable });
+        pass(offset);
+        // What is left is fetched again, after the other partitions' turn or a rebalance.
+        if (Date.now() > turnEnds) return;
+      }
+      // A packed batch may end in offsets with no record to deliver, as after compaction or an aborted transaction.
+      pass(message.offset);
     }
   }
 

@@ -3,11 +3,14 @@ import type { LoggedEvent, LogPosition } from '#libs/store/event-log';
 import { EVENT_TYPE_PREFIX } from '#libs/infra/kafka';
 import { isRecord, parseStrictJson } from '#libs/shared/kernel';
 
-/** An event is under 10 KiB without what is derived from it, so these fit a broker's default limit of 1 MiB. */
+/** These fit a broker's default limit of 1 MiB, as an event is under 10 KiB. A lower limit splits them further. */
 export const EVENTS_PER_SEND = 100;
 
-/** An event as a CloudEvent in structured mode. The same event always gives the same record. */
-export function toRecord(event: LoggedEvent): Message {
+/**
+ * An event as a CloudEvent in structured mode. The same event always gives the same record. One that is too large for
+ * the topic goes `truncated`, without its data, because a gap would keep the tenant's later revocations from SpiceDB.
+ */
+export function toRecord(event: LoggedEvent, truncated = false): Message {
   const { tenant, position, batch, previous } = event;
   return {
     key: tenant,
@@ -27,7 +30,7 @@ export function toRecord(event: LoggedEvent): Message {
       actor: event.actor,
       keyid: event.key,
       origin: event.source,
-      data: { ...event.data, previous },
+      ...(truncated ? { truncated } : { data: { ...event.data, previous } }),
     }),
   };
 }

@@ -15,7 +15,7 @@ const TENANTS_REMEMBERED = 100_000;
 const JOIN_PATIENCE_MS = 8000;
 
 /**
- * With Kafka: as far as the events topic has got. A record only says how far to go, and the events themselves are
+ * Tells the projector how far each log has got on the events topic. A record gives only a position, and the events are
  * read from the log, so a missing, repeated or forged record cannot change what SpiceDB ends up holding.
  */
 @Injectable()
@@ -38,7 +38,7 @@ export class KafkaFeed extends EventFeed implements OnModuleDestroy {
     return Promise.resolve(this.positions.get(tenant) ?? 0);
   }
 
-  /** Goes by the relay's progress, since a member may have died between consuming a record and projecting it. */
+  /** The logs to catch up on. They come from the relay's progress, since a member may have died between consuming a record and projecting it. */
   async behind(): Promise<LogPosition[]> {
     const behind = (await this.relay.progress.unprojected()).filter(({ tenant }) => !this.relay.isElsewhere(tenant));
     for (const reached of behind) this.raise(reached);

@@ -1,21 +1,21 @@
 import type { Database } from '#libs/infra/database';
-import { readEvents } from '#libs/store/event-log';
+import { type LoggedEvent, readEvents } from '#libs/store/event-log';
 import type { Kafka } from '#libs/infra/kafka';
 import { hasCode } from '#libs/shared/kernel';
 import { type Log, traced } from '#libs/shared/runtime';
 import { EVENTS_PER_SEND, toRecord } from './cloud-events.js';
-import type { PartitionProgress, Progress } from './progress.js';
+import type { PartitionProgress, RelayProgress } from '#libs/store/checkpoints';
 
 /**
  * Publishes the logs that belong in one partition, a page at a time and by turns. It always goes on from a position
- * that Kafka has acknowledged, so even two of these at once make only repeats, never a gap.
+ * that Kafka has acknowledged, so even two relays of one partition make only repeats, never a gap.
  */
 export class PartitionRelay {
   private readonly waiting = new Set<string>();
   private readonly unsaved = new Set<string>();
   private progress?: PartitionProgress;
-  /** Set while the partition has to be compared with the progress before anything is sent. */
-  private inDoubt = true;
+  /** Set while Kafka may have lost records, so that the partition's length is checked before anything is sent. */
+  private needsCheck = true;
   private working?: Promise<void>;
   private stopped = false;
 
@@ -23,19 +23,19 @@ export class PartitionRelay {
     private readonly partition: number,
     private readonly kafka: Kafka,
     private readonly database: Database,
-    private readonly stored: Progress,
+    private readonly stored: RelayProgress,
     private readonly log: Log,
   ) {}
 
-  /** Never fails: the next sweep tries again. */
+  /** Publishes what is new in this tenant's log. A failure is logged, and the relay's next sweep tries again. */
   wake(tenant?: string): void {
     if (tenant !== undefined) this.waiting.add(tenant);
-    if (this.inDoubt || this.waiting.size > 0) this.working ??= Promise.resolve().then(() => this.drain());
+    if (this.needsCheck || this.waiting.size > 0) this.working ??= Promise.resolve().then(() => this.drain());
   }
 
-  /** `end` may be out of date, so it is only a reason to look again. */
-  suspect(end: number): void {
-    if (end < (this.progress?.nextOffset ?? 0)) this.inDoubt = true;
+  /** Has the partition checked for lost records if it seems too short. `end` may be out of date, so it proves nothing. */
+  checkLength(end: number): void {
+    if (end < (this.progress?.nextOffset ?? 0)) this.needsCheck = true;
     this.wake();
   }
 
@@ -60,7 +60,7 @@ export class PartitionRelay {
   private async drain(): Promise<void> {
     try {
       while (!this.stopped) {
-        if (this.inDoubt) await this.compare();
+        if (this.needsCheck) await this.compare();
         const [tenant] = this.waiting;
         if (tenant === undefined) return;
         this.waiting.delete(tenant);
@@ -70,7 +70,7 @@ export class PartitionRelay {
         });
       }
     } catch (error) {
-      this.inDoubt = true;
+      this.needsCheck = true;
       if (!this.stopped) this.log.trouble('publishing failed, and will be tried again', error);
     } finally {
       this.working = undefined;
@@ -81,25 +81,31 @@ export class PartitionRelay {
     const progress = (this.progress ??= await this.stored.load(this.partition));
     const end = (await this.kafka.ends(this.kafka.topics.events))[this.partition] ?? 0;
     if (end < progress.nextOffset) await this.startAgain(progress);
-    this.inDoubt = this.progress === undefined;
+    this.needsCheck = this.progress === undefined;
   }
 
   private async publishPage(tenant: string): Promise<void> {
-    const { progress, partition } = this;
+    const { progress } = this;
     if (!progress) return void this.waiting.add(tenant);
     const after = progress.positions.get(tenant) ?? 0;
     const events = await readEvents(this.database, tenant, after, after + EVENTS_PER_SEND);
-    const last = events.at(-1);
-    if (!last) return;
-    const records = events.map((event) => ({ ...toRecord(event), partition }));
-    const offset = await traced('publish', { kind: 'producer', tenant }, () =>
-      this.kafka.send(this.kafka.topics.events, records),
-    );
-    if (offset < progress.nextOffset) return this.startAgain(progress);
-    progress.nextOffset = offset + events.length;
-    progress.positions.set(tenant, last.position);
-    this.unsaved.add(tenant);
+    if (events.length === 0) return;
+    await traced('publish', { kind: 'producer', tenant }, () => this.publish(tenant, events, progress));
     if (events.length === EVENTS_PER_SEND) this.waiting.add(tenant);
+  }
+
+  private async publish(tenant: string, events: readonly LoggedEvent[], progress: PartitionProgress): Promise<void> {
+    const { kafka, partition } = this;
+    const parts = kafka.send(kafka.topics.events, events, (event, cut) => ({ ...toRecord(event, cut), partition }));
+    for await (const { items, offset, truncated } of parts) {
+      if (offset < progress.nextOffset) return this.startAgain(progress);
+      const position = items.at(-1)?.position ?? 0;
+      if (truncated)
+        this.log.warn("an event exceeds the topic's limit, and went without its data", { tenant, position });
+      progress.nextOffset = offset + items.length;
+      progress.positions.set(tenant, position);
+      this.unsaved.add(tenant);
+    }
   }
 
   private async startAgain({ epoch, positions }: PartitionProgress): Promise<void> {
@@ -114,7 +120,7 @@ export class PartitionRelay {
 
   private forget(): void {
     this.progress = undefined;
-    this.inDoubt = true;
+    this.needsCheck = true;
     this.unsaved.clear();
   }
 }

@@ -5,22 +5,23 @@ import { Kafka } from '#libs/infra/kafka';
 import { Repeater } from '#libs/shared/kernel';
 import { Log, Metrics } from '#libs/shared/runtime';
 import { PartitionRelay } from './partition-relay.js';
-import { Progress } from './progress.js';
+import { RelayProgress } from '#libs/store/checkpoints';
 
 const SWEEP_MS = 1000;
 const AUDIT_MS = 5000;
 
-interface Share {
+/** The partitions that this member of the group publishes. */
+interface Assignment {
   readonly relays: ReadonlyMap<number, PartitionRelay>;
-  /** Of the whole topic; undefined until Kafka has said. */
+  /** How many partitions the whole topic has. Undefined until Kafka has been asked. */
   partitions?: number;
 }
 
 /** Publishes the log. The consumer group shares out this work too: whoever reads a partition also fills it. */
 @Injectable()
 export class Relay implements OnModuleDestroy {
-  readonly progress: Progress;
-  private share?: Share;
+  readonly progress: RelayProgress;
+  private assignment?: Assignment;
   private repeaters: Repeater[] = [];
 
   constructor(
@@ -29,7 +30,7 @@ export class Relay implements OnModuleDestroy {
     private readonly log: Log,
     private readonly metrics: Metrics,
   ) {
-    this.progress = new Progress(database, kafka.topics.events.name);
+    this.progress = new RelayProgress(database, kafka.topics.events.name);
   }
 
   async start(): Promise<void> {
@@ -54,38 +55,40 @@ export class Relay implements OnModuleDestroy {
     const released = this.release();
     if (!partitions) return;
     const relays = new Map(partitions.map((it) => [it, new PartitionRelay(it, kafka, database, progress, log)]));
-    this.share = { relays };
+    this.assignment = { relays };
     released.then(() => this.sweep()).catch(this.report);
   }
 
   /** Whether the tenant is known to be another member's. */
   isElsewhere(tenant: string): boolean {
-    return this.share?.partitions !== undefined && !this.relayOf(tenant);
+    return this.assignment?.partitions !== undefined && !this.relayOf(tenant);
   }
 
   private readonly report = (error: unknown): void => this.log.trouble('the relay failed, and will try again', error);
 
   private async release(): Promise<void> {
-    const relays = [...(this.share?.relays.values() ?? [])];
-    this.share = undefined;
+    const relays = [...(this.assignment?.relays.values() ?? [])];
+    this.assignment = undefined;
     await Promise.all(relays.map((relay) => relay.stop()));
   }
 
   private relayOf(tenant: string): PartitionRelay | undefined {
-    const { share } = this;
-    return share?.partitions ? share.relays.get(this.kafka.partitionOf(tenant, share.partitions)) : undefined;
+    const { assignment } = this;
+    return assignment?.partitions
+      ? assignment.relays.get(this.kafka.partitionOf(tenant, assignment.partitions))
+      : undefined;
   }
 
   /** Saves progress, and catches what a lost notification or a failed attempt left behind. */
   private async sweep(): Promise<void> {
-    const { share } = this;
-    if (!share) return;
-    if (share.partitions === undefined) {
+    const { assignment } = this;
+    if (!assignment) return;
+    if (assignment.partitions === undefined) {
       const { length } = await this.kafka.ends(this.kafka.topics.events);
       await this.progress.keepOnly(length);
-      share.partitions = length;
+      assignment.partitions = length;
     }
-    for (const relay of share.relays.values()) {
+    for (const relay of assignment.relays.values()) {
       await relay.save();
       relay.wake();
     }
@@ -94,9 +97,9 @@ export class Relay implements OnModuleDestroy {
 
   /** Notices a topic that was replaced or cut short, even while nobody writes. */
   private async audit(): Promise<void> {
-    const { share } = this;
-    if (!share?.relays.size) return;
+    const { assignment } = this;
+    if (!assignment?.relays.size) return;
     const ends = await this.kafka.ends(this.kafka.topics.events);
-    for (const [partition, relay] of share.relays) relay.suspect(ends[partition] ?? 0);
+    for (const [partition, relay] of assignment.relays) relay.checkLength(ends[partition] ?? 0);
   }
 }

@@ -25,8 +25,7 @@ export class RepublishRpc {
       }
       let events = 0;
       for await (const page of pagesOfEvents(this.database, tenant, after, head, EVENTS_PER_SEND)) {
-        await this.kafka.send(this.kafka.topics.events, page.map(toRecord));
-        events += page.length;
+        for await (const { items } of this.kafka.send(this.kafka.topics.events, page, toRecord)) events += items.length;
         yield { tenant, position: after + events, head, events };
       }
     }

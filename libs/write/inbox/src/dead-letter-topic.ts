@@ -6,24 +6,17 @@ import { letterColumns, type StoredLetter, storedMessageOf } from './dead-letter
 
 const LETTERS_PER_CLAIM = 50;
 const BYTES_PER_SEND = 512 * 1024;
-/** How long other copies leave claimed letters alone. */
+/** How long other command services leave claimed letters alone. */
 const CLAIM = '10 seconds';
 
-/** The message as it came, with the reason in headers of its own. */
-function toRecord(letter: StoredLetter): Message {
+/** The message as it came, with the reason in headers of its own. Truncated, it only points to the stored letter. */
+function toRecord(letter: StoredLetter, truncated: boolean): Message {
   const { headers, value } = storedMessageOf(letter);
   const { id, code, reason, origin } = letter;
-  return {
-    key: letter.tenant || null,
-    value: Buffer.from(value),
-    headers: {
-      ...headers,
-      hallpass_id: String(id),
-      hallpass_code: code,
-      hallpass_reason: reason,
-      hallpass_origin: origin,
-    },
-  };
+  const key = letter.tenant || null;
+  const own = { hallpass_id: String(id), hallpass_code: code, hallpass_origin: origin };
+  if (truncated) return { key, value: '', headers: { ...own, hallpass_truncated: 'true' } };
+  return { key, value: Buffer.from(value), headers: { ...headers, ...own, hallpass_reason: reason } };
 }
 
 /** Copies dead letters from their table to the topic, at least once. The inbox never waits for it. */
@@ -63,8 +56,9 @@ export class DeadLetterTopic {
   }
 
   private async send(letters: readonly StoredLetter[]): Promise<void> {
-    await this.kafka.send(this.kafka.topics.deadLetters, letters.map(toRecord));
-    const ids = letters.map(({ id }) => id);
-    await this.database.query('UPDATE dead_letters SET publish_after = NULL WHERE id = ANY ($1::bigint[])', [ids]);
+    for await (const { items } of this.kafka.send(this.kafka.topics.deadLetters, letters, toRecord)) {
+      const ids = items.map(({ id }) => id);
+      await this.database.query('UPDATE dead_letters SET publish_after = NULL WHERE id = ANY ($1::bigint[])', [ids]);
+    }
   }
 }

@@ -3,13 +3,15 @@ import type { LogPosition } from '#libs/store/event-log';
 
 /** What Kafka has acknowledged in one partition. */
 export interface PartitionProgress {
+  /** Rises each time that the partition is found to have lost records, and is filled again from the start. */
   readonly epoch: number;
   nextOffset: number;
+  /** The last published position of each tenant. */
   readonly positions: Map<string, number>;
 }
 
 /** The relay's progress on one topic, as Postgres holds it. */
-export class Progress {
+export class RelayProgress {
   constructor(
     private readonly database: Database,
     private readonly topic: string,
@@ -61,7 +63,7 @@ export class Progress {
     });
   }
 
-  /** For a topic that was made again with fewer partitions. */
+  /** Forgets the partitions past this count, for a topic that was made again with fewer. */
   async keepOnly(partitions: number): Promise<void> {
     const values = [this.topic, partitions];
     await this.database.query('DELETE FROM relay_partitions WHERE topic = $1 AND partition >= $2', values);
@@ -77,7 +79,7 @@ export class Progress {
     );
   }
 
-  /** The logs of which Kafka has more than is visible. */
+  /** The logs that are published further than their checkpoints, and how far. */
   unprojected(): Promise<LogPosition[]> {
     return this.database.query(
       `SELECT tenant, r.position FROM relayed r LEFT JOIN checkpoints c USING (tenant)
