@@ -88,6 +88,7 @@ class Order {
       [this.log, this.last] = [body, undefined];
       return log && body.tenant <= log.tenant ? `the log of ${quote(body.tenant)} is out of place` : undefined;
     }
+    if (kind === 'inboxRevocation') return log ? undefined : `the ${kind} is out of place`;
     const inPlace = kind === 'receipt' ? log && body.position <= log.head : kind === 'end' || !log;
     return inPlace ? undefined : `the ${kind} is out of place`;
   }

@@ -54,7 +54,7 @@ export const SHAPES = {
     receiveTime: time,
     supersededBy: optional(text),
   },
-  /** Its events and receipts follow it. */
+  /** Its events, receipts and inbox revocations follow it. */
   log: { tenant: logName, head: count },
   event: {
     position: count,
@@ -71,6 +71,8 @@ export const SHAPES = {
     derived: optional(listOf(isRecord)),
   },
   receipt: { key: text, fingerprint: text, position: count, events: count },
+  /** `time` is in nanoseconds since 1970. */
+  inboxRevocation: { fact: text, aspect: text, partition: count, time: matching(/^-?\d{1,30}$/), type: text },
   /** `sha256` is of every byte before this line. */
   end: { sha256: text },
 };

@@ -2,6 +2,7 @@ import { BackupWriter } from '#libs/admin/backup-format';
 import { pagesOfRows, type Sql } from '#libs/infra/database';
 import { type Head, listHeads, pagesOfReceipts, requireLog, wholeLog } from '#libs/store/event-log';
 import { pagesOfSchemas } from '#libs/store/schema';
+import { pagesOfRevocations } from '#libs/write/inbox';
 import type { Task } from '#libs/admin/operations';
 
 const EVENTS_PER_READ = 500;
@@ -46,6 +47,7 @@ export async function* exportBackup(sql: Sql, task: Task): AsyncGenerator<string
       yield writer.lines('event', events);
     }
     for await (const rows of pagesOfReceipts(sql, tenant, head)) yield writer.lines('receipt', rows);
+    for await (const rows of pagesOfRevocations(sql, tenant)) yield writer.lines('inboxRevocation', rows);
   }
   yield writer.end();
 }

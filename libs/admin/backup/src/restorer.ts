@@ -4,7 +4,7 @@ import { Checkpoints, type Cursor } from '#libs/store/checkpoints';
 import type { Restored, RestoreRequest } from '#libs/infra/contract';
 import { Database, lockNamed, type Sql } from '#libs/infra/database';
 import { listHeads } from '#libs/store/event-log';
-import { restoreLetter } from '#libs/write/inbox';
+import { restoreLetter, RevocationImport } from '#libs/write/inbox';
 import { located, PLATFORM_STREAM, refused } from '#libs/shared/kernel';
 import type { Task } from '#libs/admin/operations';
 import { Projector } from '#libs/projection/projector';
@@ -86,18 +86,23 @@ export class Restorer {
       const unused = (await listHeads(sql)).every(({ tenant }) => tenant === PLATFORM_STREAM);
       const logs: LogImport[] = [];
       let schema: Body<'schema'> | undefined;
+      let revocations: RevocationImport | undefined;
       let [keys, deadLetters, done] = [0, 0, 0];
       for await (const { kind, body } of readBackup(parts(sql))) {
         if (kind === 'schema') schema = body;
         else if (kind === 'key') keys += Number(await addKey(sql, body));
         else if (kind === 'deadLetter') deadLetters += Number(await addLetter(sql, body));
         else if (kind === 'receipt') await logs.at(-1)?.addReceipt(body);
+        else if (kind === 'inboxRevocation') await revocations?.add(body);
         else if (kind === 'event') {
           await logs.at(-1)?.addEvent(body);
           task.report('storing the log', ++done, total);
         } else {
           await logs.at(-1)?.flush();
-          if (kind === 'log') logs.push(await LogImport.begin(sql, body, unused));
+          await revocations?.flush();
+          if (kind !== 'log') continue;
+          logs.push(await LogImport.begin(sql, body, unused));
+          revocations = new RevocationImport(sql, body.tenant);
         }
       }
       for (const { tenant, end } of logs) if (end) await this.checkpoints.demand(sql, tenant, end);

@@ -93,3 +93,8 @@ export async function thoseWithLogs(sql: Sql, tenants: readonly string[]): Promi
 export async function deleteEmptyHeads(sql: Sql, tenants: readonly string[]): Promise<void> {
   await sql.query('DELETE FROM heads WHERE tenant = ANY ($1) AND position = 0', [tenants]);
 }
+
+/** Sets whether the pipeline tells its watchers of this tenant's batches. The tenant's head must be locked. */
+export async function setWatched(sql: Sql, tenant: string, watched: boolean): Promise<void> {
+  await sql.query('UPDATE heads SET watched = $2 WHERE tenant = $1 AND watched <> $2', [tenant, watched]);
+}

@@ -1,13 +1,14 @@
 import { hash } from 'node:crypto';
 import type { Sql } from '#libs/infra/database';
 import type { InboundRecord } from '#libs/infra/kafka';
+import { setWatched } from '#libs/store/event-log';
 import type { Envelope, RawMessage } from './message.js';
-import type { Stance } from './precedence.js';
+import type { Precedence } from './precedence.js';
 
 /** More than any valid message, and little enough to fit the dead-letter topic together with its reason. */
 const KEPT_BYTES = 256 * 1024;
 
-export interface StoredLetter extends Stance {
+export interface StoredLetter extends Precedence {
   readonly id: number;
   readonly origin: string;
   readonly tenant: string;
@@ -21,12 +22,13 @@ export interface StoredLetter extends Stance {
   readonly reason: string;
   readonly received_at: Date;
   readonly superseded_by: string | null;
+  readonly before_tenant: boolean;
 }
 
 /** The columns of a `StoredLetter`, with no more than the start of its value. */
 export const letterColumns = (valueBytes = KEPT_BYTES): string =>
   `id, origin, tenant, type, source, event_id, headers, substr(value, 1, ${valueBytes}) AS value, code, reason,
-   received_at, concerns, settles, superseded_by`;
+   received_at, concerns, settles, superseded_by, before_tenant`;
 
 export function storedMessageOf({ headers, value }: StoredLetter): RawMessage {
   return { headers: JSON.parse(headers) as Record<string, string>, value };
@@ -44,7 +46,10 @@ export interface NewLetter extends RawMessage {
   readonly reason: string;
   /** ISO 8601; now by default. */
   readonly receiveTime?: string;
+  /** Names what the message might undo. Such a letter is redriven only by force. */
   readonly supersededBy?: string;
+  /** It came while its tenant had no log, and so has no receipt. */
+  readonly beforeTenant?: boolean;
 }
 
 export function deliveryOf(
@@ -59,18 +64,19 @@ export function deliveryOf(
 /** The tenant's head must be locked, if there is a tenant. False if this very record is there already. */
 export async function addLetter(
   sql: Sql,
-  { delivery, origin, headers, value, code, reason, receiveTime, supersededBy }: NewLetter,
-  { tenant, type, source, eventId, stance }: Envelope,
+  { delivery, origin, headers, value, code, reason, receiveTime, supersededBy, beforeTenant }: NewLetter,
+  { tenant, type, source, eventId, precedence }: Envelope,
 ): Promise<boolean> {
+  await setWatched(sql, tenant, true);
   const added = await sql.query(
-    `WITH watch AS (UPDATE heads SET watched = true WHERE tenant = $3)
-     INSERT INTO dead_letters (delivery, origin, tenant, type, source, event_id, headers, value, code, reason,
-       concerns, settles, received_at, superseded_by)
-     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, coalesce($13::text::timestamptz, now()), $14)
+    `INSERT INTO dead_letters (delivery, origin, tenant, type, source, event_id, headers, value, code, reason,
+       concerns, settles, received_at, superseded_by, before_tenant)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, coalesce($13::text::timestamptz, now()), $14, $15)
      ON CONFLICT (delivery) DO NOTHING RETURNING id`,
     [
       ...[delivery, origin, tenant, type, source, eventId, JSON.stringify(headers), value.subarray(0, KEPT_BYTES)],
-      ...[code, storable(reason), stance.concerns, stance.settles, receiveTime ?? null, supersededBy ?? null],
+      ...[code, storable(reason), precedence.concerns, precedence.settles, receiveTime ?? null, supersededBy ?? null],
+      beforeTenant ?? false,
     ],
   );
   return added.length > 0;
@@ -91,9 +97,8 @@ export async function removeLetters(sql: Sql, tenant: string, ids: readonly numb
   const gone = await sql.query<{ id: number }>('DELETE FROM dead_letters WHERE id = ANY ($1::bigint[]) RETURNING id', [
     ids,
   ]);
-  await sql.query('UPDATE heads SET watched = EXISTS (SELECT FROM dead_letters WHERE tenant = $1) WHERE tenant = $1', [
-    tenant,
-  ]);
+  const left = await sql.query('SELECT FROM dead_letters WHERE tenant = $1 LIMIT 1', [tenant]);
+  await setWatched(sql, tenant, left.length > 0);
   return gone.map(({ id }) => id);
 }
 
@@ -108,27 +113,27 @@ export async function setReasons(
   );
 }
 
-/** Something that was said about a matter. */
-export interface Word {
-  readonly matter: string;
-  /** Completes "it is followed by…". */
+/** A later command or event, which holds back the letters that have this tag among their concerns. */
+export interface Supersession {
+  readonly tag: string;
+  /** Names the command or event in the reason for holding a letter. */
   readonly what: string;
-  /** Only letters with a lower id came before it. Unset: all did. */
+  /** If set, only letters with a lower id came before it. Otherwise all did. */
   readonly before?: number;
 }
 
-/** Marks, for good, the tenant's letters that these words supersede. */
-export async function supersede(sql: Sql, tenant: string, words: readonly Word[]): Promise<void> {
+/** Marks the tenant's letters that are superseded. The mark is never removed. */
+export async function supersede(sql: Sql, tenant: string, supersessions: readonly Supersession[]): Promise<void> {
   await sql.query(
     `UPDATE dead_letters d SET superseded_by = w.what
-     FROM jsonb_to_recordset($2::text::jsonb) AS w(matter text, what text, before bigint)
-     WHERE d.concerns @> ARRAY[w.matter] AND d.tenant = $1 AND d.superseded_by IS NULL
+     FROM jsonb_to_recordset($2::text::jsonb) AS w(tag text, what text, before bigint)
+     WHERE d.concerns @> ARRAY[w.tag] AND d.tenant = $1 AND d.superseded_by IS NULL
        AND (w.before IS NULL OR d.id < w.before)`,
-    [tenant, JSON.stringify(words)],
+    [tenant, JSON.stringify(supersessions)],
   );
 }
 
-/** For each of these letters that has one: a later letter, not among them, that supersedes it. */
+/** Maps each of these letters to a later one that supersedes it and is not among them, if there is one. */
 export async function supersedingLetters(sql: Sql, ids: readonly number[]): Promise<Map<number, number>> {
   const rows = await sql.query<{ id: number; later: number }>(
     `SELECT e.id, x.id AS later FROM dead_letters e, LATERAL (

@@ -25,7 +25,7 @@ const SEVERAL_SOURCES = 'dead-letters';
 
 interface Letter extends Candidate {
   readonly request?: Request;
-  /** It was unreadable when it came, so it has no receipt yet. */
+  /** It has no receipt yet, because it was unreadable when it came or its tenant had no log. */
   readonly unreceived?: boolean;
 }
 
@@ -34,7 +34,7 @@ export interface Redriven {
   readonly recorded?: Recorded;
 }
 
-/** What can be done with one tenant's dead letters. */
+/** Redrives and discards the dead letters of one tenant. */
 @Injectable()
 export class DeadLetters implements OnModuleInit {
   constructor(
@@ -46,23 +46,23 @@ export class DeadLetters implements OnModuleInit {
     this.pipeline.watch((sql, batch, events) => this.onBatch(sql, batch, events));
   }
 
-  /** Those that can go are recorded as one batch, so no read sees a grant without the revocation that follows it. */
+  /** The letters that can be applied are recorded as one batch, so no read sees a grant without the revocation that follows it. */
   redrive(tenant: string, ids: readonly number[], keyId: string, force: boolean): Promise<Redriven> {
     return this.database.transaction(async (sql) => {
       const head = await this.lock(sql, tenant);
       const letters = await this.load(sql, ids, force);
       const facts = new SqlFactSource(sql, head);
       await planRedrive(letters, () => new Draft(policy, facts, { tenant }), force);
-      const going = letters.filter(({ setback }) => !setback);
+      const going = letters.filter(({ obstacle }) => !obstacle);
       await setReasons(
         sql,
-        letters.flatMap(({ id, setback }) => (setback ? [{ id, ...setback }] : [])),
+        letters.flatMap(({ id, obstacle }) => (obstacle ? [{ id, ...obstacle }] : [])),
       );
       return {
-        results: letters.map(({ id, setback }) => ({
+        results: letters.map(({ id, obstacle }) => ({
           id,
-          outcome: setback?.outcome ?? 'applied',
-          reason: setback?.reason ?? '',
+          outcome: obstacle?.outcome ?? 'applied',
+          reason: obstacle?.reason ?? '',
         })),
         recorded: going.length > 0 ? await this.record(sql, tenant, going, keyId) : undefined,
       };
@@ -78,10 +78,10 @@ export class DeadLetters implements OnModuleInit {
         [ids],
       );
       const gone = await removeLetters(sql, tenant, ids);
-      const words = letters.flatMap(({ id, type, settles }) =>
-        settles.map((matter) => ({ matter, what: `${type} (dead letter ${id}, discarded)`, before: id })),
+      const supersessions = letters.flatMap(({ id, type, settles }) =>
+        settles.map((tag) => ({ tag, what: `${type} (dead letter ${id}, discarded)`, before: id })),
       );
-      await supersede(sql, tenant, words);
+      await supersede(sql, tenant, supersessions);
       return gone;
     });
   }
@@ -102,9 +102,14 @@ export class DeadLetters implements OnModuleInit {
       const letter = await this.read(sql, row);
       const later = superseding.get(row.id);
       if (!force && row.superseded_by) {
-        letter.setback ??= held(`it might undo ${row.superseded_by}, which came later; discard it, or force it`);
+        letter.obstacle ??= held(
+          `it might undo ${row.superseded_by}, which may have come later; discard it, or force it`,
+        );
       }
-      if (!force && later) letter.setback ??= heldFor(later);
+      if (!force && row.before_tenant && !letter.unreceived) {
+        letter.obstacle ??= held('the restored log has had an event with this source and id; discard it, or force it');
+      }
+      if (!force && later) letter.obstacle ??= heldFor(later);
       letters.push(letter);
     }
     return letters;
@@ -112,14 +117,14 @@ export class DeadLetters implements OnModuleInit {
 
   private async read(sql: Sql, row: StoredLetter): Promise<Letter> {
     const { id, settles, concerns } = row;
-    // Its first reason may say more than its value does, as for a batch that could not be unpacked.
+    // The stored reason is kept, since there may be no value to read, as for a batch that could not be unpacked.
     if (!row.tenant)
-      return { id, settles, concerns, setback: { outcome: 'failed', code: row.code, reason: row.reason } };
+      return { id, settles, concerns, obstacle: { outcome: 'failed', code: row.code, reason: row.reason } };
     const { request } = readMessage(storedMessageOf(row));
-    if (request instanceof HallpassError) return { id, settles, concerns, setback: failed(request) };
+    if (request instanceof HallpassError) return { id, settles, concerns, obstacle: failed(request) };
     const receipt = await findReceipt(sql, row.tenant, request.receiptKey);
     if (receipt && receipt.fingerprint !== fingerprintOf(request.batch)) {
-      return { id, settles, concerns, setback: failed(reusedId()) };
+      return { id, settles, concerns, obstacle: failed(reusedId()) };
     }
     return { id, settles, concerns, request, command: request.batch.commands[0], unreceived: !receipt };
   }
@@ -144,17 +149,17 @@ export class DeadLetters implements OnModuleInit {
     return recorded;
   }
 
-  /** Commands count as well as events: revoking a grant that is still a dead letter records nothing. */
+  /** Marks the letters that a batch supersedes. Commands count too, since revoking what is not there records no event. */
   private async onBatch(sql: Sql, { tenant, commands }: Batch, events: readonly DomainEvent[]): Promise<void> {
     const time = new Date().toISOString();
     const said = [...commands.map((data) => ({ type: CommandType.of(data).event, data })), ...events];
-    const words = new Map(
-      said.flatMap(({ type, data }) => settledBy(type, data).map((matter) => [matter, `${type} of ${time}`] as const)),
+    const supersessions = new Map(
+      said.flatMap(({ type, data }) => settledBy(type, data).map((tag) => [tag, `${type} of ${time}`] as const)),
     );
     await supersede(
       sql,
       tenant,
-      [...words].map(([matter, what]) => ({ matter, what })),
+      [...supersessions].map(([tag, what]) => ({ tag, what })),
     );
   }
 }

@@ -5,10 +5,11 @@ import { DeadLetterTopic } from './dead-letter-topic.js';
 import { DeadLetters } from './dead-letters.js';
 import { DeadLettersRpc } from './dead-letters.rpc.js';
 import { Inbox } from './inbox.js';
+import { InboxProgress } from './inbox-progress.js';
 import { Intake } from './intake.js';
 
 @Module({
   imports: [PipelineModule, KafkaModule],
-  providers: [Inbox, Intake, DeadLetters, DeadLettersRpc, DeadLetterTopic],
+  providers: [Inbox, Intake, InboxProgress, DeadLetters, DeadLettersRpc, DeadLetterTopic],
 })
 export class InboxModule {}

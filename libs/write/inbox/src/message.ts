@@ -7,9 +7,11 @@ import {
   idProblem,
   invalid,
   isRecord,
+  JsonSyntaxError,
   located,
   messageOf,
   parseId,
+  parseStrictJson,
   parseTenant,
   quote,
   refuseLaterVersion,
@@ -17,12 +19,15 @@ import {
 } from '#libs/shared/kernel';
 import type { Batch } from '#libs/write/pipeline';
 import { policy } from '#libs/policy/bundled';
-import { NO_STANCE, type Stance, stanceOf } from './precedence.js';
+import { type Ordering, orderingOf, UNORDERED } from './ordering.js';
+import { NO_PRECEDENCE, type Precedence, precedenceOf } from './precedence.js';
 
 export const MAX_MESSAGE_BYTES = 64 * 1024;
 const LONGEST_HEADER = 2000;
 const BINARY_ATTRIBUTES = ['specversion', 'id', 'source', 'type', 'tenant', 'time', 'traceparent'];
 const HEADERS = ['content-type', 'traceparent', ...BINARY_ATTRIBUTES.map((name) => `ce_${name}`)];
+/** Stored with a dead letter in place of a second value of one header, so that a redrive refuses it as well. */
+const REPEATED = 'hallpass_repeated_header';
 
 /** The key that events from the inbox name as their caller. */
 const INBOX_KEY = 'inbox';
@@ -40,9 +45,16 @@ export interface Envelope {
   readonly type: string;
   readonly source: string;
   readonly eventId: string;
-  readonly stance: Stance;
+  readonly time: string;
+  readonly precedence: Precedence;
+  readonly ordering: Ordering;
   readonly traceparent?: string;
 }
+
+export const NO_ENVELOPE: Envelope = {
+  ...{ tenant: '', type: '', source: '', eventId: '', time: '' },
+  ...{ precedence: NO_PRECEDENCE, ordering: UNORDERED },
+};
 
 /** A batch of one command, and the key under which it counts as received. */
 export interface Request {
@@ -55,35 +67,49 @@ export interface Reading extends Envelope {
 }
 
 export function rawMessageOf({ headers = {}, value }: Pick<InboundRecord, 'headers' | 'value'>): RawMessage {
-  const known = Object.entries(headers)
-    .map(([name, values]) => [name.toLowerCase(), String([values].flat().at(-1) ?? '').slice(0, LONGEST_HEADER)])
-    .filter(([name = '']) => HEADERS.includes(name));
-  return { headers: Object.fromEntries(known) as Record<string, string>, value: value ?? new Uint8Array() };
+  const known: Record<string, string> = {};
+  for (const [spelling, values] of Object.entries(headers)) {
+    const name = spelling.toLowerCase();
+    for (const given of HEADERS.includes(name) ? [values].flat() : []) {
+      const text = String(given ?? '').slice(0, LONGEST_HEADER);
+      // Tracing libraries each add their own traceparent, which decides nothing.
+      if ((known[name] ?? text) !== text && !name.endsWith('traceparent')) known[REPEATED] = name;
+      known[name] = text;
+    }
+  }
+  return { headers: known, value: value ?? new Uint8Array() };
 }
 
-function parseJson(bytes: Uint8Array, what: string): unknown {
+/** JSON that is refused, as for a repeated key, still goes to `use`, so that its dead letter can show what it is about. */
+function readJson(bytes: Uint8Array, what: string, use: (json: unknown) => void): void {
   if (bytes.length === 0) throw invalid(`${what} is empty; send a CloudEvent in JSON`);
   if (bytes.length > MAX_MESSAGE_BYTES) throw invalid(`${what} is over 64 KiB; send one event in a message`);
   const text = decodeText(bytes, what);
+  let json: unknown;
   try {
-    return JSON.parse(text);
+    json = parseStrictJson(text, what);
   } catch (error) {
-    throw invalid(`${what} is not JSON (${messageOf(error)}); send a CloudEvent in JSON`);
+    if (error instanceof JsonSyntaxError)
+      throw invalid(`${what} is not JSON (${error.reason}); send a CloudEvent in JSON`);
+    use(JSON.parse(text));
+    throw error;
   }
+  use(json);
 }
 
 /** Fills `event` step by step, so that whatever was read before a failure is there to show. */
 function readInto(event: Record<string, unknown>, { headers, value }: RawMessage): void {
   const structured = /^application\/cloudevents/i.test(headers['content-type'] ?? '') || !('ce_specversion' in headers);
-  if (!structured) {
-    for (const name of BINARY_ATTRIBUTES) event[name] = headers[`ce_${name}`];
-    event.data = parseJson(value, 'the value');
-    return;
-  }
-  const json = parseJson(value, 'the value');
-  if (!isRecord(json)) throw invalid('the value must be one CloudEvent, as a JSON object; send one in a message');
-  for (const name of [...BINARY_ATTRIBUTES, 'data']) event[name] = json[name];
-  if (typeof json.data_base64 === 'string') event.data ??= parseJson(Buffer.from(json.data_base64, 'base64'), 'data');
+  const setData = (json: unknown): void => void (event.data = json);
+  const setEvent = (json: unknown): void => {
+    if (!isRecord(json)) throw invalid('the value must be one CloudEvent, as a JSON object; send one in a message');
+    for (const name of [...BINARY_ATTRIBUTES, 'data']) event[name] = json[name];
+    if ((json.data ?? undefined) !== undefined || typeof json.data_base64 !== 'string') return;
+    readJson(Buffer.from(json.data_base64, 'base64'), 'data', setData);
+  };
+  if (!structured) for (const name of BINARY_ATTRIBUTES) event[name] = headers[`ce_${name}`];
+  readJson(value, 'the value', structured ? setEvent : setData);
+  if (headers[REPEATED]) throw invalid(`the header ${headers[REPEATED]} has two different values; give it once`);
 }
 
 function attribute(event: Record<string, unknown>, name: string): string {
@@ -116,7 +142,7 @@ function requestOf(event: Record<string, unknown>): Request {
   if (!isRecord(event.data)) throw invalid(`data must be a JSON object with the fields of ${type.name}`);
   try {
     const batch = { tenant, origin: { key: INBOX_KEY, source }, commands: [type.parse(event.data)] };
-    // No idempotency key of the API can hold a tab.
+    // No idempotency key of the API can hold a tab, so the two kinds of receipt never collide.
     return { batch, receiptKey: `${source}\t${id}` };
   } catch (error) {
     throw located('data', error);
@@ -130,14 +156,17 @@ function envelopeOf(event: Record<string, unknown>, { headers }: RawMessage): En
   try {
     tenant = parseTenant(shown('tenant'));
   } catch {
-    // The request says what is wrong with it.
+    // The tenant stays empty, and `requestOf` gives the reason.
   }
+  const data = tenant && type && !type.level && isRecord(event.data) ? event.data : undefined;
   return {
     tenant,
     type: shown('type'),
     source: shown('source'),
     eventId: shown('id'),
-    stance: tenant && type && !type.level && isRecord(event.data) ? stanceOf(type, event.data) : NO_STANCE,
+    time: shown('time'),
+    precedence: type && data ? precedenceOf(type, data) : NO_PRECEDENCE,
+    ordering: type && data ? orderingOf(type, data) : UNORDERED,
     traceparent: shown('traceparent') || headers.traceparent,
   };
 }

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { HallpassError } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
+import { inMemory } from '../../../../test/properties/runs.js';
 import { rawMessageOf, readMessage } from './message.js';
 
 const event = {
@@ -53,8 +54,19 @@ test.each<[string | Buffer | null, string]>([
   [changed({ data: 'text' }), 'fields of AddTeamMember'],
   [changed({ data: { ...data, until: '2030' } }), 'data: unknown field "until"'],
   [changed({ data: { ...data, type: 'DeleteTenant' } }), 'data: unknown field "type"'],
+  [changed({}).replace('"user":', '"user":"ada","user":'), 'the key "user" twice'],
+  [changed({}).replace('"tenant":', '"tenant":"other","tenant":'), 'the key "tenant" twice'],
+  [changed({ data: undefined, data_base64: btoa('{"team":"a","user":"b","user":"c"}') }), 'the key "user" twice'],
 ])('refuses bad message %#', (value, reason) => {
   expect(read(value).request).toMatchObject({ code: 'INVALID_ARGUMENT', message: expect.stringContaining(reason) });
+});
+
+test('in binary mode a repeated key or header is refused, and the letter still shows its tenant', () => {
+  const refusal = (message: string) => ({ tenant: 'uni', request: { message: expect.stringContaining(message) } });
+  expect(read('{"team":"a","user":"b","user":"c"}', binary)).toMatchObject(refusal('the key "user" twice'));
+  const twice = (...types: string[]) => read(JSON.stringify(data), { ...binary, ce_type: types });
+  expect(twice('TeamMemberRemoved', 'TeamMemberAdded')).toMatchObject(refusal('ce_type has two different values'));
+  expect(twice('TeamMemberAdded', 'TeamMemberAdded').request).toHaveProperty('batch');
 });
 
 test.each(['SystemAdminAppointed', 'SystemAdminDismissed', 'TenantCreated', 'TenantDeleted'])('refuses %s', (type) => {
@@ -82,6 +94,6 @@ test('whatever the fields hold, a message gives a request or a reason', () => {
       expect(tenant).toBe('uni');
       if (request instanceof HallpassError) expect(request.message).not.toContain('cannot be read');
     }),
-    { seed: 1, numRuns: 300 },
+    inMemory(300),
   );
 });

@@ -1,11 +1,11 @@
 import { policy } from '#libs/policy/bundled';
-import { settledBy, stanceOf } from './precedence.js';
+import { settledBy, precedenceOf } from './precedence.js';
 
 type Said = [command: string, fields: Record<string, unknown>];
 
 function supersedes([later, said]: Said, [earlier, fields]: Said): boolean {
-  const { concerns } = stanceOf(policy.commands.get(earlier), fields);
-  return settledBy(policy.commands.get(later).event, said).some((matter) => concerns.includes(matter));
+  const { concerns } = precedenceOf(policy.commands.get(earlier), fields);
+  return settledBy(policy.commands.get(later).event, said).some((tag) => concerns.includes(tag));
 }
 
 const ada = { team: 'support', user: 'ada' };
@@ -36,8 +36,8 @@ test.each<[Said, boolean, Said]>([
   expect(supersedes(later, earlier)).toBe(expected);
 });
 
-test('matters keep the hashes under which dead letters are stored', () => {
-  expect(stanceOf(policy.commands.get('AddTeamMember'), ada).concerns).toEqual([
+test('tags keep the hashes under which dead letters are stored', () => {
+  expect(precedenceOf(policy.commands.get('AddTeamMember'), ada).concerns).toEqual([
     'WN2iskyCGyhaQEQBuM_iEy',
     'KBcoBEm8YSAErtf0fBHZn2',
     '0hvoaBpmEVkrc6YEir03_V',
@@ -51,11 +51,11 @@ test("every command has the fields that identify its event's fact, which is how 
   expect(lacking.map(({ name }) => name)).toEqual([]);
 });
 
-test('a message is about the same matter as the command that it is read into, with or without optional fields', () => {
+test('a message is about the same fact as the command that it is read into, with or without optional fields', () => {
   for (const type of [...policy.commands.values()].filter(({ level }) => !level)) {
     for (const pick of [0, -1]) {
       const fields = Object.fromEntries(Object.entries(type.fields).map(([name, it]) => [name, it.samples.at(pick)]));
-      const { settles, concerns } = stanceOf(type, fields);
+      const { settles, concerns } = precedenceOf(type, fields);
       expect([type.name, settles]).toEqual([type.name, settledBy(type.event, type.parse(fields))]);
       expect(concerns).toContain(settles[0]);
     }

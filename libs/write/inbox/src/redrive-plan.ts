@@ -1,49 +1,49 @@
 import type { DomainCommand, Draft } from '#libs/policy/domain';
 import { HallpassError, hasCode } from '#libs/shared/kernel';
-import type { Stance } from './precedence.js';
+import type { Precedence } from './precedence.js';
 
 /** Why a letter stays. */
-export interface Setback {
+export interface Obstacle {
   readonly outcome: 'failed' | 'held';
   readonly code: string;
   readonly reason: string;
 }
 
-export interface Candidate extends Stance {
+export interface Candidate extends Precedence {
   readonly id: number;
-  /** Unset for a letter that cannot be read, which starts with a setback. */
+  /** Unset for a letter that cannot be read, which starts with an obstacle. */
   readonly command?: DomainCommand;
-  setback?: Setback;
+  obstacle?: Obstacle;
 }
 
-export const failed = ({ code, message }: HallpassError): Setback => ({ outcome: 'failed', code, reason: message });
+export const failed = ({ code, message }: HallpassError): Obstacle => ({ outcome: 'failed', code, reason: message });
 
-export const held = (reason: string): Setback => ({ outcome: 'held', code: 'FAILED_PRECONDITION', reason });
+export const held = (reason: string): Obstacle => ({ outcome: 'held', code: 'FAILED_PRECONDITION', reason });
 
-export const heldFor = (later: number): Setback =>
+export const heldFor = (later: number): Obstacle =>
   held(`dead letter ${later} came later and is about the same thing; redrive both together, or force this one`);
 
 function holdThoseSuperseded(candidates: readonly Candidate[]): void {
   const staying = new Map<string, number>();
   for (const candidate of [...candidates].reverse()) {
-    const later = candidate.concerns.map((matter) => staying.get(matter)).find((id) => id !== undefined);
-    if (later !== undefined) candidate.setback ??= heldFor(later);
-    if (candidate.setback) for (const matter of candidate.settles) staying.set(matter, candidate.id);
+    const later = candidate.concerns.map((tag) => staying.get(tag)).find((id) => id !== undefined);
+    if (later !== undefined) candidate.obstacle ??= heldFor(later);
+    if (candidate.obstacle) for (const tag of candidate.settles) staying.set(tag, candidate.id);
   }
 }
 
 /** Decides the letters in order on a scratch draft, and says whether all of them went through. */
 async function rehearse(candidates: readonly Candidate[], draft: Draft): Promise<boolean> {
   let clean = true;
-  await draft.readAhead(candidates.flatMap(({ command, setback }) => (command && !setback ? [command] : [])));
+  await draft.readAhead(candidates.flatMap(({ command, obstacle }) => (command && !obstacle ? [command] : [])));
   for (const candidate of candidates) {
-    if (!candidate.command || candidate.setback) continue;
+    if (!candidate.command || candidate.obstacle) continue;
     const before = draft.events.length;
     try {
       await draft.run(candidate.command);
     } catch (error) {
       if (!(error instanceof HallpassError) || hasCode(error, 'UNAVAILABLE')) throw error;
-      candidate.setback = failed(error);
+      candidate.obstacle = failed(error);
       clean = false;
       // Half of a command is in the draft, which can judge no more.
       if (draft.events.length > before) break;
@@ -53,7 +53,7 @@ async function rehearse(candidates: readonly Candidate[], draft: Draft): Promise
 }
 
 /**
- * Gives a setback to every letter that cannot go into one batch with the others. Unless forced, a letter goes only
+ * Gives an obstacle to every letter that cannot go into one batch with the others. Unless forced, a letter goes only
  * if each later one that supersedes it goes too, so a grant never gets in without its revocation.
  */
 export async function planRedrive(inOrder: readonly Candidate[], newDraft: () => Draft, force: boolean): Promise<void> {

@@ -3,7 +3,7 @@ import { lockHead } from '#libs/store/event-log';
 import { addLetter, type NewLetter } from './dead-letter-table.js';
 import { readMessage } from './message.js';
 
-/** Completes "it might undo…". */
+/** Follows "it might undo" in the reason for holding the letter. */
 const UNKNOWN_SINCE = 'a change that its backup does not hold';
 
 /** Adds a letter from a backup, unless it is here. It is held, since a backup cannot know what was revoked after it. */

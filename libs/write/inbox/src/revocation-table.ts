@@ -1,0 +1,69 @@
+import type { Sql } from '#libs/infra/database';
+import type { FactAspect } from './ordering.js';
+
+/** More than the key of any valid fact, and less than an index entry may hold. */
+const LONGEST_KEY_BYTES = 2000;
+const ROWS_PER_READ = 500;
+
+/** The latest event of one partition that took this aspect away. */
+export interface Revocation {
+  readonly fact: string;
+  readonly aspect: string;
+  readonly partition: number;
+  /** Nanoseconds since 1970, in decimal. */
+  readonly time: string;
+  readonly type: string;
+}
+
+/** A malformed message may name what no fact can be called, and what Postgres cannot store. */
+const isStorable = ({ fact }: { fact: string }): boolean =>
+  Buffer.byteLength(fact) <= LONGEST_KEY_BYTES && !/[^\P{Cc}\t]|\p{Cs}/u.test(fact);
+
+/** Stores these, except where a later one of the same partition is there. The tenant's head must be locked. */
+export async function addRevocations(sql: Sql, tenant: string, revocations: readonly Revocation[]): Promise<void> {
+  const rows = revocations.filter(isStorable);
+  if (rows.length === 0) return;
+  await sql.query(
+    `INSERT INTO inbox_revocations AS old (tenant, fact, aspect, partition, time, type)
+     SELECT DISTINCT ON (fact, aspect, partition) $1, fact, aspect, partition, time, type
+     FROM jsonb_to_recordset($2::text::jsonb) AS r(fact text, aspect text, partition integer, time numeric, type text)
+     ORDER BY fact, aspect, partition, time DESC
+     ON CONFLICT (tenant, fact, aspect, partition)
+     DO UPDATE SET time = excluded.time, type = excluded.type WHERE excluded.time > old.time`,
+    [tenant, JSON.stringify(rows)],
+  );
+}
+
+/** The latest revocation of any of these aspects that came through another partition. */
+export async function lastRevocationElsewhere(
+  sql: Sql,
+  tenant: string,
+  aspects: readonly FactAspect[],
+  partition: number,
+): Promise<Revocation | undefined> {
+  const wanted = aspects.filter(isStorable);
+  if (wanted.length === 0) return undefined;
+  const [last] = await sql.query<Revocation>(
+    `SELECT r.fact, r.aspect, r.partition, r.time::text, r.type
+     FROM jsonb_to_recordset($2::text::jsonb) AS a(fact text, aspect text), LATERAL (
+       SELECT * FROM inbox_revocations
+       WHERE tenant = $1 AND fact = a.fact AND aspect = a.aspect AND partition <> $3 ORDER BY time DESC LIMIT 1
+     ) r ORDER BY r.time DESC LIMIT 1`,
+    [tenant, JSON.stringify(wanted), partition],
+  );
+  return last;
+}
+
+/** All of a tenant's revocations, for a backup. */
+export async function* pagesOfRevocations(sql: Sql, tenant: string): AsyncGenerator<Revocation[]> {
+  let after: Pick<Revocation, 'fact' | 'aspect' | 'partition'> | undefined = { fact: '', aspect: '', partition: -1 };
+  while (after) {
+    const rows: Revocation[] = await sql.query<Revocation>(
+      `SELECT fact, aspect, partition, time::text, type FROM inbox_revocations
+       WHERE tenant = $1 AND (fact, aspect, partition) > ($2, $3, $4) ORDER BY fact, aspect, partition LIMIT $5`,
+      [tenant, after.fact, after.aspect, after.partition, ROWS_PER_READ],
+    );
+    if (rows.length > 0) yield rows;
+    after = rows[ROWS_PER_READ - 1];
+  }
+}
