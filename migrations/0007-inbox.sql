@@ -4,7 +4,7 @@ CREATE TABLE inbox_revocations (
   tenant text COLLATE "C" NOT NULL,
   -- The fact's key, as in `facts`.
   fact text COLLATE "C" NOT NULL,
-  -- 'end', 'revocation' for a change such as a deactivation, or 'field <name>' for a value that was replaced.
+  -- 'end', 'restriction' for a change such as a deactivation, or 'field <name>' for a value that was replaced.
   aspect text COLLATE "C" NOT NULL,
   partition integer NOT NULL,
   -- The sender's time in nanoseconds since 1970, which is finer than a timestamptz.

@@ -1,5 +1,6 @@
 // Events about one fact that lie in different partitions, and are read in the wrong order.
 import { eventually } from '../support/eventually.js';
+import { launch } from '../support/server.mjs';
 import { cmd, register, sharedServer, tenantPerTest, type TestTenant } from '../support/tenant.js';
 import { cloudEvent, Outsider } from './support/kafka.js';
 import { metric } from './support/metrics.js';
@@ -115,4 +116,51 @@ test('a redrive of a premature revocation and the grant that it overtook leaves 
   await tenant.given(cmd('CreateCourse', { course: 'latin' }));
   expect(await redrive((await letters()).map(({ id }) => id))).toEqual(['applied', 'held']);
   expect(await tenant.allowed('user:ada', 'manage_members', 'course:latin')).toBe(false);
+});
+
+test('with two command services racing, no grant outlives its revocation', async () => {
+  const second = await launch({ args: ['--role', 'command'], env: JSON.parse(process.env.TEST_STACK_ENV!) });
+  try {
+    await eventually(async () => {
+      const { groups } = await outsider.admin((admin) => admin.describeGroups([outsider.topics.inbox]));
+      expect([groups[0].state, groups[0].members.length]).toEqual(['Stable', 2]);
+    });
+    const users = Array.from({ length: 30 }, (_, n) => `user-${n}`);
+    await tenant.given(register(...users));
+    const messages = users.flatMap((user, n) =>
+      ['CourseRoleAssigned', 'CourseRoleUnassigned'].map((type, step) => ({
+        partition: (n + step) % 6,
+        value: JSON.stringify(event(type, { ...owner, to: `user:${user}` }, at(step))),
+      })),
+    );
+    await outsider.send(outsider.topics.inbox, messages);
+    for (let partition = 0; partition < 6; partition++) await deliver(partition, []);
+
+    const owners = await tenant.subjects('course:algebra', 'manage_members');
+    expect(owners.filter((it) => it.startsWith('user:user-'))).toEqual([]);
+    expect((await letters()).length).toBeGreaterThan(0);
+  } finally {
+    await second.stop();
+  }
+});
+
+test("an earlier copy of a claim does not take away the claim's end", async () => {
+  const claim = (second: number, dates = {}) =>
+    event('CourseRoleAssigned', { ...owner, claim: 'e17', ...dates }, at(second));
+  await deliver(1, [claim(1)]);
+  expect(await adaOwns()).toBe(true);
+  await deliver(1, [claim(3, { endsAt: '2020-01-01T00:00:00Z' })]);
+  await deliver(0, [claim(2)]);
+  expect([await adaOwns(), (await letters()).length]).toEqual([false, 1]);
+});
+
+test('a grant that was suspended or ended by its id is not brought back by an earlier event', async () => {
+  await deliver(1, [grant(at(1))]);
+  const [{ id }] = (await tenant.call('/v1/grants', { subject: 'user:ada' })).grants;
+  await deliver(1, [event('GrantSuspended', { grant: id }, at(3))]);
+  await deliver(0, [event('GrantResumed', { grant: id }, at(2))]);
+  expect(await adaOwns()).toBe(false);
+  await deliver(1, [event('GrantEnded', { grant: id }, at(3)), event('GrantEnded', { grant: id }, at(5))]);
+  await deliver(0, [grant(at(4))]);
+  expect([await adaOwns(), (await letters()).length]).toEqual([false, 2]);
 });

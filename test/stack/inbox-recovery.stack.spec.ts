@@ -1,4 +1,4 @@
-// Servers with topics and data folders of their own, which the tests stop, lose and restore.
+// Servers with topics and data folders of their own, which the tests stop, restore or give another schema.
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { eventually } from '../support/eventually.js';
@@ -134,4 +134,38 @@ test("a topic's size limit stops neither events nor dead letters", async () => {
     const copies = await outsider.read(outsider.topics.deadLetters);
     expect(copies.map(({ value }) => String(value))).toEqual(['', values[1], values[2]]);
   });
+});
+
+test('own types are ordered by what the schema makes of each relation, and their letters can be redriven', async () => {
+  await start('ada', 'ben', 'cy', 'dee');
+  const extension = `definition forum {
+    relation member: user
+    relation muted: user
+    permission post = member - muted
+  }`;
+  await new TestTenant('', server).call('/v1/schema/apply', { tenant: undefined, extension });
+  const resource = 'forum:general';
+  const event = (type: string, relation: string, user: string, second: number) =>
+    cloudEvent('uni', type, { resource, relation, to: `user:${user}` }, { time: `2026-01-01T12:00:0${second}Z` });
+  const posters = async () => (await uni().subjects(resource, 'post')).sort();
+
+  await outsider.emitTo(1, [
+    event('RelationAdded', 'member', 'dee', 1),
+    cloudEvent('uni', 'ResourceCreated', { resource }),
+    event('RelationRemoved', 'member', 'ada', 2),
+    event('RelationAdded', 'muted', 'ben', 2),
+    event('RelationAdded', 'member', 'ben', 2),
+    event('RelationAdded', 'member', 'cy', 2),
+  ]);
+  await eventually(async () => expect(await posters()).toEqual(['user:cy']));
+  await outsider.emitTo(0, [
+    event('RelationAdded', 'member', 'ada', 1),
+    event('RelationRemoved', 'muted', 'ben', 1),
+    event('RelationRemoved', 'member', 'cy', 1),
+  ]);
+  await eventually(async () => expect(await posters()).toEqual([]));
+
+  const { results } = await uni().call('/v1/dead-letters/redrive', { ids: (await letters()).map(({ id }) => id) });
+  expect(results.map(({ outcome }) => outcome)).toEqual(['applied', 'held', 'held']);
+  expect(await posters()).toEqual(['user:dee']);
 });

@@ -9,4 +9,8 @@ import * as organization from './organization/organization.js';
 export const courses: Area = {
   name: 'courses',
   exports: [organization, organizationCommands, course, courseCommands, curriculum, curriculumCommands],
+  accessChanges: {
+    CourseTrashed: () => ({ kind: 'restrict' }),
+    CourseStatusChanged: ({ status }) => (status === 'trash' ? { kind: 'restrict' } : undefined),
+  },
 };

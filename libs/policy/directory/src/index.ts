@@ -31,4 +31,5 @@ export const directory: Area = {
     group,
     groupCommands,
   ],
+  accessChanges: { UserDeactivated: () => ({ kind: 'restrict' }) },
 };

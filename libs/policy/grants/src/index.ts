@@ -1,4 +1,5 @@
 import { type Area, ClaimFact, ScheduledChange, SuspensionFact } from '#libs/policy/domain';
+import { accessChanges } from './access-changes.js';
 import * as grantCommands from './grant.commands.js';
 import * as scheduleCommands from './schedule.commands.js';
 
@@ -6,4 +7,5 @@ import * as scheduleCommands from './schedule.commands.js';
 export const grants: Area = {
   name: 'grants',
   exports: [{ ClaimFact, SuspensionFact, ScheduledChange }, grantCommands, scheduleCommands],
+  accessChanges,
 };

@@ -18,4 +18,5 @@ export const ownTypes: Area = {
   exports: [resource, resourceCommands, relation, relationCommands, flag, flagCommands],
   derivedFacts: [extendedUser],
   onCreated: flag.firstStatusOf,
+  accessChanges: { FlagSet: ({ enabled }) => (enabled === false ? { kind: 'end' } : undefined) },
 };

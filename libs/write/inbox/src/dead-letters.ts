@@ -3,6 +3,7 @@ import type { RedriveResult } from '#libs/infra/contract';
 import { Database, type Sql } from '#libs/infra/database';
 import { CommandType, type DomainEvent, Draft } from '#libs/policy/domain';
 import { findReceipt, type Head, lockHead, SqlFactSource, storeReceipt } from '#libs/store/event-log';
+import { SchemaStore, typesOf } from '#libs/store/schema';
 import { HallpassError } from '#libs/shared/kernel';
 import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/write/pipeline';
 import { policy } from '#libs/policy/bundled';
@@ -40,6 +41,7 @@ export class DeadLetters implements OnModuleInit {
   constructor(
     private readonly database: Database,
     private readonly pipeline: Pipeline,
+    private readonly schemas: SchemaStore,
   ) {}
 
   onModuleInit(): void {
@@ -52,7 +54,8 @@ export class DeadLetters implements OnModuleInit {
       const head = await this.lock(sql, tenant);
       const letters = await this.load(sql, ids, force);
       const facts = new SqlFactSource(sql, head);
-      await planRedrive(letters, () => new Draft(policy, facts, { tenant }), force);
+      const types = typesOf(await this.schemas.modelInForce(sql));
+      await planRedrive(letters, () => new Draft(policy, facts, { tenant, types }), force);
       const going = letters.filter(({ obstacle }) => !obstacle);
       await setReasons(
         sql,

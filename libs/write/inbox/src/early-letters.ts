@@ -33,12 +33,12 @@ export async function clearEarlyLetter(
   head: LockedHead,
   envelope: Envelope,
   fingerprint: string,
+  mayGrant: boolean,
 ): Promise<boolean> {
   const letter = head.watched ? await findEarlyLetter(sql, envelope, fingerprint) : undefined;
   if (!letter) return true;
   if (head.position === 0) return false;
-  const mayUndo = envelope.ordering.mustFollow.length > 0;
-  if (mayUndo && (letter.superseded_by || (await supersedingLetters(sql, [letter.id])).size > 0)) return false;
+  if (mayGrant && (letter.superseded_by || (await supersedingLetters(sql, [letter.id])).size > 0)) return false;
   await removeLetters(sql, head.tenant, [letter.id]);
   return true;
 }

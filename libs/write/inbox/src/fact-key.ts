@@ -1,4 +1,5 @@
-import type { AnyFact, CommandType, FactData } from '#libs/policy/domain';
+import { policy } from '#libs/policy/bundled';
+import type { AccessChange, AnyFact, CommandType, FactData } from '#libs/policy/domain';
 
 /** A message's fields as a command would hold them. They may be invalid: a misspelt revocation still shows its aim. */
 export function looseFieldsOf(type: CommandType, fields: Readonly<Record<string, unknown>>): FactData {
@@ -10,6 +11,11 @@ export function looseFieldsOf(type: CommandType, fields: Readonly<Record<string,
   });
   const absent = Object.entries(type.fields).flatMap(([name, { optional }]) => (optional ? [] : [[name, '']]));
   return Object.fromEntries([...absent, ...known]) as FactData;
+}
+
+/** What an area says that the command of this event does, if it says anything. */
+export function accessChangeOf(event: string, fields: FactData): AccessChange | undefined {
+  return policy.areas.map((area) => area.accessChanges?.[event]?.(fields)).find((it) => it !== undefined);
 }
 
 /** The `type:id` of each thing that these fields name. */

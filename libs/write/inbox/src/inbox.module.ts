@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { KafkaModule } from '#libs/infra/kafka';
+import { SchemaModule } from '#libs/store/schema';
 import { PipelineModule } from '#libs/write/pipeline';
 import { DeadLetterTopic } from './dead-letter-topic.js';
 import { DeadLetters } from './dead-letters.js';
@@ -9,7 +10,7 @@ import { InboxProgress } from './inbox-progress.js';
 import { Intake } from './intake.js';
 
 @Module({
-  imports: [PipelineModule, KafkaModule],
+  imports: [PipelineModule, KafkaModule, SchemaModule],
   providers: [Inbox, Intake, InboxProgress, DeadLetters, DeadLettersRpc, DeadLetterTopic],
 })
 export class InboxModule {}

@@ -5,6 +5,7 @@ import type { InboundRecord } from '#libs/infra/kafka';
 import { alreadyExists, HallpassError, hasCode, refused } from '#libs/shared/kernel';
 import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/write/pipeline';
 import { Log, traced } from '#libs/shared/runtime';
+import { SchemaStore } from '#libs/store/schema';
 import { addLetter, deliveryOf, type NewLetter } from './dead-letter-table.js';
 import { clearEarlyLetter } from './early-letters.js';
 import { type Envelope, rawMessageOf, type Reading, readMessage, type Request } from './message.js';
@@ -39,6 +40,7 @@ export class Intake {
   constructor(
     private readonly database: Database,
     private readonly pipeline: Pipeline,
+    private readonly schemas: SchemaStore,
     private readonly log: Log,
   ) {}
 
@@ -72,8 +74,11 @@ export class Intake {
     const { tenant, request } = reading;
     if (!tenant && request instanceof HallpassError) return refusalOf(request);
     const head = await lockHead(sql, tenant);
-    const order = new PartitionOrder(sql, head, record, reading);
-    const valid = request instanceof HallpassError ? request : await this.unlessReceived(sql, head, reading, request);
+    const order = new PartitionOrder(sql, head, record, reading, await this.schemas.modelInForce(sql));
+    const valid =
+      request instanceof HallpassError
+        ? request
+        : await this.unlessReceived(sql, head, reading, request, order.mayGrant);
     if (valid === 'duplicate') return valid;
     const supersededBy = await order.overtakenBy();
     await order.rememberRevocations();
@@ -88,7 +93,7 @@ export class Intake {
       await storeReceipt(sql, { ...recorded, key: valid.receiptKey, fingerprint: fingerprintOf(valid.batch) });
     }
     if (result instanceof HallpassError) return { ...refusalOf(result), supersededBy, beforeTenant };
-    await order.rememberEndedFacts(result.position);
+    await order.rememberEndedFacts(result);
     return 'applied';
   }
 
@@ -97,11 +102,12 @@ export class Intake {
     head: LockedHead,
     envelope: Envelope,
     request: Request,
+    mayGrant: boolean,
   ): Promise<Request | 'duplicate' | HallpassError> {
     const fingerprint = fingerprintOf(request.batch);
     const receipt = await findReceipt(sql, head.tenant, request.receiptKey);
     if (receipt) return receipt.fingerprint === fingerprint ? 'duplicate' : reusedId();
-    return (await clearEarlyLetter(sql, head, envelope, fingerprint)) ? request : 'duplicate';
+    return (await clearEarlyLetter(sql, head, envelope, fingerprint, mayGrant)) ? request : 'duplicate';
   }
 
   private async attempt(sql: Sql, batch: Batch): Promise<Recorded | HallpassError> {

@@ -19,7 +19,6 @@ import {
 } from '#libs/shared/kernel';
 import type { Batch } from '#libs/write/pipeline';
 import { policy } from '#libs/policy/bundled';
-import { type Ordering, orderingOf, UNORDERED } from './ordering.js';
 import { NO_PRECEDENCE, type Precedence, precedenceOf } from './precedence.js';
 
 export const MAX_MESSAGE_BYTES = 64 * 1024;
@@ -47,13 +46,18 @@ export interface Envelope {
   readonly eventId: string;
   readonly time: string;
   readonly precedence: Precedence;
-  readonly ordering: Ordering;
+  /** The command that the message seems to mean, with its fields unchecked. */
+  readonly meant?: { readonly type: CommandType; readonly fields: Readonly<Record<string, unknown>> };
   readonly traceparent?: string;
 }
 
 export const NO_ENVELOPE: Envelope = {
-  ...{ tenant: '', type: '', source: '', eventId: '', time: '' },
-  ...{ precedence: NO_PRECEDENCE, ordering: UNORDERED },
+  tenant: '',
+  type: '',
+  source: '',
+  eventId: '',
+  time: '',
+  precedence: NO_PRECEDENCE,
 };
 
 /** A batch of one command, and the key under which it counts as received. */
@@ -158,15 +162,15 @@ function envelopeOf(event: Record<string, unknown>, { headers }: RawMessage): En
   } catch {
     // The tenant stays empty, and `requestOf` gives the reason.
   }
-  const data = tenant && type && !type.level && isRecord(event.data) ? event.data : undefined;
+  const meant = tenant && type && !type.level && isRecord(event.data) ? { type, fields: event.data } : undefined;
   return {
     tenant,
     type: shown('type'),
     source: shown('source'),
     eventId: shown('id'),
     time: shown('time'),
-    precedence: type && data ? precedenceOf(type, data) : NO_PRECEDENCE,
-    ordering: type && data ? orderingOf(type, data) : UNORDERED,
+    precedence: meant ? precedenceOf(meant.type, meant.fields) : NO_PRECEDENCE,
+    meant,
     traceparent: shown('traceparent') || headers.traceparent,
   };
 }

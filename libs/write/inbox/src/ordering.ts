@@ -1,12 +1,15 @@
-// Which inbox events must not overtake which, worked out from the declarations of commands and facts.
+// Which inbox events must not overtake which, worked out from the declarations of commands and facts, and the schema.
 import { policy } from '#libs/policy/bundled';
-import type { AnyFact, CommandType, Transition } from '#libs/policy/domain';
-import { factKeyOf, looseFieldsOf, thingsNamedBy } from './fact-key.js';
+import type { AnyFact, CommandType, FactData, Transition } from '#libs/policy/domain';
+import { splitRef } from '#libs/shared/kernel';
+import type { SchemaModel } from '#libs/store/schema';
+import { accessChangeOf, factKeyOf, looseFieldsOf, thingsNamedBy } from './fact-key.js';
+import { effectOf, ONLY_GRANTS, type RelationEffect } from './relation-effects.js';
 
-/** One way in which a fact can lose something: its end, a change that only revokes, or a field's new value. */
+/** One way in which a fact can take access away: its end, a restriction such as a deactivation, or a new value. */
 export interface FactAspect {
   readonly fact: string;
-  readonly aspect: 'end' | 'revocation' | `field ${string}`;
+  readonly aspect: 'end' | 'restriction' | `field ${string}`;
 }
 
 export interface Ordering {
@@ -20,35 +23,56 @@ export const UNORDERED: Ordering = { revokes: [], mustFollow: [] };
 
 const endOf = (fact: string | undefined): FactAspect[] => (fact ? [{ fact, aspect: 'end' }] : []);
 
-/** The fields whose values the command replaces. A new value can take away what the old one gave. */
-function valueFieldsOf(type: CommandType, { spec }: AnyFact): string[] {
-  const onlyCreates = spec.is && type.event === spec.events.began && spec.events.changed?.length;
-  return onlyCreates ? [] : Object.keys(type.fields).filter((name) => !spec.key.includes(name));
+/** The values that a command replaces, and those that it would overwrite. A new value can give as well as take. */
+function valuesOf(type: CommandType, fact: AnyFact, key: string, data: FactData): Ordering {
+  const { is, events } = fact.spec;
+  const begins = type.event === events.began;
+  // Such a command is refused if the thing exists, so it replaces nothing.
+  if (is && begins && events.changed?.length) return UNORDERED;
+  const names = Object.entries(type.fields)
+    .filter(([name, { optional }]) => !fact.spec.key.includes(name) && (optional || name in fact.fields))
+    .map(([name]) => name);
+  const aspectOf = (name: string): FactAspect => ({
+    // Each claim to a grant has dates of its own, and does not replace those of another claim.
+    fact: data.claim && !(name in fact.fields) ? `${key}\t${String(data.claim)}` : key,
+    aspect: `field ${name}`,
+  });
+  // A change clears the fields that it leaves out. A grant that leaves them out takes nothing away.
+  const replaced = names.filter((name) => data[name] !== undefined || (!begins && name in fact.fields));
+  return { revokes: replaced.map(aspectOf), mustFollow: names.map(aspectOf) };
 }
 
-export function orderingOf(type: CommandType, fields: Readonly<Record<string, unknown>>): Ordering {
+/** Where the sender chooses the relation, as in AddRelation, only the schema knows whether it grants or denies. */
+function effectOfFact(fact: AnyFact, data: FactData, model: SchemaModel): RelationEffect {
+  const chosen = fact.spec.key.find((name) => name === 'relation' || name === 'flag');
+  if (!chosen || typeof data.resource !== 'string') return ONLY_GRANTS;
+  return effectOf(model, splitRef(data.resource).type, String(data[chosen]));
+}
+
+export function orderingOf(type: CommandType, fields: Readonly<Record<string, unknown>>, model: SchemaModel): Ordering {
   const fact = policy.events.get(type.event);
   if (!fact) return UNORDERED;
   const data = looseFieldsOf(type, fields);
-  const key = factKeyOf(fact, data);
-  const { events, restsOn, withdraws, revokes } = fact.spec;
-  if (type.event === events.ended) return { revokes: endOf(key), mustFollow: [] };
+  const declared = accessChangeOf(type.event, data);
+  const key = declared?.fact ?? factKeyOf(fact, data);
+  const restriction: FactAspect[] = [{ fact: key, aspect: 'restriction' }];
+  const { grants, denies } = effectOfFact(fact, data, model);
+  const kind = declared?.kind ?? (type.event === fact.spec.events.ended ? 'end' : undefined);
+  if (kind === 'end') return { revokes: endOf(key), mustFollow: denies ? restriction : [] };
+  if (kind === 'lift') return { revokes: [], mustFollow: restriction };
 
-  // Each claim to a grant has dates of its own, so it does not replace those of another claim.
-  const scopeOf = (name: string): string =>
-    data.claim && !(name in fact.fields) ? `${key}\t${String(data.claim)}` : key;
-  const aspectOf = (name: string): FactAspect => ({ fact: scopeOf(name), aspect: `field ${name}` });
-  const values = valueFieldsOf(type, fact);
-  // A change clears the optional fields that it leaves out. A grant that leaves them out takes nothing away.
-  const replaced = values.filter((name) => type.event !== events.began || data[name] !== undefined).map(aspectOf);
-  const revocation: FactAspect = { fact: key, aspect: 'revocation' };
-
-  const withdrawn = withdraws?.(data);
-  if (withdrawn) return { revokes: [...replaced, ...endOf(withdrawn)], mustFollow: [] };
-  if (revokes?.(type.event, data)) return { revokes: [revocation, ...replaced], mustFollow: [] };
+  const values = valuesOf(type, fact, key, data);
+  const withdrawn = fact.spec.withdraws?.(data);
+  if (withdrawn) return { revokes: [...values.revokes, ...endOf(withdrawn)], mustFollow: [] };
+  if (kind === 'restrict') return { revokes: [...restriction, ...values.revokes], mustFollow: [] };
   // Deleting a thing takes away every grant that names it, even if the thing is then made again.
-  const ends = [key, restsOn?.(data), ...thingsNamedBy(type, data)].flatMap(endOf);
-  return { revokes: replaced, mustFollow: [revocation, ...ends, ...values.map(aspectOf)] };
+  const ends = [key, fact.spec.restsOn?.(data), ...thingsNamedBy(type, data)].flatMap(endOf);
+  if (denies)
+    return {
+      revokes: [...restriction, ...values.revokes],
+      mustFollow: [...(grants ? ends : []), ...values.mustFollow],
+    };
+  return { revokes: values.revokes, mustFollow: [...restriction, ...ends, ...values.mustFollow] };
 }
 
 /** What a recorded event ended. A command can end more facts than it names, as when a deletion takes the children. */

@@ -1,10 +1,28 @@
 import { policy } from '#libs/policy/bundled';
+import { GrantKind, grantIdOf } from '#libs/policy/domain';
+import { bundledSchema, composeExtension } from '#libs/store/schema';
 import { timeOf } from './event-time.js';
+import { accessChangeOf } from './fact-key.js';
 import { orderingOf } from './ordering.js';
 
 type Sent = [command: string, fields: Record<string, unknown>];
 
-const of = ([command, fields]: Sent) => orderingOf(policy.commands.get(command), fields);
+const { model } = composeExtension(
+  `definition forum {
+    relation member: user | team#member
+    relation muted: user
+    relation pardoned: user
+    relation grader: user
+    relation open: user:*
+    relation frozen: user:*
+    permission is_silenced = muted - pardoned
+    permission post = (((member + open) - is_silenced) - frozen) - grader
+    permission grade = grader
+  }`,
+  bundledSchema(),
+);
+
+const of = ([command, fields]: Sent) => orderingOf(policy.commands.get(command), fields, model);
 const holds = (first: Sent, second: Sent) =>
   of(first).revokes.some((a) => of(second).mustFollow.some((b) => a.fact === b.fact && a.aspect === b.aspect));
 
@@ -15,6 +33,16 @@ const status = (it: string): Sent => ['ChangeCourseStatus', { ...course, status:
 const teaches = (role: string): Sent => ['AssignTeacherRole', { module: 'm', user: 'ada', role }];
 const becomes = (role: string): Sent => ['SetBaseRole', { ...ada, role }];
 const principal = (unit?: string) => ({ ...ada, role: 'principal', unit });
+const byId = (command: string, user = 'ada'): Sent => [
+  command,
+  { grant: grantIdOf(GrantKind.named('team_member'), { ...member, user }) },
+];
+const claimed = (terms: object): Sent => ['AddTeamMember', { ...member, ...terms }];
+const endsAt = '2030-01-01T00:00:00Z';
+const forum = { resource: 'forum:f' };
+const add = (relation: string, more = {}): Sent => ['AddRelation', { ...forum, relation, to: 'user:ada', ...more }];
+const remove = (relation: string, more = {}): Sent => ['RemoveRelation', add(relation, more)[1]];
+const flag = (name: string, enabled: boolean): Sent => ['SetFlag', { ...forum, flag: name, enabled }];
 
 test.each<[Sent, boolean, Sent]>([
   [['RemoveTeamMember', member], true, ['AddTeamMember', member]],
@@ -50,6 +78,34 @@ test.each<[Sent, boolean, Sent]>([
   [becomes('student'), true, becomes('admin')],
   [becomes('teacher'), true, becomes('admin')],
   [becomes('admin'), false, becomes('student')],
+  [remove('member'), true, add('member')],
+  [remove('member', { to: 'team:t' }), true, add('member', { to: 'team:t', via: 'member' })],
+  [add('member'), false, remove('member')],
+  [add('muted'), true, remove('muted')],
+  [remove('muted'), false, add('muted')],
+  [remove('pardoned'), true, add('pardoned')],
+  [add('pardoned'), false, remove('pardoned')],
+  [add('grader'), true, remove('grader')],
+  [remove('grader'), true, add('grader')],
+  [add('grader'), false, add('grader')],
+  [flag('open', false), true, flag('open', true)],
+  [flag('open', true), false, flag('open', false)],
+  [flag('open', true), false, flag('open', true)],
+  [flag('frozen', true), true, flag('frozen', false)],
+  [flag('frozen', false), false, flag('frozen', true)],
+  [['DeleteResource', forum], true, add('member')],
+  [['DeleteResource', forum], true, ['CreateResource', forum]],
+  [['ChangeResourceStatus', { ...forum, status: 'a' }], true, ['ChangeResourceStatus', { ...forum, status: 'b' }]],
+  [['RemoveTeamMember', { ...member, claim: 'a' }], true, claimed({ claim: 'a', endsAt })],
+  [claimed({ endsAt }), true, claimed({})],
+  [claimed({ claim: 'a', endsAt }), true, claimed({ claim: 'a' })],
+  [claimed({ claim: 'a', endsAt }), false, claimed({ claim: 'b' })],
+  [byId('EndGrant'), true, claimed({})],
+  [byId('EndGrant', 'ben'), false, claimed({})],
+  [byId('SuspendGrant'), true, byId('ResumeGrant')],
+  [byId('SuspendGrant', 'ben'), false, byId('ResumeGrant')],
+  [byId('ResumeGrant'), false, byId('SuspendGrant')],
+  [['DeactivateUser', { ...ada, startsAt: endsAt }], true, ['CancelScheduled', { resource: 'user:ada' }]],
 ])('%j holds (%s) a %j that is not later', (first, expected, second) => {
   expect(holds(first, second)).toBe(expected);
 });
@@ -58,9 +114,11 @@ test('every command that ends a fact is never held, and holds the command that b
   const types = [...policy.commands.values()].filter(({ level }) => !level);
   const sample = ({ name, fields }): Sent => [
     name,
-    Object.fromEntries(Object.keys(fields).map((field) => [field, fields[field].samples[0]])),
+    Object.fromEntries(Object.keys(fields).map((field) => [field, fields[field].samples[0] ?? 'forum:f'])),
   ];
-  const endings = types.filter(({ event }) => policy.events.get(event).spec.events.ended === event);
+  const endings = types.filter(
+    ({ event }) => policy.events.get(event).spec.events.ended === event && !accessChangeOf(event, {}),
+  );
   expect(endings.length).toBeGreaterThan(20);
   for (const ending of endings) {
     const beginning = types.find(({ event }) => event === policy.events.get(ending.event).spec.events.began);

@@ -2,7 +2,7 @@
 import { hash } from 'node:crypto';
 import type { CommandType, FactData } from '#libs/policy/domain';
 import { policy } from '#libs/policy/bundled';
-import { factKeyOf, looseFieldsOf, thingsNamedBy } from './fact-key.js';
+import { accessChangeOf, factKeyOf, looseFieldsOf, thingsNamedBy } from './fact-key.js';
 
 /**
  * Two lists of tags, each for the creation, the state or the end of one fact. A later message supersedes an earlier
@@ -25,6 +25,11 @@ const tagOf = (kind: 'creation' | 'state' | 'end', key: string): string =>
 function precedenceOfEvent(event: string, data: FactData): Precedence {
   const fact = policy.events.get(event);
   if (!fact) return NO_PRECEDENCE;
+  const declared = accessChangeOf(event, data);
+  if (declared?.fact) {
+    const state = tagOf('state', declared.fact);
+    return { settles: [state, ...(declared.kind === 'end' ? [tagOf('end', declared.fact)] : [])], concerns: [state] };
+  }
   const key = factKeyOf(fact, data);
   const { is, events, restsOn, withdraws } = fact.spec;
   const [creation, state] = [tagOf('creation', key), tagOf('state', key)];

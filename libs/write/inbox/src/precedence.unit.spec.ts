@@ -54,7 +54,9 @@ test("every command has the fields that identify its event's fact, which is how 
 test('a message is about the same fact as the command that it is read into, with or without optional fields', () => {
   for (const type of [...policy.commands.values()].filter(({ level }) => !level)) {
     for (const pick of [0, -1]) {
-      const fields = Object.fromEntries(Object.entries(type.fields).map(([name, it]) => [name, it.samples.at(pick)]));
+      // The fields of own types have no samples, since only a schema knows their values.
+      const sample = ({ samples }) => (samples.length > 0 ? samples.at(pick) : 'forum:general');
+      const fields = Object.fromEntries(Object.entries(type.fields).map(([name, it]) => [name, sample(it)]));
       const { settles, concerns } = precedenceOf(type, fields);
       expect([type.name, settles]).toEqual([type.name, settledBy(type.event, type.parse(fields))]);
       expect(concerns).toContain(settles[0]);
