@@ -179,6 +179,24 @@ describe('a redrive', () => {
     expect([await outcomes(await ids()), await adaOwns()]).toEqual([[outcome], outcome === 'applied']);
   });
 
+  test('leaves each claim with its own source, which can then withdraw it', async () => {
+    const claim = (type: string, source: string) => event(type, { ...owner, claim: 'e17' }, { source });
+    await deliver(
+      event('CourseStatusChanged', { course: 'algebra', status: 'published' }),
+      claim('CourseRoleAssigned', '/hr'),
+    );
+    await createCourse();
+    expect([await outcomes(await ids()), await adaOwns()]).toEqual([['applied', 'applied'], true]);
+    await deliver(claim('CourseRoleUnassigned', '/hr'));
+    expect(await adaOwns()).toBe(false);
+  });
+
+  test('holds a grant whose revocation is from another source, and so in a later batch', async () => {
+    await deliver(grant(), { ...revocation(), source: '/hr' });
+    await createCourse();
+    expect([await outcomes(await ids()), await adaOwns()]).toEqual([['held', 'applied'], false]);
+  });
+
   test('is not held back by a revocation from someone else', async () => {
     await deliver(grant());
     await createCourse();

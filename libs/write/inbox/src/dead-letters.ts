@@ -19,10 +19,7 @@ import {
 import { reusedId } from './intake.js';
 import { MAX_MESSAGE_BYTES, readMessage, type Request } from './message.js';
 import { settledBy } from './precedence.js';
-import { type Candidate, failed, held, heldFor, planRedrive } from './redrive-plan.js';
-
-/** The source of a redriven batch whose letters came from several. */
-const SEVERAL_SOURCES = 'dead-letters';
+import { type Candidate, failed, held, heldFor, planRedrive, runsOf } from './redrive-plan.js';
 
 interface Letter extends Candidate {
   readonly request?: Request;
@@ -48,7 +45,7 @@ export class DeadLetters implements OnModuleInit {
     this.pipeline.watch((sql, batch, events) => this.onBatch(sql, batch, events));
   }
 
-  /** The letters that can be applied are recorded as one batch, so no read sees a grant without the revocation that follows it. */
+  /** The letters of one source go as one batch, so no read sees a grant without the revocation that follows it. */
   redrive(tenant: string, ids: readonly number[], keyId: string, force: boolean): Promise<Redriven> {
     return this.database.transaction(async (sql) => {
       const head = await this.lock(sql, tenant);
@@ -56,18 +53,27 @@ export class DeadLetters implements OnModuleInit {
       const facts = new SqlFactSource(sql, head);
       const types = typesOf(await this.schemas.modelInForce(sql));
       await planRedrive(letters, () => new Draft(policy, facts, { tenant, types }), force);
-      const going = letters.filter(({ obstacle }) => !obstacle);
       await setReasons(
         sql,
         letters.flatMap(({ id, obstacle }) => (obstacle ? [{ id, ...obstacle }] : [])),
       );
+      const going = letters.filter(({ obstacle }) => !obstacle);
+      // Removed first, or each batch would mark the letters of the next as superseded.
+      if (going.length > 0)
+        await removeLetters(
+          sql,
+          tenant,
+          going.map(({ id }) => id),
+        );
+      let recorded: Recorded | undefined;
+      for (const run of runsOf(going)) recorded = await this.record(sql, tenant, run, keyId);
       return {
         results: letters.map(({ id, obstacle }) => ({
           id,
           outcome: obstacle?.outcome ?? 'applied',
           reason: obstacle?.reason ?? '',
         })),
-        recorded: going.length > 0 ? await this.record(sql, tenant, going, keyId) : undefined,
+        recorded,
       };
     });
   }
@@ -129,15 +135,13 @@ export class DeadLetters implements OnModuleInit {
     if (receipt && receipt.fingerprint !== fingerprintOf(request.batch)) {
       return { id, settles, concerns, obstacle: failed(reusedId()) };
     }
-    return { id, settles, concerns, request, command: request.batch.commands[0], unreceived: !receipt };
+    const { commands, origin } = request.batch;
+    return { id, settles, concerns, request, command: commands[0], source: origin.source, unreceived: !receipt };
   }
 
   private async record(sql: Sql, tenant: string, letters: readonly Letter[], key: string): Promise<Recorded> {
-    const ids = letters.map(({ id }) => id);
-    await removeLetters(sql, tenant, ids);
     const batches = letters.flatMap(({ request }) => request?.batch ?? []);
-    const sources = new Set(batches.map(({ origin }) => origin.source));
-    const origin = { key, source: sources.size === 1 ? [...sources][0] : SEVERAL_SOURCES };
+    const origin = { key, source: letters[0]?.source };
     const recorded = await this.pipeline.recordIn(sql, {
       tenant,
       origin,

@@ -1,4 +1,5 @@
 import { policy } from '#libs/policy/bundled';
+import { accessChangeOf } from './fact-key.js';
 import { settledBy, precedenceOf } from './precedence.js';
 
 type Said = [command: string, fields: Record<string, unknown>];
@@ -44,11 +45,12 @@ test('tags keep the hashes under which dead letters are stored', () => {
   ]);
 });
 
-test("every command has the fields that identify its event's fact, which is how the two are matched", () => {
+test("every command has the fields that identify its event's fact, or its area says which fact it is about", () => {
   const lacking = [...policy.commands.values()].filter(
     ({ level, event, fields }) => !level && !policy.events.get(event).spec.key.every((name) => name in fields),
   );
-  expect(lacking.map(({ name }) => name)).toEqual([]);
+  const undeclared = lacking.filter(({ event }) => !accessChangeOf(event, { resource: 'user:ada' })?.fact);
+  expect(undeclared.map(({ name }) => name)).toEqual([]);
 });
 
 test('a message is about the same fact as the command that it is read into, with or without optional fields', () => {

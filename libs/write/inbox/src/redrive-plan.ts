@@ -1,4 +1,4 @@
-import type { DomainCommand, Draft } from '#libs/policy/domain';
+import { CommandType, type DomainCommand, type Draft, GrantKind } from '#libs/policy/domain';
 import { HallpassError, hasCode } from '#libs/shared/kernel';
 import type { Precedence } from './precedence.js';
 
@@ -13,6 +13,7 @@ export interface Candidate extends Precedence {
   readonly id: number;
   /** Unset for a letter that cannot be read, which starts with an obstacle. */
   readonly command?: DomainCommand;
+  readonly source?: string;
   obstacle?: Obstacle;
 }
 
@@ -22,6 +23,37 @@ export const held = (reason: string): Obstacle => ({ outcome: 'held', code: 'FAI
 
 export const heldFor = (later: number): Obstacle =>
   held(`dead letter ${later} came later and is about the same thing; redrive both together, or force this one`);
+
+/** Neighbours with one source. Each run becomes a batch, because a claim belongs to the source of its batch. */
+export function runsOf<C extends Candidate>(inOrder: readonly C[]): C[][] {
+  const runs: C[][] = [];
+  for (const candidate of inOrder) {
+    const run = runs.at(-1);
+    if (run && run[0]?.source === candidate.source) run.push(candidate);
+    else runs.push([candidate]);
+  }
+  return runs;
+}
+
+function isGrant(command: DomainCommand | undefined): boolean {
+  const event = command && CommandType.of(command).event;
+  return event !== undefined && GrantKind.ofEvent(event)?.fact.spec.events.began === event;
+}
+
+/** A read could fall between two batches, and see a grant whose revocation is in the second. */
+function holdGrantsSupersededInLaterRuns(candidates: readonly Candidate[]): void {
+  const settled = new Map<string, number>();
+  for (const run of runsOf(candidates.filter(({ obstacle }) => !obstacle)).reverse()) {
+    for (const candidate of run.filter(({ command }) => isGrant(command))) {
+      const later = candidate.concerns.map((tag) => settled.get(tag)).find((id) => id !== undefined);
+      if (later === undefined) continue;
+      candidate.obstacle = held(
+        `dead letter ${later} is about the same thing, and goes in a later batch since the sources differ; discard this one, or force it`,
+      );
+    }
+    for (const { id, settles } of run) for (const tag of settles) settled.set(tag, id);
+  }
+}
 
 function holdThoseSuperseded(candidates: readonly Candidate[]): void {
   const staying = new Map<string, number>();
@@ -40,6 +72,7 @@ async function rehearse(candidates: readonly Candidate[], draft: Draft): Promise
     if (!candidate.command || candidate.obstacle) continue;
     const before = draft.events.length;
     try {
+      draft.context = { ...draft.context, source: candidate.source };
       await draft.run(candidate.command);
     } catch (error) {
       if (!(error instanceof HallpassError) || hasCode(error, 'UNAVAILABLE')) throw error;
@@ -53,10 +86,11 @@ async function rehearse(candidates: readonly Candidate[], draft: Draft): Promise
 }
 
 /**
- * Gives an obstacle to every letter that cannot go into one batch with the others. Unless forced, a letter goes only
+ * Gives an obstacle to every letter that cannot be applied with the others. Unless forced, a letter goes only
  * if each later one that supersedes it goes too, so a grant never gets in without its revocation.
  */
 export async function planRedrive(inOrder: readonly Candidate[], newDraft: () => Draft, force: boolean): Promise<void> {
+  if (!force) holdGrantsSupersededInLaterRuns(inOrder);
   do {
     if (!force) holdThoseSuperseded(inOrder);
   } while (!(await rehearse(inOrder, newDraft())));
