@@ -5,7 +5,7 @@ import { chunks } from '#libs/shared/kernel';
 import { type Stack, startStack } from '../../tools/stack/index.mjs';
 import { eventually } from '../support/eventually.js';
 import { launch, scratchFolder } from '../support/server.mjs';
-import { cmd, post, register, TestTenant } from '../support/tenant.js';
+import { cmd, register, TestTenant } from '../support/tenant.js';
 import { answer, enroll, inMs, listed, plus, publishedCourse, reach, school } from './support.js';
 
 type App = Awaited<ReturnType<typeof launch>>;
@@ -120,7 +120,8 @@ test('with every command service and projector killed, a warm check service stop
     action: { name: 'view' },
     resource: { type: 'course', id: 'x' },
   };
-  expect((await post(check, `/tenants/${tenant.id}/access/v1/evaluation`, evaluation)).status).toBe(503);
+  const request = { method: 'POST', headers: { authorization: `Bearer ${check.key}`, 'content-type': 'application/json' }, body: JSON.stringify(evaluation) };
+  expect((await fetch(`${check.url}/tenants/${tenant.id}/access/v1/evaluation`, request)).status).toBe(503);
   expect(await listed(new TestTenant(tenant.id, check), { subject: 'user:ada' })).toEqual([
     'user:ada participant course:y active',
   ]);

@@ -24,7 +24,7 @@ export class TimedLog extends MemoryLog {
 
   /** Records a batch, and gives the types of its events. */
   async send(commands: object | object[], origin: { actor?: string; source?: string } = {}): Promise<string[]> {
-    const draft = new Draft(policy, this, { tenant: this.tenant, now: this.now, ...origin });
+    const draft = new Draft(policy, this, { tenant: this.tenant, types: this.types, now: this.now, ...origin });
     for (const command of [commands].flat()) await draft.run(policy.parseCommand(command, 'command'));
     this.store(draft.events, origin.source);
     return draft.events.map(({ type }) => type);
@@ -37,7 +37,7 @@ export class TimedLog extends MemoryLog {
   /** Moves the clock in one step, as after a downtime, and gives each event as `<day> <type>`. */
   async jumpTo(time: string): Promise<string[]> {
     this.now = time;
-    const draft = new Draft(policy, this, { tenant: this.tenant, now: time });
+    const draft = new Draft(policy, this, { tenant: this.tenant, types: this.types, now: time });
     const batches = await carryOut(draft, this.dueBy(time), time);
     this.store(draft.events);
     const dayOf = (instant: string) => (Date.parse(instant) - Date.parse(day(0))) / 86_400_000;

@@ -1,5 +1,5 @@
 // What must be true of a tenant's facts and relationships, worked out without the code that maintains them.
-import type { DomainEvent, Relationship } from '#libs/policy/domain';
+import { type DomainEvent, INDEX_ONLY, type Relationship } from '#libs/policy/domain';
 import { pairId, splitRef } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { encodeRelationship, updatesOf } from '#libs/infra/spicedb';
@@ -37,7 +37,7 @@ export function exists(log: MemoryLog, reference: string): boolean {
 /** Mentions of things that do not exist, by facts or by relationships. */
 export function remnants(log: MemoryLog, relationships: Relationship[]): string[] {
   const mentioned = [
-    ...log.all().flatMap(({ refs }) => refs),
+    ...log.all().flatMap(({ refs }) => refs.filter((it) => !it.startsWith(INDEX_ONLY))),
     ...relationships.flatMap(({ resource, subject, wildcard }) => (wildcard ? [resource] : [resource, subject])),
   ];
   return [...new Set(mentioned)].filter((reference) => !exists(log, reference));
