@@ -25,14 +25,21 @@ async function compare(log: TimedLog, checks: Question[], schema?: string) {
   try {
     const distinct = (questions: object[]) => [...new Map(questions.map((it) => [spell(it), it])).values()] as any[];
     const lookups = distinct(
-      checks.flatMap(({ subject, permission, resource }) => [{ permission, resource }, { subject, permission, type: splitRef(resource).type }]),
+      checks.flatMap(({ subject, permission, resource }) => [
+        { permission, resource },
+        { subject, permission, type: splitRef(resource).type },
+      ]),
     );
     const questions = [...checks, ...lookups];
     const answers = async () => {
       const { snapshot } = scratch;
       const found: unknown[] = await snapshot.decide(checks);
       for (const { subject, permission, resource, type } of lookups)
-        found.push(await (type ? findResources(snapshot, subject, permission, type) : findSubjects(snapshot, resource, permission, false)));
+        found.push(
+          await (type
+            ? findResources(snapshot, subject, permission, type)
+            : findSubjects(snapshot, resource, permission, false)),
+        );
       return found.map((it) => JSON.stringify(it));
     };
     const index = new DueIndex(log.tenant, scratch.model);
@@ -57,7 +64,11 @@ test.each(Object.keys(WATCHED).flatMap((area) => seeds(1).map((seed) => ({ area,
   'in a dated history of $area, every answer that is about to change is in doubt, but not all are (seed $seed)',
   async ({ area, seed }) => {
     const { commands } = await sampleHistory(seed, 't', { areas: [area], length: 120 });
-    const dates = fc.sample(fc.constantFrom('startsAt', 'endsAt', '', '', ''), { seed, numRuns: commands.length, unbiased: true });
+    const dates = fc.sample(fc.constantFrom('startsAt', 'endsAt', '', '', ''), {
+      seed,
+      numRuns: commands.length,
+      unbiased: true,
+    });
     const log = await TimedLog.create();
     for (const [index, command] of commands.entries()) {
       const field = dates[index];
@@ -65,7 +76,9 @@ test.each(Object.keys(WATCHED).flatMap((area) => seeds(1).map((seed) => ({ area,
       // A date can make a later command break a rule.
       await log.send(dated).catch((error) => expect(error).toBeInstanceOf(HallpassError));
     }
-    const checks = watchlistOf(area, 't').filter(({ resource }) => resource.startsWith('person:') || log.facts.has(resource));
+    const checks = watchlistOf(area, 't').filter(
+      ({ resource }) => resource.startsWith('person:') || log.facts.has(resource),
+    );
     const { changed, doubted, total } = await compare(log, checks);
     expect(log.events.map(({ type }) => type)).toContain('ClaimEnded');
     expect(changed.filter((question) => !doubted.includes(question))).toEqual([]);
@@ -91,19 +104,28 @@ test('with own types, a start that denies and a link under .all are in doubt, fo
   );
   const log = await TimedLog.create();
   log.types = typesOf(model);
-  const relate = (room: string, relation: string, to: string, terms = {}) => cmd('AddRelation', { resource: `room:${room}`, relation, to, ...terms });
+  const relate = (room: string, relation: string, to: string, terms = {}) =>
+    cmd('AddRelation', { resource: `room:${room}`, relation, to, ...terms });
   const [users, rooms, startsAt] = [['ada', 'bob', 'cy'], ['a', 'b', 'c'], day(1)];
   await log.send([
     ...register(...users),
     ...rooms.map((room) => cmd('CreateResource', { resource: `room:${room}` })),
     ...rooms.flatMap((room) => users.map((user) => relate(room, 'guest_list', `user:${user}`))),
     ...[cmd('CreateGroup', { group: 'g' }), cmd('AddGroupMember', { group: 'g', user: 'bob' })],
-    ...[cmd('CreateTeam', { team: 'old' }), cmd('CreateTeam', { team: 'new' }), cmd('AddTeamMember', { team: 'old', user: 'cy' })],
+    ...[
+      cmd('CreateTeam', { team: 'old' }),
+      cmd('CreateTeam', { team: 'new' }),
+      cmd('AddTeamMember', { team: 'old', user: 'cy' }),
+    ],
     ...[relate('a', 'banned', 'user:ada', { startsAt }), relate('a', 'banned', 'group:g', { startsAt })],
     ...[relate('b', 'gatekeeper', 'team:old'), relate('b', 'gatekeeper', 'team:new', { startsAt })],
     cmd('ChangeResourceStatus', { resource: 'room:c', status: 'shut', startsAt }),
   ]);
-  const checks = users.flatMap((user) => rooms.flatMap((room) => ['enter', 'book'].map((permission) => ({ subject: `user:${user}`, permission, resource: `room:${room}` }))));
+  const checks = users.flatMap((user) =>
+    rooms.flatMap((room) =>
+      ['enter', 'book'].map((permission) => ({ subject: `user:${user}`, permission, resource: `room:${room}` })),
+    ),
+  );
   const { changed, doubted } = await compare(log, checks, model.text);
   const onlyChecks = (questions: string[]) => questions.filter((it) => /^user:.* room:/.test(it)).sort();
   const shut = users.map((user) => `user:${user} enter room:c`);

@@ -6,7 +6,7 @@ import { type Stack, startStack } from '../../tools/stack/index.mjs';
 import { eventually } from '../support/eventually.js';
 import { launch, scratchFolder } from '../support/server.mjs';
 import { cmd, register, TestTenant } from '../support/tenant.js';
-import { answer, enroll, inMs, listed, plus, publishedCourse, reach, school } from './support.js';
+import { answer, enroll, inDays, inMs, listed, plus, publishedCourse, reach, school } from './support.js';
 
 type App = Awaited<ReturnType<typeof launch>>;
 
@@ -39,8 +39,10 @@ beforeAll(async () => {
   [command, projector, check] = await Promise.all(['command', 'projector', 'check'].map(start));
 });
 
+afterEach(() => Promise.all(others.splice(0).map((app) => app.kill())));
+
 afterAll(async () => {
-  await Promise.all([command, projector, check, ...others].map((app) => app?.kill()));
+  await Promise.all([command, projector, check].map((app) => app?.kill()));
   await stack?.stop();
 });
 
@@ -68,7 +70,7 @@ test('with every command service and projector killed, a warm check service stop
     ],
     cmd('EnrollStudent', { module: 'm', user: 'bob' }),
   );
-  const at = inMs(5000);
+  const at = inMs(8000);
   await tenant.given(
     [enroll('ada', { endsAt: at }), enroll('two', { endsAt: at }), enroll('', { to: 'group:g', endsAt: at })],
     cmd('EnrollStudent', { module: 'm', user: 'eve', endsAt: at }),
@@ -120,7 +122,11 @@ test('with every command service and projector killed, a warm check service stop
     action: { name: 'view' },
     resource: { type: 'course', id: 'x' },
   };
-  const request = { method: 'POST', headers: { authorization: `Bearer ${check.key}`, 'content-type': 'application/json' }, body: JSON.stringify(evaluation) };
+  const request = {
+    method: 'POST',
+    headers: { authorization: `Bearer ${check.key}`, 'content-type': 'application/json' },
+    body: JSON.stringify(evaluation),
+  };
   expect((await fetch(`${check.url}/tenants/${tenant.id}/access/v1/evaluation`, request)).status).toBe(503);
   expect(await listed(new TestTenant(tenant.id, check), { subject: 'user:ada' })).toEqual([
     'user:ada participant course:y active',
@@ -150,19 +156,29 @@ test('two schedulers, one of them killed halfway, record each start and end once
   const second = await start('command');
   others.push(second);
 
-  const at = inMs(25_000);
-  const terms = (n: number) => (n % 6 === 0 ? { startsAt: at } : { endsAt: at });
-  const grants = courses.flatMap((course, n) => users.map((user) => enroll(user, { course, ...terms(n) })));
-  for (const commands of chunks([...grants, enroll('ada', { role: 'owner', endsAt: at })], 1000))
-    await tenant.call('/v1/commands', { commands });
+  const grantsAround = async (at: string) => {
+    const terms = (n: number) => (n % 6 === 0 ? { startsAt: at } : { endsAt: at });
+    const grants = courses.flatMap((course, n) => users.map((user) => enroll(user, { course, ...terms(n) })));
+    for (const commands of chunks([...grants, enroll('ada', { role: 'owner', endsAt: at })], 1000))
+      await tenant.call('/v1/commands', { commands });
+  };
+  // Making the grants shows how long this machine needs at most to give them all a new date.
+  const began = Date.now();
+  await grantsAround(inDays(1));
+  const at = inMs(Date.now() - began + 3000);
+  await grantsAround(at);
   expect(Date.now()).toBeLessThan(Date.parse(at));
-  await reach(at);
 
-  const outcomes = await Promise.all(['ada', 'bob'].map((user) => tenant.outcome(`user:${user}`, enroll('cy'))));
-  expect(outcomes).toEqual(['PERMISSION_DENIED', 'OK']);
+  // Schedulers pause for a projector that is behind, which keeps the backlog there for long enough.
+  process.kill(projector.pid, 'SIGSTOP');
+  await reach(at);
+  const sent = Promise.all(['ada', 'bob'].map((user) => tenant.outcome(`user:${user}`, enroll('cy'))));
   await eventually(async () => expect((await recorded(tenant)).ClaimEnded?.[0]).toBeGreaterThan(100));
   await second.kill();
   expect((await recorded(tenant)).ClaimEnded[0]).toBeLessThan(5001);
+  process.kill(projector.pid, 'SIGCONT');
+  const outcomes = await sent;
+  expect(outcomes).toEqual(['PERMISSION_DENIED', 'OK']);
 
   const once = {
     ClaimStarted: [1000, 1000],
@@ -189,10 +205,11 @@ test('two schedulers, one of them killed halfway, record each start and end once
 test('a server that was down over a start and its end never grants in between', async () => {
   const tenant = await newTenant();
   await tenant.given(school());
-  const startsAt = inMs(3000);
+  const startsAt = inMs(5000);
   const endsAt = plus(startsAt, 1000);
   await tenant.given(enroll('ada', { startsAt, endsAt }), enroll('bob', { startsAt }));
   await command.kill();
+  expect(Date.now()).toBeLessThan(Date.parse(startsAt));
 
   const seen = new Set();
   const watching = eventually(async () => {

@@ -26,7 +26,7 @@ const READ_VIEW = prepared(`
     c.position, c.cursor, c.token AS revision,
     c.generation = g.value AND c.taken_at > now() - interval '${SNAPSHOT_LIFE}'
       AND NOT EXISTS (SELECT FROM schema_changes) AS current,
-    h.position AS head, h.next_due AS "nextDue", h.due_cleared_at AS "clearedAt",
+    h.position AS head, h.deleted, h.next_due AS "nextDue", h.due_cleared_at AS "clearedAt",
     CASE WHEN h.next_due IS NOT NULL OR h.due_cleared_at > c.position THEN ${CLOCK} END AS now
   FROM generation g LEFT JOIN checkpoints c ON c.tenant = $1 LEFT JOIN heads h ON h.tenant = $1`);
 
@@ -101,12 +101,12 @@ export class Checkpoints implements OnModuleInit {
       [tenant],
     );
     if (!row) throw new Error('the generation row is missing');
-    const { generation, schemaVersion, platformCursor, head, nextDue, clearedAt, now, ...checkpoint } = row;
+    const { generation, schemaVersion, platformCursor, head, deleted, nextDue, clearedAt, now, ...checkpoint } = row;
     return {
       generation,
       schemaVersion,
       platformCursor,
-      due: dueTimesOf({ head, nextDue, clearedAt, now }, this.database.shared ? elapsed : undefined),
+      due: dueTimesOf({ head, deleted, nextDue, clearedAt, now }, this.database.shared ? elapsed : undefined),
       checkpoint:
         checkpoint.position === null
           ? undefined

@@ -11,8 +11,10 @@ export const SCHEDULER_KEY = 'scheduler';
 const DUE_AT = `(data ->> 'dueAt') COLLATE "C"`;
 const WAITING = `FROM facts WHERE tenant = $1 AND data ->> 'dueAt' IS NOT NULL`;
 
+// Deleting a tenant drops all that was waiting, without an event for each.
 const REFRESH = prepared(`
-  UPDATE heads SET due_cleared_at = greatest(due_cleared_at, $2::bigint), next_due = (SELECT ${DUE_AT} ${WAITING} ORDER BY 1 LIMIT 1)
+  UPDATE heads SET due_cleared_at = greatest(due_cleared_at, $2::bigint, CASE WHEN deleted AND next_due IS NOT NULL THEN position END),
+    next_due = (SELECT ${DUE_AT} ${WAITING} ORDER BY 1 LIMIT 1)
   WHERE tenant = $1 RETURNING pg_notify('${DUE_CHANGED}', '')`);
 
 /** Brings a locked head's `nextDue` in line with the tenant's facts. `clearedAt` is an event that cleared a due time. */

@@ -5,7 +5,7 @@ import { Checkpoints, type DueTimes } from '#libs/store/checkpoints';
 import type { LogPosition } from '#libs/store/event-log';
 import type { Snapshot } from '../snapshot.js';
 import { DueTracker, LOOKAHEAD_MS } from './due-tracker.js';
-import { OverdueGuard } from './overdue-guard.js';
+import { OverdueError, OverdueGuard } from './overdue-guard.js';
 
 /** On a healthy system a start or an end shows well within this. */
 const PATIENCE_MS = 1500;
@@ -27,6 +27,7 @@ export class OverdueGuards {
   guardOf(snapshot: Snapshot, due: DueTimes | undefined): Promise<OverdueGuard> | undefined {
     const { tenant, model } = snapshot;
     if (!due) return this.relax(tenant);
+    if (due.deleted) return Promise.reject(new OverdueError());
     const position = snapshot.provenance?.position ?? 0;
     const now = due.clock();
     const coverage = { tenant, model, position, head: due.head, now };
