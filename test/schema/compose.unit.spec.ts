@@ -1,13 +1,15 @@
 import { readFileSync } from 'node:fs';
 import {
+  BUNDLED_EDITION,
   CLOSED_TYPES,
   composeExtension,
   composeWhole,
-  meaningProblems,
+  semanticProblems,
   policyNeeds,
   SchemaModel,
   spellExpression,
   spellSubject,
+  upgrade,
 } from '#libs/store/schema';
 import { adding, BUNDLED, edit } from '../support/schema-edits.js';
 
@@ -24,7 +26,7 @@ const declarationsOf = ({ definitions }: SchemaModel): Record<string, string> =>
 
 /** The declarations of a composed schema that the text before composing did not have so. */
 function changes(before: string, composition: ReturnType<typeof composeWhole>) {
-  expect(meaningProblems(composition).filter(({ severity }) => severity !== 'note')).toEqual([]);
+  expect(semanticProblems(composition).filter(({ severity }) => severity !== 'note')).toEqual([]);
   const old = declarationsOf(new SchemaModel(before));
   return Object.fromEntries(Object.entries(declarationsOf(composition.model)).filter(([node, it]) => old[node] !== it));
 }
@@ -120,6 +122,38 @@ describe('an extension', () => {
       'section#sign': 'author - lesson->is_tenant_deactivated',
       'lesson#is_tenant_deactivated': 'tutorial->is_tenant_deactivated',
       'tutorial#is_tenant_deactivated': 'tenant->deactivated',
+    });
+  });
+
+  it('does not count on the tenant of an enrollment, which a suspended one lacks', () => {
+    const extension =
+      'definition enrollment {\nrelation mentor: user\npermission advise = mentor - tenant->deactivated\n}';
+    expect(extended(extension)['enrollment#advise']).toBe('tenant->is_active & (mentor - tenant->deactivated)');
+  });
+
+  it('does not count on the tenant of a user, which most lack', () => {
+    const extension = `definition user {\npermission is_gone = tenant->deactivated\n}
+      definition person {\nrelation friend: user\npermission greet = friend - user->is_gone\n}`;
+    const composition = composeExtension(extension, BUNDLED);
+    expect(declarationsOf(composition.model)['person#greet']).toBe('friend - user->is_gone - tenant->deactivated');
+    expect(composition.problems).toMatchObject([{ line: 2, severity: 'warning' }]);
+  });
+
+  it('that no longer fits a release keeps its composed schema, which gains the relations that the release writes', () => {
+    const source = 'definition tenant {\n  permission guest = author\n}';
+    const { text } = composeExtension(source, FIRST).model;
+    const { next, misfits } = upgrade({
+      origin: 'extended',
+      source,
+      text,
+      bundledHash: 'earlier',
+      edition: BUNDLED_EDITION,
+    });
+    expect(misfits).toMatchObject([{ line: 2, column: 3, message: expect.stringContaining('is a bundled relation') }]);
+    expect(next).toMatchObject({ origin: 'extended', source, bundledHash: 'earlier' });
+    expect(declarationsOf(new SchemaModel(next.text))).toEqual({
+      ...declarationsOf(composeWhole(FIRST).model),
+      'tenant#authored_guest': 'author - deactivated',
     });
   });
 

@@ -116,7 +116,7 @@ export class AuthoringRpc {
     }
   }
 
-  /** A mistyped tenant must not pass for one in which nothing would change. */
+  /** The log to compare on. An unknown tenant is an error, or a typo would look like a diff without changes. */
   private async logOf(tenant: string): Promise<string> {
     if (tenant === '') return PLATFORM_STREAM;
     const head = await readHead(this.database, parseTenant(tenant));

@@ -2,9 +2,9 @@ import { hasCode, messageOf } from '#libs/shared/kernel';
 import type { Log } from '#libs/shared/runtime';
 import { BUNDLED_EDITION, BUNDLED_SCHEMA_FILE, bundledSchema, hashOfSchema } from './bundled.js';
 import { modelOf } from './model.js';
-import { lacksOf } from './needs.js';
+import { missingDeclarations } from './needs.js';
 import { validateBundled } from './problems/bundled.js';
-import { objectionProblem } from './problems/meaning.js';
+import { objectionProblem } from './problems/semantics.js';
 import { formatProblem, type Problem } from './problems/problem.js';
 import { isBehindBundled, type SchemaVersion, type StoredSchema, upgrade, withWrittenRelations } from './versions.js';
 
@@ -32,7 +32,7 @@ function report(log: Log, schema: SchemaVersion, misfits: readonly Problem[]): v
   if (schema.origin !== 'applied') return;
   if (isBehindBundled(schema))
     log.warn('the bundled schema has changed, but an applied one stays in force; see `hallpass schema diff`');
-  for (const { message } of lacksOf(modelOf(schema.text)))
+  for (const { message } of missingDeclarations(modelOf(schema.text)))
     log.error('the schema in force lacks what this release needs; apply one that has it', message);
 }
 

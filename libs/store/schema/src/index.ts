@@ -10,7 +10,7 @@ export * from './needs.js';
 export * from './own-types.js';
 export { withoutComments } from './parse.js';
 export * from './position.js';
-export * from './problems/meaning.js';
+export * from './problems/semantics.js';
 export * from './problems/problem.js';
 export * from './schema-lock.js';
 export * from './schema.module.js';

@@ -8,7 +8,7 @@ import type { SchemaModel } from './model.js';
 import type { Position } from './position.js';
 import { spellSubject } from './spell.js';
 
-/** What this release asks of any schema. */
+/** The relations that this release's events write, and the permissions that its commands ask for. */
 export interface Needs {
   /** The relations that are written: for each subject type, as a schema spells it, the event that writes it. */
   readonly written: ReadonlyMap<Node, ReadonlyMap<string, string>>;
@@ -19,7 +19,7 @@ export interface Needs {
 }
 
 /** Something that a schema must have and lacks. */
-export interface Lack {
+export interface MissingDeclaration {
   /** Undefined if its whole definition is missing. */
   readonly position?: Position;
   readonly message: string;
@@ -81,9 +81,9 @@ const wayOut = (writer: string, what: string): string =>
     : `its data would be stranded, so keep ${what} and take it out of the permissions instead`;
 
 /** What events write and commands ask, and a schema does not declare. */
-export function lacksOf({ definitions }: SchemaModel): Lack[] {
+export function missingDeclarations({ definitions }: SchemaModel): MissingDeclaration[] {
   const { written, asked } = policyNeeds();
-  const lacks: Lack[] = [];
+  const lacks: MissingDeclaration[] = [];
   const missing = new Map<string, string>();
   for (const [node, subjects] of written) {
     const { type, name } = splitNode(node);

@@ -66,6 +66,8 @@ function holdsForAll(
 export function openToDeactivated(graph: SchemaGraph, guarded = NONE): Set<Node> {
   const everyDeactivated = graph.solve((definition, name, has) => {
     const node = nodeOf(definition.name, name);
+    // A user without own relations has no tenant, so nothing on that type holds for everyone who is deactivated.
+    if (definition.name === 'user') return false;
     const expression = definition.permissions.get(name)?.expression;
     return expression ? !guarded.has(node) && holdsForAll(graph, definition, expression, has) : node === DEACTIVATED;
   });
@@ -82,13 +84,17 @@ export function openToDeactivated(graph: SchemaGraph, guarded = NONE): Set<Node>
   });
 }
 
-/** The nodes that a wildcard alone could give to someone whom the tenant does not know. None passes through `guarded`. */
-export function openToAnyone(graph: SchemaGraph, guarded = NONE): Set<Node> {
+/**
+ * The nodes that a wildcard alone could give to someone whom the tenant does not know, and those that one of `alike`
+ * alone could give. None passes through `guarded`.
+ */
+export function openToAnyone(graph: SchemaGraph, guarded = NONE, alike = NONE): Set<Node> {
   return graph.solve((definition, name, found) => {
     const has = (node: Node): boolean => found(node) && !guarded.has(node);
     const expression = definition.permissions.get(name)?.expression;
     if (expression) return graph.follows(definition, expression, has);
     const wildcard = definition.relations.get(name)?.subjects.some((subject) => subject.wildcard);
-    return wildcard || graph.edgesOf(nodeOf(definition.name, name)).some(({ to }) => has(to));
+    const node = nodeOf(definition.name, name);
+    return wildcard || alike.has(node) || graph.edgesOf(node).some(({ to }) => has(to));
   });
 }

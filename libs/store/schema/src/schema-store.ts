@@ -8,6 +8,7 @@ import { SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
 import { adopt } from './adopt.js';
 import { BUNDLED_EDITION } from './bundled.js';
 import { modelOf, type SchemaModel } from './model.js';
+import type { Problem } from './problems/problem.js';
 import { appendSchema, readNewestSchema, readNewestStamp, readSchema } from './schema-rows.js';
 import { refuseToStrand } from './stranded.js';
 import { isBehindBundled, type SchemaVersion, sourceOf, type StoredSchema, upgrade } from './versions.js';
@@ -129,7 +130,7 @@ export class SchemaStore implements OnModuleInit {
 
   /** Fails UNAVAILABLE while SpiceDB may hold a schema that is not in force. */
   async requireSettled(sql: Sql): Promise<void> {
-    // A database in this process runs one transaction at a time, and dies with the change.
+    // An embedded database runs one transaction at a time and ends with this process, so no change is seen halfway.
     if (this.database.shared && (await sql.query('SELECT FROM schema_changes')).length > 0)
       throw unavailable('the schema is being changed; try again');
   }
@@ -157,13 +158,29 @@ export class SchemaStore implements OnModuleInit {
     });
   }
 
-  /** Puts an author's schema from a backup in force. The caller's transaction holds the `schema` lock. */
-  async restore(sql: Sql, schema: SchemaVersion): Promise<void> {
-    const { next } = upgrade(schema);
-    // The announcement must outlive the transaction. A database in this process has no other to be read by.
+  /**
+   * Puts an author's schema from a backup in force, and returns why its extension does not fit this release, if it
+   * does not. The caller's transaction holds the `schema` lock.
+   */
+  async restore(sql: Sql, schema: SchemaVersion): Promise<readonly Problem[]> {
+    const { next, misfits } = upgrade(schema);
+    // Other processes must see the announcement before this transaction commits. An embedded database has none.
     if (this.database.shared) await this.announceChange();
     await appendSchema(sql, next);
     await this.install(sql, next.text);
+    return misfits;
+  }
+
+  /**
+   * Brings data that was restored from under another schema under the one in force, as a change of the schema would.
+   * The caller's transaction holds the `schema` lock.
+   */
+  async takeOverData(sql: Transaction, from: SchemaVersion): Promise<void> {
+    const [before, after] = [modelOf(from.text), await this.modelInForce(sql)];
+    const advice =
+      "The schema here has no place for that data of the backup, so nothing was restored. Apply the backup's schema first.";
+    await refuseToStrand(sql, before, after, advice);
+    for (const listener of this.listeners) await listener(sql, before, after);
   }
 
   private async parse(version: number): Promise<SchemaModel> {

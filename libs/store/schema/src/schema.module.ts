@@ -4,7 +4,7 @@ import { Log, STARTUP_PATIENCE_MS } from '#libs/shared/runtime';
 import { CheckpointsModule, cursorCheck } from '#libs/store/checkpoints';
 import { DatabaseModule } from '#libs/infra/database';
 import { probeDatastore, SpiceDb, SpiceDbModule } from '#libs/infra/spicedb';
-import { ChangeWatch } from './change-watch.js';
+import { InterruptedChangeWatcher } from './interrupted-change-watcher.js';
 import { FirstStatuses } from './first-statuses.js';
 import { SchemaLock } from './schema-lock.js';
 import { SchemaRpc } from './schema.rpc.js';
@@ -12,7 +12,7 @@ import { SchemaStore } from './schema-store.js';
 
 @Module({
   imports: [DatabaseModule, SpiceDbModule, CheckpointsModule],
-  providers: [SchemaStore, SchemaLock, ChangeWatch, FirstStatuses, SchemaRpc],
+  providers: [SchemaStore, SchemaLock, InterruptedChangeWatcher, FirstStatuses, SchemaRpc],
   exports: [SchemaStore, SchemaLock],
 })
 export class SchemaModule implements OnModuleInit {

@@ -110,11 +110,13 @@ export async function strandedBy(sql: Sql, before: SchemaModel, after: SchemaMod
   return lines;
 }
 
-export async function refuseToStrand(sql: Sql, before: SchemaModel, after: SchemaModel): Promise<void> {
+export async function refuseToStrand(
+  sql: Sql,
+  before: SchemaModel,
+  after: SchemaModel,
+  conclusion = 'That data would be stranded. Nothing was changed.',
+): Promise<void> {
   const lines = await strandedBy(sql, before, after);
   const more = lines.length > LINES_SHOWN ? [`and ${lines.length - LINES_SHOWN} more`] : [];
-  if (lines.length > 0)
-    throw refused(
-      [...lines.slice(0, LINES_SHOWN), ...more, 'That data would be stranded. Nothing was changed.'].join('\n'),
-    );
+  if (lines.length > 0) throw refused([...lines.slice(0, LINES_SHOWN), ...more, conclusion].join('\n'));
 }

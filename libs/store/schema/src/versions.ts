@@ -2,7 +2,7 @@ import { BUNDLED_EDITION, bundledSchema, FIRST_EDITION, hashOfSchema } from './b
 import type { Composition } from './compose/composition.js';
 import { composeExtension } from './compose/extension.js';
 import { composeWhole } from './compose/whole.js';
-import { meaningProblems } from './problems/meaning.js';
+import { semanticProblems } from './problems/semantics.js';
 import { blocking, type Problem } from './problems/problem.js';
 
 /** A schema as it is stored, or about to be. */
@@ -64,7 +64,7 @@ export function upgrade(schema: SchemaVersion | undefined): Upgrade {
     return { next: versionOf('bundled', bundled, composeWhole(bundled).model.text), misfits: [] };
   if (schema.origin === 'applied') return { next: withWrittenRelations(schema), misfits: [] };
   const composition = composeExtension(sourceOf(schema), bundled);
-  const misfits = blocking(meaningProblems(composition), true);
+  const misfits = blocking(semanticProblems(composition), true);
   if (misfits.length > 0) return { next: withWrittenRelations(schema), misfits };
   return { next: versionOf('extended', sourceOf(schema), composition.model.text), composition, misfits };
 }

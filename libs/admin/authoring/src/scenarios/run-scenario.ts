@@ -3,7 +3,7 @@ import { exhausted, HallpassError, invalid, quote, suggest } from '#libs/shared/
 import { LATER_PERMISSIONS, nodeOf, type SchemaModel } from '#libs/store/schema';
 import type { Scratches } from '#libs/read/scratch-spicedb';
 import type { Expectation, Scenario, Step } from './scenario-file.js';
-import { batchOf, SCENARIO_TENANT, Stage } from './stage.js';
+import { batchOf, SCENARIO_TENANT, TestInstallation } from './test-installation.js';
 
 /** Subjects times permissions, on one resource in one step. */
 const MAX_CHECKS = 20_000;
@@ -29,7 +29,7 @@ function spell({ allowed, warnings }: Verdict): string {
   return warnings.length > 0 ? `allowed (${[...warnings].sort().join(' ')})` : 'allowed';
 }
 
-class Run {
+class ScenarioRun {
   readonly failures: Failure[] = [];
   checks = 0;
   private readonly parse: QuestionParser;
@@ -37,7 +37,7 @@ class Run {
 
   constructor(
     model: SchemaModel,
-    private readonly stage: Stage,
+    private readonly installation: TestInstallation,
     private readonly covers: (type: string, permission: string) => boolean,
   ) {
     this.parse = new QuestionParser(model, SCENARIO_TENANT, { keyId: 'test', scopes: ['admin'] });
@@ -62,7 +62,7 @@ class Run {
 
   private async send({ given, actor, refused, line }: Step): Promise<boolean> {
     try {
-      await this.stage.execute(
+      await this.installation.execute(
         batchOf(
           given.map(({ command }) => command),
           actor,
@@ -80,11 +80,11 @@ class Run {
     return !refused;
   }
 
-  /** Asks everyone about every permission, and gives the permissions. */
+  /** Checks each permission of the resource for every known subject, and returns the permissions that it checked. */
   private async compare(expectation: Expectation, only?: readonly string[]): Promise<string[]> {
     const { resource, definition } = this.parse.resource(expectation.resource);
-    if (!this.stage.resources.has(resource))
-      throw invalid(`no command has made ${quote(resource)}; ${suggest(resource, this.stage.resources)}`);
+    if (!this.installation.resources.has(resource))
+      throw invalid(`no command has made ${quote(resource)}; ${suggest(resource, this.installation.resources)}`);
     const permissions = [...definition.api.keys()].filter(
       (name) => this.covers(definition.name, name) && (!only || only.includes(name)),
     );
@@ -98,8 +98,8 @@ class Run {
     for (const holding of expectation.holdings) {
       await this.at(holding.line, () => {
         const subject = this.parse.subject(holding.subject);
-        if (!this.stage.subjects.has(subject))
-          throw invalid(`no command has named ${quote(subject)}; ${suggest(subject, this.stage.subjects)}`);
+        if (!this.installation.subjects.has(subject))
+          throw invalid(`no command has named ${quote(subject)}; ${suggest(subject, this.installation.subjects)}`);
         lines.set(subject, holding.line);
         for (const held of holding.permissions) {
           const [, name = held, warnings] = /^(\S+) *\((.*)\)$/.exec(held) ?? [];
@@ -110,12 +110,12 @@ class Run {
       });
     }
 
-    if (this.stage.subjects.size * permissions.length > MAX_CHECKS)
+    if (this.installation.subjects.size * permissions.length > MAX_CHECKS)
       throw exhausted(`${resource} would take over ${MAX_CHECKS} checks; use fewer users, or only`);
-    const questions = [...this.stage.subjects].flatMap((subject) =>
+    const questions = [...this.installation.subjects].flatMap((subject) =>
       permissions.map((permission) => ({ subject, permission, resource })),
     );
-    const answers = await this.stage.read((snapshot) => snapshot.decide(questions));
+    const answers = await this.installation.read((snapshot) => snapshot.decide(questions));
     this.checks += questions.length;
     for (const [index, { subject, permission }] of questions.entries()) {
       const answer = answers[index];
@@ -129,7 +129,7 @@ class Run {
   }
 
   private known(permission: string): boolean {
-    return [...this.stage.model.definitions.values()].some(({ api }) => api.has(permission));
+    return [...this.installation.model.definitions.values()].some(({ api }) => api.has(permission));
   }
 
   private async at(line: number, work: () => Promise<void> | void): Promise<void> {
@@ -166,7 +166,7 @@ export async function runScenario(
   const covers = (type: string, permission: string): boolean =>
     writtenFor.definitions.get(type)?.api.has(permission) === true &&
     (named.has(permission) || !LATER_PERMISSIONS.includes(nodeOf(type, permission)));
-  const run = new Run(model, await Stage.open(model, scratches), covers);
+  const run = new ScenarioRun(model, await TestInstallation.open(model, scratches), covers);
   for (const step of steps) if (!(await run.take(step))) break;
   return { file, name, checks: run.checks, failures: run.failures };
 }

@@ -20,7 +20,7 @@ interface Located {
 }
 
 /** What one subject is to hold. */
-export interface Holding extends Located {
+export interface ExpectedPermissions extends Located {
   readonly subject: string;
   /** As `view`, or with its warnings as `view (expired)`. */
   readonly permissions: readonly string[];
@@ -28,7 +28,7 @@ export interface Holding extends Located {
 
 export interface Expectation extends Located {
   readonly resource: string;
-  readonly holdings: readonly Holding[];
+  readonly holdings: readonly ExpectedPermissions[];
 }
 
 export interface Step extends Located {
@@ -49,7 +49,7 @@ export interface Scenario extends Located {
 }
 
 /** A value in a file, which knows where it stands. */
-class Value implements Located {
+class YamlNode implements Located {
   constructor(
     private readonly file: string,
     private readonly document: YamlDocument,
@@ -78,42 +78,43 @@ class Value implements Located {
     return this.raw === undefined ? undefined : this.text(what);
   }
 
-  list(what: string): Value[] {
+  list(what: string): YamlNode[] {
     if (this.absent) return [];
     if (!Array.isArray(this.raw)) throw this.wrong(`${what} must be a list, such as [a, b]`);
     return this.raw.map((item, index) => this.child(index, item));
   }
 
-  entries(what: string): [string, Value][] {
+  entries(what: string): [string, YamlNode][] {
     if (this.absent) return [];
     if (!isRecord(this.raw)) throw this.wrong(`${what} must be a map of "key: value" lines`);
     return Object.entries(this.raw).map(([key, item]) => [key, this.child(key, item)]);
   }
 
-  fields<K extends string>(what: string, names: readonly K[]): Record<K, Value> {
+  fields<K extends string>(what: string, names: readonly K[]): Record<K, YamlNode> {
     const fields = new Map(this.entries(what));
     for (const [name, value] of fields) {
       if (!names.includes(name as K)) throw value.wrong(`unknown field ${quote(name)}; ${suggest(name, names)}`);
     }
     const all = names.map((name) => [name, fields.get(name) ?? this.child(name, undefined)]);
-    return Object.fromEntries(all) as Record<K, Value>;
+    return Object.fromEntries(all) as Record<K, YamlNode>;
   }
 
-  private child(step: string | number, raw: unknown): Value {
-    return new Value(this.file, this.document, [...this.path, step], raw);
+  private child(step: string | number, raw: unknown): YamlNode {
+    return new YamlNode(this.file, this.document, [...this.path, step], raw);
   }
 }
 
-const permissionsIn = (value: Value, what: string): string[] => value.list(what).map((it) => it.text('a permission'));
+const permissionsIn = (value: YamlNode, what: string): string[] =>
+  value.list(what).map((it) => it.text('a permission'));
 
-function readOnly(value: Value): string[] | undefined {
+function readOnly(value: YamlNode): string[] | undefined {
   if (value.raw === undefined) return undefined;
   const only = permissionsIn(value, 'only');
   if (only.length === 0) throw value.wrong('only names no permission; leave it out to test them all');
   return only;
 }
 
-function readExpectation([resource, value]: [string, Value]): Expectation {
+function readExpectation([resource, value]: [string, YamlNode]): Expectation {
   const holdings = value.entries(`what is held on ${resource}`).map(([subject, held]) => ({
     subject,
     line: held.line,
@@ -122,7 +123,7 @@ function readExpectation([resource, value]: [string, Value]): Expectation {
   return { resource, line: value.line, holdings };
 }
 
-function readStep(value: Value, only: readonly string[] | undefined): Step {
+function readStep(value: YamlNode, only: readonly string[] | undefined): Step {
   const fields = value.fields('a step', ['name', 'actor', 'given', 'refused', 'only', 'expect']);
   const given = fields.given.list('given').map(({ line, raw }) => ({ line, command: raw }));
   const expect = fields.expect.entries('expect').map(readExpectation);
@@ -146,7 +147,7 @@ export function parseScenarios(text: string, file: string): Scenario[] {
   const documents = parseYaml(text, file).filter(({ value }) => value !== null);
   if (documents.length === 0) throw invalid(`${file} holds no scenario; begin with "scenario: <its name>"`);
   return documents.map((document) => {
-    const value = new Value(file, document, [], unversioned(file, document.value));
+    const value = new YamlNode(file, document, [], unversioned(file, document.value));
     const fields = value.fields('a scenario', ['scenario', 'only', 'steps']);
     const name = fields.scenario.text('scenario, its name,');
     const only = readOnly(fields.only);

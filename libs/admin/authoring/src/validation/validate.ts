@@ -5,7 +5,7 @@ import {
   composeExtension,
   composeWhole,
   errorAt,
-  meaningProblems,
+  semanticProblems,
   type Problem,
   type SchemaModel,
   SchemaSyntaxError,
@@ -27,14 +27,14 @@ export interface Validation {
   readonly model?: SchemaModel;
 }
 
-/** SpiceDB's own verdict: undefined if it takes the schema. */
+/** Why SpiceDB refuses a schema; undefined if it accepts it. */
 async function objectionTo(text: string, scratches: Scratches): Promise<string | undefined> {
   try {
     await scratches.compile(text);
     return undefined;
   } catch (error) {
     if (error instanceof SpiceDbRefusal) return error.message;
-    // A cycle among permissions comes without a status, which from a server would mean a passing fault.
+    // The embedded SpiceDB reports a cycle among permissions without a gRPC status, so it arrives as UNAVAILABLE.
     if (hasCode(error, 'UNAVAILABLE') && typeof error.cause === 'string') return error.cause;
     throw error;
   }
@@ -74,7 +74,7 @@ async function examine(text: string, isExtension: boolean, scratches: Scratches)
     const composition = isExtension ? composeExtension(text, bundledSchema()) : composeWhole(text);
     const { model } = composition;
     const objection = model.text === text ? ofFile : await objectionTo(model.text, scratches);
-    return { model, problems: [...shape, ...meaningProblems(composition, objection)] };
+    return { model, problems: [...shape, ...semanticProblems(composition, objection)] };
   } catch (error) {
     if (error instanceof SchemaSyntaxError) return { problems: [errorAt(error.position, error.reason)] };
     throw error;
@@ -86,7 +86,7 @@ function concluded({ model, problems }: Validation): Validation {
   return { problems, model: blocking(problems, true).length > 0 ? undefined : model };
 }
 
-/** Everything that can be said against a whole schema without a tenant's data. */
+/** Finds every problem of a whole schema that does not depend on a tenant's data. */
 export async function validateSchema(text: string, scratches: Scratches): Promise<Validation> {
   return concluded(await examine(text, false, scratches));
 }

@@ -1,4 +1,4 @@
-import { nodeOf } from '../graph.js';
+import { leavesOf, nodeOf } from '../graph.js';
 import {
   type Definition,
   hasStatusComment,
@@ -39,12 +39,20 @@ function clashWith(bundled: Definition, member: Relation | Permission): string |
   return undefined;
 }
 
+function tenantReadsOfUser({ expression }: Permission): Problem[] {
+  const message =
+    'only a user with an own relation is linked to the tenant, so this is empty for the others; put the permission on person';
+  return leavesOf(expression)
+    .filter((leaf) => leaf.kind !== 'relationref' && leaf.sourceRelation.relationName === 'tenant')
+    .map(({ range }) => warningAt(range.startIndex, message));
+}
+
 function problemsOfMember(definition: Definition, member: Relation | Permission, bundled?: Definition): Problem[] {
   const clash = bundled && clashWith(bundled, member);
   if (clash) return [errorAt(member, clash)];
   if (member.name === 'tenant' && !(hasPlainTenant(definition) && (!bundled || bundled.name === 'user')))
     return [errorAt(member, 'the name tenant is reserved for the relation that Hallpass fills; choose another name')];
-  if (!('subjects' in member)) return [];
+  if (!('subjects' in member)) return definition.name === 'user' ? tenantReadsOfUser(member) : [];
   const problems = member.subjects
     .filter(({ path }) => BOOKKEEPING.has(path))
     .map(({ path, range }) => errorAt(range.startIndex, `${path} is Hallpass's bookkeeping, and cannot be a subject`));

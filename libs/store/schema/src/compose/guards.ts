@@ -1,5 +1,7 @@
+import { policy } from '#libs/policy/bundled';
 import { type Node, nodeOf, SchemaGraph } from '../graph.js';
-import type { Definition } from '../model.js';
+import type { Definition, SchemaModel } from '../model.js';
+import { policyNeeds } from '../needs.js';
 import { isAlwaysSet, isAsked, openToAnyone, openToDeactivated } from '../safety.js';
 import { declareIn } from './declare.js';
 import type { Edit, MappedText } from './mapped-text.js';
@@ -47,6 +49,17 @@ class TenantPaths {
 }
 
 /**
+ * The own relations of enrollments and their like. Such an object has no link to its tenant while it is pending or
+ * suspended, so excluding the tenant's deactivated users would exclude nobody then.
+ */
+function relationsWithoutSureTenant({ definitions }: SchemaModel): Set<Node> {
+  const nodes = [...definitions.values()]
+    .filter(({ name }) => policy.isPairType(name))
+    .flatMap(({ name: type, relations }) => [...relations.keys()].map((name) => nodeOf(type, name)));
+  return new Set(nodes.filter((node) => !policyNeeds().written.has(node)));
+}
+
+/**
  * Makes the permissions among `candidates` that can be asked for refuse deactivated users and, with `strangers`, all
  * whom the tenant does not know. For everyone else a guard changes nothing.
  *
@@ -63,7 +76,7 @@ export function addGuards(schema: MappedText, candidates: ReadonlySet<Node>, str
       .filter(({ permission, node }) => candidates.has(node) && isAsked(definition, permission.name)),
   );
   const guarded = new Set(permissions.map(({ node }) => node));
-  const anyone = strangers ? openToAnyone(graph, guarded) : new Set<Node>();
+  const anyone = strangers ? openToAnyone(graph, guarded, relationsWithoutSureTenant(schema.model)) : new Set<Node>();
   const deactivated = openToDeactivated(graph, guarded);
   const paths = new TenantPaths(definitions);
   const edits = permissions.flatMap(({ definition, permission, node }): Edit[] => {

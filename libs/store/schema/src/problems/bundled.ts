@@ -1,12 +1,12 @@
 import { refused } from '#libs/shared/kernel';
 import { composeWhole } from '../compose/whole.js';
 import { SchemaSyntaxError } from '../position.js';
-import { meaningProblems } from './meaning.js';
+import { semanticProblems } from './semantics.js';
 import { blocking, errorAt, formatProblem, type Problem } from './problem.js';
 
 function problemsOf(text: string): Problem[] {
   try {
-    return meaningProblems(composeWhole(text));
+    return semanticProblems(composeWhole(text));
   } catch (error) {
     if (error instanceof SchemaSyntaxError)
       return [errorAt(error.position, 'a syntax error, here or before; see `hallpass schema validate`')];

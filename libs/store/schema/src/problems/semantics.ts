@@ -1,9 +1,9 @@
 import type { Composition } from '../compose/composition.js';
 import { SchemaGraph } from '../graph.js';
 import { memberOf } from '../model.js';
-import { lacksOf } from '../needs.js';
+import { missingDeclarations } from '../needs.js';
 import type { Position } from '../position.js';
-import { leakProblems } from './leaks.js';
+import { safetyProblems } from './unsafe-permissions.js';
 import { nameProblems } from './names.js';
 import { blocking, errorAt, type Problem, TOP } from './problem.js';
 
@@ -28,7 +28,7 @@ export function objectionProblem(objection: string, { model, locate }: Compositi
  * What is wrong with a schema that parses, at positions in the author's file. `objection` is SpiceDB's own to the
  * composed text, if it was asked and had one.
  */
-export function meaningProblems(composition: Composition, objection?: string): Problem[] {
+export function semanticProblems(composition: Composition, objection?: string): Problem[] {
   const { model, problems, locate } = composition;
   if (blocking(problems, true).length > 0) return [...problems];
   // A warning about text that the author did not write is not theirs to mend.
@@ -39,10 +39,10 @@ export function meaningProblems(composition: Composition, objection?: string): P
     });
   const graph = SchemaGraph.of(model);
   const names = located(nameProblems(graph));
-  const lacks = located(lacksOf(model).map(({ position = TOP, message }) => errorAt(position, message)));
+  const lacks = located(missingDeclarations(model).map(({ position = TOP, message }) => errorAt(position, message)));
   const found = [...problems, ...names, ...lacks];
-  // What is wrong with a schema that does not compile says little about the one that will.
+  // Safety is judged only once the schema compiles, since an unknown name makes its findings misleading.
   if (blocking(names, true).length > 0) return found;
   if (objection !== undefined) return [objectionProblem(objection, composition), ...found];
-  return [...found, ...located(leakProblems(graph))];
+  return [...found, ...located(safetyProblems(graph))];
 }

@@ -4,7 +4,7 @@ import { isAsked, openToAnyone, openToDeactivated } from '../safety.js';
 import { errorAt, type Problem, warningAt } from './problem.js';
 
 /** Permissions that would allow more than their author is likely to mean, and relations that allow nothing. */
-export function leakProblems(graph: SchemaGraph): Problem[] {
+export function safetyProblems(graph: SchemaGraph): Problem[] {
   const { written } = policyNeeds();
   const anyone = openToAnyone(graph);
   const open = openToDeactivated(graph);

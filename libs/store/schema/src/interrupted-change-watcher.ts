@@ -5,9 +5,9 @@ import { SchemaStore } from './schema-store.js';
 
 const PAUSE_MS = 500;
 
-/** Runs in every process, so that readers are not left waiting for an author's process that has died. */
+/** Undoes a schema change whose process died halfway. It runs in every process, because reads wait until it is undone. */
 @Injectable()
-export class ChangeWatch implements OnApplicationBootstrap, OnModuleDestroy {
+export class InterruptedChangeWatcher implements OnApplicationBootstrap, OnModuleDestroy {
   private repeater?: Repeater;
 
   constructor(

@@ -20,7 +20,7 @@ export function batchOf(commands: readonly unknown[], actor?: string): Batch {
 }
 
 /** A platform with one tenant and no server. Commands are decided as a server decides them, and SpiceDB answers. */
-export class Stage {
+export class TestInstallation {
   /** Everyone who has ever appeared. */
   readonly subjects = new Set([ANY_GUEST, STRANGER]);
   /** Everything that has ever existed. */
@@ -34,10 +34,10 @@ export class Stage {
   ) {}
 
   /** Like a new server, it has one system admin: `root`. */
-  static async open(model: SchemaModel, scratches: Scratches): Promise<Stage> {
-    const stage = new Stage(model, scratches);
-    await stage.execute(batchOf([{ type: 'AppointSystemAdmin', systemAdmin: 'root' }]));
-    return stage;
+  static async open(model: SchemaModel, scratches: Scratches): Promise<TestInstallation> {
+    const installation = new TestInstallation(model, scratches);
+    await installation.execute(batchOf([{ type: 'AppointSystemAdmin', systemAdmin: 'root' }]));
+    return installation;
   }
 
   read<T>(work: (snapshot: Snapshot) => Promise<T>): Promise<T> {
