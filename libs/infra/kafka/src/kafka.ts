@@ -151,7 +151,7 @@ export class Kafka {
     } catch (error) {
       const failure = translate(error);
       // A refusal for size leaves the link sound, and other calls may be using it.
-      if (hasCode(failure, 'RESOURCE_EXHAUSTED')) throw failure;
+      if (failure.code === 'RESOURCE_EXHAUSTED') throw failure;
       if (this.clients === clients) this.clients = undefined;
       clients.link.cut();
       throw failure;
