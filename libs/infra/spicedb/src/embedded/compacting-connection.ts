@@ -9,6 +9,11 @@ import { RetiredStore } from './retired-store.js';
 /** Garbage is counted in deleted relationships. A revision costs about as much memory as this many. */
 const GARBAGE_PER_WRITE = 20;
 const LEAST_GARBAGE = 8000;
+/**
+ * The library keeps a few megabytes of every store that it closes. Each compaction therefore waits for this share
+ * more garbage than the first did, so that memory grows only with the square root of the number of writes.
+ */
+const ADDED_SHARE = 0.25;
 
 /** Any other call is taken to change the store. */
 const READS = new Set<keyof UnaryCalls>(['checkPermission', 'checkBulkPermissions', 'readSchema', 'diffSchema']);
@@ -24,7 +29,7 @@ export interface CompactionOptions {
 type Change = (on: Connection) => Promise<unknown>;
 
 /**
- * An embedded SpiceDB whose memory does not grow with the number of writes. Its store keeps every revision for good,
+ * An embedded SpiceDB that frees the memory of its old revisions. Its store keeps every revision for good,
  * so from time to time the newest state is copied to a new store, while the old one goes on serving. The older
  * revisions are then refused, as a server refuses those that it has collected.
  */
@@ -33,6 +38,7 @@ export class CompactingConnection implements Connection {
   private retired?: RetiredStore;
   private schema = '';
   private garbage = 0;
+  private compactions = 0;
   /** How many relationships the last compaction copied. A larger store waits for more garbage. */
   private size = 0;
   /** The changes since the revision that is being copied. */
@@ -93,9 +99,11 @@ export class CompactingConnection implements Connection {
   private count(updates: readonly v1.RelationshipUpdate[], written?: v1.ZedToken): void {
     const deletions = updates.filter(({ operation }) => operation === v1.RelationshipUpdate_Operation.DELETE);
     this.garbage += GARBAGE_PER_WRITE + deletions.length;
-    const due = this.garbage >= Math.max(this.options.leastGarbage ?? LEAST_GARBAGE, this.size);
+    const least = (this.options.leastGarbage ?? LEAST_GARBAGE) * (1 + ADDED_SHARE * this.compactions);
+    const due = this.garbage >= Math.max(least, this.size);
     if (!due || !written || this.closed || this.compacting || this.retired?.store.connected) return;
     this.garbage = 0;
+    this.compactions++;
     this.compacting = this.compact(written.token, this.schema)
       .catch(this.options.onError)
       .finally(() => (this.compacting = this.missed = undefined));
