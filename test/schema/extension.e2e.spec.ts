@@ -92,14 +92,31 @@ test('diff says who would gain, marks the change, and tells of data that would b
   expect(stdout).toContain('drops the subject group#member of board#editor');
 });
 
-test('a backup brings the extension and its data to a new installation', async () => {
+test('a backup brings the extension and its data to a new installation, and never the data alone', async () => {
   const file = join(scratchFolder(), 'backup.jsonl.gz');
   expect(await server.cli(['backup', file])).toMatchObject({ code: 0 });
   const other = await launch();
   try {
+    expect((await other.cli(['restore', file, '--keep-schema'])).stderr).toMatch(/type board[^]*nothing was restored/);
     expect(await other.cli(['restore', file])).toMatchObject({ code: 0 });
     expect((await post(other, '/v1/schema', {})).body).toMatchObject({ origin: 'extended', extension: BOARDS });
     await expectBoards(new TestTenant(tenant.id, other));
+  } finally {
+    await other.stop();
+  }
+});
+
+test('things that are restored under a schema that gives them statuses get the first one', async () => {
+  const file = join(scratchFolder(), 'backup.jsonl.gz');
+  await server.cli(['backup', file]);
+  const other = await launch();
+  try {
+    const paused = '/** status: paused */\nrelation paused: user:*\npermission advise = mentor - paused';
+    await post(other, '/v1/schema/apply', { extension: without('permission advise = mentor', paused) });
+    expect(await other.cli(['restore', file, '--keep-schema'])).toMatchObject({ code: 0 });
+    const restored = new TestTenant(tenant.id, other);
+    expect(await restored.subjects('group:g', 'advise')).toEqual([]);
+    expect(await restored.subjects('board:b', 'read')).toEqual(['user:ada']);
   } finally {
     await other.stop();
   }

@@ -14,7 +14,9 @@ const scenariosIn = (name: string) => parseScenarios(readFileSync(`${FOLDER}/${n
 
 describe('the bundled scenarios', () => {
   it('cover every area', () => {
-    expect(readdirSync(FOLDER)).toEqual(expect.arrayContaining(policy.areas.map(({ name }) => `${name}.yaml`)));
+    // Own types need an extension, so their scenarios are in examples/extensions.
+    const areas = policy.areas.filter(({ name }) => name !== 'own-types');
+    expect(readdirSync(FOLDER)).toEqual(expect.arrayContaining(areas.map(({ name }) => `${name}.yaml`)));
   });
 
   it.each(readdirSync(FOLDER).flatMap(scenariosIn))('$file: $name', async (scenario) => {

@@ -77,6 +77,7 @@ const times = (count: number, line: (index: number) => string) =>
 
 test.each([
   ['nothing', '// To do.\n', 'run `hallpass schema reset`'],
+  ['a NUL in a comment', inType('doc', '// \0'), 'a NUL character'],
   ['a whole schema', BUNDLED, 'give it without --extension'],
   ['too much text', inType('doc', ' '.repeat(2 ** 18)), 'the extension is over 256 KiB'],
   ['too many types', times(201, (it) => `definition type${it} {}`), '200 definitions'],

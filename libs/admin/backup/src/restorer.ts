@@ -2,13 +2,13 @@ import { Injectable } from '@nestjs/common';
 import { type Body, checkBackup, readBackup } from '#libs/admin/backup-format';
 import { Checkpoints, type Cursor } from '#libs/store/checkpoints';
 import type { Restored, RestoreRequest } from '#libs/infra/contract';
-import { Database, lockNamed, type Sql } from '#libs/infra/database';
+import { Database, lockNamed, type Sql, type Transaction } from '#libs/infra/database';
 import { listHeads } from '#libs/store/event-log';
 import { restoreLetter, RevocationImport } from '#libs/write/inbox';
 import { located, PLATFORM_STREAM, refused } from '#libs/shared/kernel';
 import type { Task } from '#libs/admin/operations';
 import { Projector } from '#libs/projection/projector';
-import { FIRST_EDITION, SchemaStore, sourceOf } from '#libs/store/schema';
+import { FIRST_EDITION, formatProblem, SchemaStore, sourceOf } from '#libs/store/schema';
 import { Scheduler } from '#libs/write/scheduler';
 import { LogImport } from './log-import.js';
 import { Uploads } from './uploads.js';
@@ -16,6 +16,7 @@ import { Uploads } from './uploads.js';
 const ADMINS_KEPT =
   "the system admins here were kept, and the backup's were not restored: this installation was already in use";
 const SCHEMA_KEPT = 'the schema in force here was kept, and the backup was made under another: answers may differ';
+const MISFIT = "the backup's extension does not fit this release, so it lies over the bundled schema of its time";
 
 /** Returns whether the key is new here. A key that is revoked here or in the backup stays revoked. */
 async function addKey(sql: Sql, key: Body<'key'>): Promise<boolean> {
@@ -108,16 +109,13 @@ export class Restorer {
       for (const { tenant, end } of logs) if (end) await this.checkpoints.demand(sql, tenant, end);
       const outcome = schema && (await this.restoreSchema(sql, schema, unused, keepSchema));
       await this.checkpoints.outdateAll(sql);
-      const warnings = [
-        ...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []),
-        ...(outcome === 'kept' ? [SCHEMA_KEPT] : []),
-      ];
+      const warnings = [...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []), ...(outcome?.warnings ?? [])];
       return {
         restored: {
           logs: logs.map(({ tenant, added }) => ({ tenant, events: added })),
           keys,
           deadLetters,
-          schema: outcome === 'restored',
+          schema: outcome?.restored ?? false,
           warnings,
         },
         ends: new Map(logs.map(({ tenant, end }) => [tenant, end?.position ?? 0])),
@@ -127,23 +125,29 @@ export class Restorer {
 
   /** The backup's schema may be stricter than the one here, so restoring its tenants under another needs `keep`. */
   private async restoreSchema(
-    sql: Sql,
+    sql: Transaction,
     theirs: Body<'schema'>,
     unused: boolean,
     keep: boolean,
-  ): Promise<'same' | 'restored' | 'kept'> {
+  ): Promise<{ restored: boolean; warnings: string[] }> {
     await lockNamed(sql, 'schema');
     const ours = await this.schemas.current(sql);
     const schema = { ...theirs, edition: theirs.edition ?? FIRST_EDITION };
     const [theyApplied, weApplied] = [theirs.origin !== 'bundled', ours !== undefined && ours.origin !== 'bundled'];
-    if ((ours && sourceOf(schema) === sourceOf(ours)) || (!theyApplied && !weApplied)) return 'same';
-    if (keep || !theyApplied) return 'kept';
+    const same = (ours && sourceOf(schema) === sourceOf(ours)) || (!theyApplied && !weApplied);
+    if (same || keep || !theyApplied) {
+      await this.schemas.takeOverData(sql, schema);
+      return { restored: false, warnings: same ? [] : [SCHEMA_KEPT] };
+    }
     if (!unused || weApplied) {
       throw refused(
         'the backup was made under an applied schema or extension, which would replace the one in use here, so nothing was restored; add --keep-schema to restore under this one',
       );
     }
-    await this.schemas.restore(sql, schema);
-    return 'restored';
+    const misfits = await this.schemas.restore(sql, schema);
+    return {
+      restored: true,
+      warnings: misfits.slice(0, 1).map((it) => `${MISFIT}: ${formatProblem('extension', it)}`),
+    };
   }
 }

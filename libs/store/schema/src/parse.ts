@@ -64,14 +64,19 @@ export function parseSchema(text: string): ParsedSchema {
   const lines = new LineIndex(text);
   const tokens = tokenize(text, lines);
   const spaced = tokens.map((token) => `${token.text.replace(/^nil(?=\w)/, 'NIL')} `);
-  const tokenAt = tokens.flatMap((token) => Array<Token>(token.text.length + 1).fill(token));
+  const tokenAt: Token[] = [];
+  for (const token of tokens) for (let left = token.text.length + 1; left > 0; left--) tokenAt.push(token);
   const indexAt = (offset = text.length): Parser.TextRange['startIndex'] => ({ offset, ...lines.positionAt(offset) });
 
   const restore = (node: unknown): unknown => {
     if (typeof node === 'string') return node.replace(/^NIL/, 'nil');
     if (Array.isArray(node)) return node.map(restore);
     if (!isRecord(node)) return node;
-    if (!('startIndex' in node)) return Object.fromEntries(Object.entries(node).map(([key, it]) => [key, restore(it)]));
+    if (!('startIndex' in node)) {
+      const copy: Record<string, unknown> = {};
+      for (const key in node) copy[key] = restore(node[key]);
+      return copy;
+    }
     const { startIndex, endIndex } = node as Parser.TextRange;
     return {
       startIndex: indexAt(tokenAt[startIndex.offset]?.start),

@@ -6,6 +6,7 @@ import {
   composeWhole,
   errorAt,
   semanticProblems,
+  positionAt,
   type Problem,
   type SchemaModel,
   SchemaSyntaxError,
@@ -56,6 +57,9 @@ async function examine(text: string, isExtension: boolean, scratches: Scratches)
   const failing = (message: string): Validation => ({ problems: [errorAt(TOP, message)] });
   if (Buffer.byteLength(text) > MAX_SCHEMA_BYTES)
     return failing(`the ${isExtension ? 'extension' : 'schema'} is over ${MAX_SCHEMA_BYTES / 1024} KiB; shorten it`);
+  // SpiceDB takes one inside a comment, but Postgres cannot store it.
+  if (text.includes('\0'))
+    return { problems: [errorAt(positionAt(text, text.indexOf('\0')), 'a NUL character; remove it')] };
   const code = withoutComments(text);
   if (code.trim() === '')
     return failing(isExtension ? EMPTY_EXTENSION : 'the schema is empty; start from `hallpass schema show`');

@@ -51,7 +51,7 @@ export class MappedText {
     parts.push(this.slice(done));
     return new MappedText(
       parts.map(({ text }) => text).join(''),
-      parts.flatMap(({ origins }) => origins),
+      Array<number>().concat(...parts.map(({ origins }) => origins)),
     );
   }
 
