@@ -28,6 +28,8 @@ export const base = {
   setupFilesAfterEnv: ['<rootDir>/test/support/release-responses.ts'],
   testTimeout: 120_000,
   workerIdleMemoryLimit: '1GB',
+  // On a busy machine even a worker with nothing open can take over the default 500 ms to end. A leak never ends.
+  workerGracefulExitTimeout: 5000,
 };
 
 export default {
