@@ -1,6 +1,8 @@
 import { status } from '@grpc/grpc-js';
 import { HallpassError, messageOf, unavailable } from '#libs/shared/kernel';
 
+const TOO_DEEP = /max depth exceeded|exceeded the allowed maximum depth/;
+
 /** SpiceDB answered, and the answer was no. */
 export class SpiceDbRefusal extends Error {
   override readonly name = 'SpiceDbRefusal';
@@ -15,6 +17,11 @@ export class SpiceDbRefusal extends Error {
   /** FAILED_PRECONDITION has several meanings, and only the text tells them apart. */
   get isLostFence(): boolean {
     return this.status === status.FAILED_PRECONDITION && this.message.includes('write precondition');
+  }
+
+  /** The data loops, or is nested past SpiceDB's depth limit. */
+  get isTooDeep(): boolean {
+    return TOO_DEEP.test(this.message);
   }
 
   get isMissingSchema(): boolean {
@@ -50,6 +57,8 @@ export function translate(error: unknown): Error {
   }
   // It comes as UNKNOWN, yet waiting cures nothing: the caller needs a revision of the datastore that is there now.
   if (details.includes('references a different datastore')) return new SpiceDbRefusal(status.OUT_OF_RANGE, details);
-  if (PASSING.has(code)) return unavailable(`SpiceDB cannot be reached (${status[code]}); try again`, details);
+  // Some calls report too deep a nesting as RESOURCE_EXHAUSTED, which otherwise passes.
+  if (PASSING.has(code) && !TOO_DEEP.test(details))
+    return unavailable(`SpiceDB cannot be reached (${status[code]}); try again`, details);
   return new SpiceDbRefusal(code, details);
 }

@@ -8,8 +8,9 @@ import type {
 } from '#libs/infra/contract';
 import { Database } from '#libs/infra/database';
 import { dataAsText } from '#libs/policy/domain';
-import { type LoggedEvent, requireLog, searchLog } from '#libs/store/event-log';
-import { MAX_PAGE_SIZE, PageCursor, sleep } from '#libs/shared/kernel';
+import { type LogFilter, type LoggedEvent, mentionsType, requireLog, searchLog } from '#libs/store/event-log';
+import { SchemaStore, typesOf } from '#libs/store/schema';
+import { MAX_PAGE_SIZE, PageCursor, sleep, splitRef } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { actorShownTo, Authenticator, type Call, type Caller, Rpc } from '#libs/infra/transport';
 import { parseFilter } from './filter.js';
@@ -38,13 +39,14 @@ function toMessage(event: LoggedEvent, caller: Caller): Event {
 export class EventsRpc {
   constructor(
     private readonly database: Database,
+    private readonly schemas: SchemaStore,
     private readonly authenticator: Authenticator,
   ) {}
 
   @Rpc('EventService.ListEvents', { path: '/v1/events', scopes: ['admin'] })
   async list(request: ListEventsRequest, { caller }: Call): Promise<ListEventsResponse> {
     const { tenant, newestFirst, after } = request;
-    const filter = parseFilter(request.filter, caller);
+    const filter = await this.filterOf(request, caller);
     const page = PageCursor.numbered(request, JSON.stringify([tenant, filter, newestFirst]));
     const last = page.after ? Number(page.after) : undefined;
     const head = (await requireLog(this.database, tenant)).position;
@@ -59,7 +61,7 @@ export class EventsRpc {
   @Rpc('EventService.FollowEvents', { path: '/v1/events/follow', scopes: ['admin'] })
   async *follow(request: FollowEventsRequest, { caller, signal }: Call): AsyncGenerator<FollowEventsResponse> {
     const { tenant } = request;
-    const filter = parseFilter(request.filter, caller);
+    const filter = await this.filterOf(request, caller);
     for (let [position, sentAt] = [request.after, 0]; ;) {
       const upTo = (await requireLog(this.database, tenant)).position;
       const found = await searchLog(this.database, tenant, filter, { after: position, upTo }, MAX_PAGE_SIZE);
@@ -71,5 +73,17 @@ export class EventsRpc {
       }
       if (position >= upTo) await sleep(POLL_MS, undefined, { signal });
     }
+  }
+
+  private async filterOf(
+    { tenant, filter }: ListEventsRequest | FollowEventsRequest,
+    caller: Caller,
+  ): Promise<LogFilter> {
+    const types = typesOf(await this.schemas.modelInForce(this.database));
+    const named = [filter?.resource, filter?.subject].map((reference) => splitRef(reference ?? '').type);
+    const unknown = named.filter((type) => /^\w+$/.test(type) && !types.has(type));
+    if (unknown.length > 0) await requireLog(this.database, tenant);
+    const mentioned = await Promise.all(unknown.map((type) => mentionsType(this.database, tenant, type)));
+    return parseFilter(filter, caller, { types, dropped: unknown.filter((_, index) => mentioned[index]) });
   }
 }

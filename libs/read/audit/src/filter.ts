@@ -1,13 +1,14 @@
 import type { EventFilter } from '#libs/infra/contract';
 import { invalid, parseId, parsePairId, parseTime, quote, ref, splitRef, suggest } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
+import type { SchemaTypes } from '#libs/policy/domain';
 import type { LogFilter } from '#libs/store/event-log';
 import { type Caller, requireUnbound } from '#libs/infra/transport';
 
 const SUBJECTS = ['user', 'group', 'team', 'system_admin'];
 const ACTORS = ['user', 'system_admin'];
 
-/** Every type that an event can be about. */
+/** Every bundled type that an event can be about. */
 const MENTIONED = new Set(
   [...policy.facts.values()].flatMap((fact) =>
     fact
@@ -21,8 +22,27 @@ const MENTIONED = new Set(
 const DERIVED_FACTS = new Set(policy.areas.flatMap(({ derivedFacts = [] }) => derivedFacts.map(({ fact }) => fact)));
 const EVENT_TYPES = [...policy.events].filter(([, fact]) => !DERIVED_FACTS.has(fact)).map(([type]) => type);
 
+/** What decides whether a type is valid in a filter, besides the bundled ones. */
+export interface OwnTypes {
+  /** Of the schema in force. */
+  readonly types: SchemaTypes;
+  /** Types that the filter names and the schema lacks, but that the tenant's log mentions. */
+  readonly dropped: readonly string[];
+}
+
+function validTypes({ types, dropped }: OwnTypes): Record<'resource' | 'subject', string[]> {
+  const own = [...types.values()].filter(({ bundledCommands }) => !bundledCommands).map(({ name }) => name);
+  const admitted = [...types.values()]
+    .flatMap(({ relations }) => [...relations.values()].filter(({ bundledCommands }) => !bundledCommands))
+    .flatMap(({ subjects }) => subjects.map(({ type }) => type).filter((type) => MENTIONED.has(type)));
+  return {
+    resource: [...MENTIONED, ...own, ...dropped],
+    subject: [...new Set([...SUBJECTS, ...admitted, ...own, ...dropped])],
+  };
+}
+
 /** A misspelt name is refused: an audit that finds nothing must mean that nothing happened. */
-export function parseFilter(filter: EventFilter | null | undefined, caller: Caller): LogFilter {
+export function parseFilter(filter: EventFilter | null | undefined, caller: Caller, ownTypes: OwnTypes): LogFilter {
   if (!filter) return { about: [], types: [] };
   const reference = (field: 'subject' | 'resource' | 'actor', valid: readonly string[]): string[] => {
     if (!filter[field]) return [];
@@ -38,8 +58,9 @@ export function parseFilter(filter: EventFilter | null | undefined, caller: Call
   const until = filter.until ? parseTime('until', filter.until, 'end') : undefined;
   if (since && until && since > until)
     throw invalid(`since ${quote(filter.since)} is after until ${quote(filter.until)}; swap them`);
+  const valid = validTypes(ownTypes);
   return {
-    about: [...reference('resource', [...MENTIONED]), ...reference('subject', SUBJECTS)],
+    about: [...reference('resource', valid.resource), ...reference('subject', valid.subject)],
     actor: reference('actor', ACTORS)[0],
     types: [...new Set(filter.types)],
     since,

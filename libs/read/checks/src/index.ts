@@ -1,5 +1,8 @@
+export * from './candidates.js';
 export * from './checks.module.js';
 export * from './lookups.js';
+export { isTooDeep } from './loops/loop-finder.js';
+export * from './loops/schema-recursion.js';
 export * from './paging.js';
 export * from './queries.js';
 export * from './question.js';

@@ -1,20 +1,50 @@
-import { exhausted, refused, splitRef } from '#libs/shared/kernel';
-import { SUBJECT_TYPES } from '#libs/store/schema';
-import { decodeRef, encodeRef } from '#libs/infra/spicedb';
+import { decodeRef, encodeRef, SpiceDbRefusal } from '#libs/infra/spicedb';
+import { chunks, exhausted, refused, splitRef } from '#libs/shared/kernel';
+import { nodeOf, SchemaGraph, SUBJECT_TYPES } from '#libs/store/schema';
+import { candidatesOf } from './candidates.js';
+import { isTooDeep } from './loops/loop-finder.js';
+import { SchemaRecursion } from './loops/schema-recursion.js';
+import type { Question } from './question.js';
+import { splitObjectRelation } from './relationship-reader.js';
+import { SnapshotIndex } from './snapshot-index.js';
 import type { Snapshot } from './snapshot.js';
 
 /** SpiceDB repeats results across its pages and cannot page subjects, so a lookup is read whole and then paged. */
 export const MAX_MATCHES = 250_000;
+/** The most subjects that are checked one by one, where SpiceDB's list of them cannot be trusted. */
+export const MAX_CHECKED = 20_000;
 
-async function collect(tenant: string, objects: AsyncIterable<string>): Promise<string[]> {
+const CHECKS_AT_ONCE = 250;
+
+const passedDepth = (error: unknown): boolean => error instanceof SpiceDbRefusal && error.isTooDeep;
+
+async function collect(
+  tenant: string,
+  objects: AsyncIterable<string> | Iterable<string>,
+  most = MAX_MATCHES,
+): Promise<string[]> {
   const found = new Set<string>();
   for await (const object of objects) {
     const reference = decodeRef(tenant, object);
     if (reference !== undefined) found.add(reference);
-    if (found.size > MAX_MATCHES)
-      throw exhausted(`the lookup has over ${MAX_MATCHES} matches; ask BatchCheck about those you need`);
+    if (found.size > most) throw exhausted(`the lookup has over ${most} matches; ask BatchCheck about those you need`);
   }
   return [...found].sort();
+}
+
+/** The candidates whose check is allowed. One whose data loops is not allowed, and must not hide the others. */
+async function allowedAmong(
+  snapshot: Snapshot,
+  candidates: readonly string[],
+  questionOf: (candidate: string) => Question,
+): Promise<string[]> {
+  const allowed: string[] = [];
+  for (const part of chunks(candidates, CHECKS_AT_ONCE)) {
+    const answers = await snapshot.holds(part.map(questionOf));
+    for (const answer of answers) if (typeof answer !== 'boolean' && !isTooDeep(answer)) throw answer;
+    allowed.push(...part.filter((_, index) => answers[index] === true));
+  }
+  return allowed;
 }
 
 /** All resources of a type on which a subject holds a permission, sorted. */
@@ -24,11 +54,35 @@ export async function findResources(
   permission: string,
   type: string,
 ): Promise<string[]> {
-  const { spicedb, tenant, revision } = snapshot;
+  const { spicedb, model, tenant, revision } = snapshot;
   if (!snapshot.covers(type)) return [];
-  return snapshot.confirmed(splitRef(subject).type === 'system_admin', () =>
-    collect(tenant, spicedb.lookupResources(encodeRef(tenant, subject), permission, type, revision)),
-  );
+  return snapshot.confirmed(splitRef(subject).type === 'system_admin', async () => {
+    const [asker, node] = [encodeRef(tenant, subject), nodeOf(type, permission)];
+    // SpiceDB's lookup may never return from a loop, even one in another tenant, so it is not used where one can exist.
+    if (!SchemaRecursion.of(model).canLoop(node)) {
+      try {
+        return await collect(tenant, spicedb.lookupResources(asker, permission, type, revision));
+      } catch (error) {
+        if (!passedDepth(error)) throw error;
+      }
+    }
+    const candidates = await candidatesOf(new SnapshotIndex(snapshot), SchemaGraph.of(model), asker, node);
+    return allowedAmong(snapshot, await collect(tenant, candidates), (resource) => ({ subject, permission, resource }));
+  });
+}
+
+/** The subjects of some types that any relationship below a permission names, whether it grants or excludes. */
+async function* subjectsBelow(snapshot: Snapshot, start: string, types: readonly string[]): AsyncGenerator<string> {
+  const { reader, model } = snapshot;
+  const reached = new Set([start]);
+  for (const source of reached) {
+    if (reached.size > MAX_CHECKED) throw exhausted('the lookup reads too many objects; ask BatchCheck instead');
+    const { object, name: relation } = splitObjectRelation(source);
+    const admitted = model.definitions.get(splitRef(object).type)?.relations.get(relation)?.subjects ?? [];
+    for (const type of types.filter((it) => admitted.some(({ path }) => path === it)))
+      yield* await reader.subjects({ ...splitRef(object), relation, subject: { type } });
+    for (const next of (await reader.successors([source], () => true)).get(source) ?? []) reached.add(next);
+  }
 }
 
 /** All subjects who hold a permission on a resource, sorted. */
@@ -38,16 +92,30 @@ export async function findSubjects(
   permission: string,
   withSystemAdmins: boolean,
 ): Promise<string[]> {
-  const { spicedb, tenant, revision } = snapshot;
-  if (!snapshot.covers(splitRef(resource).type)) return [];
+  const { spicedb, model, tenant, revision, loops } = snapshot;
+  const { type: resourceType } = splitRef(resource);
+  if (!snapshot.covers(resourceType)) return [];
+  const types = SUBJECT_TYPES.filter((it) => withSystemAdmins || it !== 'system_admin');
+  const object = encodeRef(tenant, resource);
+  const start = `${object}#${permission}`;
   async function* subjects(): AsyncGenerator<string> {
-    for (const type of SUBJECT_TYPES.filter((it) => withSystemAdmins || it !== 'system_admin')) {
-      for await (const subject of spicedb.lookupSubjects(encodeRef(tenant, resource), permission, type, revision)) {
+    for (const type of types) {
+      for await (const subject of spicedb.lookupSubjects(object, permission, type, revision)) {
         if (subject.endsWith(':*'))
           throw refused(`the schema grants ${permission} through a gate alone, so its holders cannot be listed`);
         yield subject;
       }
     }
   }
-  return snapshot.confirmed(withSystemAdmins, () => collect(tenant, subjects()));
+  return snapshot.confirmed(withSystemAdmins, async () => {
+    const refusal = await loops.refusalOf(start);
+    if (refusal) throw refusal;
+    const listed = await collect(tenant, subjects()).catch(async (error: unknown) => {
+      throw passedDepth(error) ? loops.errorOf(start, await loops.overrunBelow(start)) : error;
+    });
+    if (!SchemaGraph.of(model).readingUnevenAll.has(nodeOf(resourceType, permission))) return listed;
+    // SpiceDB's list can have too many subjects here or too few, so its checks have the last word.
+    const candidates = await collect(tenant, subjectsBelow(snapshot, start, types), MAX_CHECKED);
+    return allowedAmong(snapshot, candidates, (subject) => ({ subject, permission, resource }));
+  });
 }

@@ -1,8 +1,12 @@
 import { cursorCheck } from '#libs/store/checkpoints';
 import { HallpassError, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
-import type { SchemaModel, Warning } from '#libs/store/schema';
+import { SchemaGraph, type SchemaModel, type Warning } from '#libs/store/schema';
 import { type Check, encodeRef, type Revision, type SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
+import { askIsolatingLoops } from './loops/isolate.js';
+import { LoopFinder } from './loops/loop-finder.js';
+import { SchemaRecursion } from './loops/schema-recursion.js';
 import type { Question } from './question.js';
+import { RelationshipReader } from './relationship-reader.js';
 
 /** SpiceDB does not hold at this revision what the checkpoint says: it was emptied, restored or has expired. */
 export class StaleSnapshot extends Error {
@@ -37,13 +41,19 @@ const allowedWith = (warnings: readonly Warning[]): Verdict =>
 
 /** One tenant at one exact revision of SpiceDB, in the caller's ids. All that is read from it agrees. */
 export class Snapshot {
+  readonly reader: RelationshipReader;
+  readonly loops: LoopFinder;
+
   constructor(
     readonly spicedb: SpiceDb,
     readonly model: SchemaModel,
     readonly tenant: string,
     readonly revision: Revision,
     readonly provenance?: Provenance,
-  ) {}
+  ) {
+    this.reader = new RelationshipReader(spicedb, revision, SchemaGraph.of(model));
+    this.loops = new LoopFinder(this.reader, SchemaRecursion.of(model), tenant);
+  }
 
   /** Whether resources of a type can exist here at all. */
   covers(type: string): boolean {
@@ -85,19 +95,14 @@ export class Snapshot {
     const covered = questions.map(({ resource }) => this.covers(splitRef(resource).type));
     const asked = questions.filter((_, index) => covered[index]);
     const aboutAdmins = asked.some(({ subject }) => splitRef(subject).type === 'system_admin');
-    const answers =
-      asked.length > 0
-        ? await this.checked(
-            asked.map((it) => this.encode(it)),
-            aboutAdmins,
-          )
-        : [];
+    const checks = asked.map((it) => this.encode(it));
+    const answers = checks.length > 0 ? await this.isolated(checks, aboutAdmins) : [];
     let next = 0;
     return covered.map((isAsked) => {
       const answer = isAsked && (answers[next++] ?? false);
-      return typeof answer === 'boolean'
-        ? answer
-        : new HallpassError('INTERNAL', `SpiceDB could not decide: ${answer.message}`);
+      return answer instanceof SpiceDbRefusal
+        ? new HallpassError('INTERNAL', `SpiceDB could not decide: ${answer.message}`)
+        : answer;
     });
   }
 
@@ -117,6 +122,19 @@ export class Snapshot {
 
   private possibleWarnings({ resource, permission }: Question): readonly Warning[] {
     return this.model.definitions.get(splitRef(resource).type)?.api.get(permission) ?? [];
+  }
+
+  private async isolated(
+    checks: readonly Check[],
+    aboutAdmins: boolean,
+  ): Promise<(boolean | SpiceDbRefusal | HallpassError)[]> {
+    try {
+      return await askIsolatingLoops(this.loops, checks, (part) => this.checked(part, aboutAdmins));
+    } catch (error) {
+      // The search for loops reads relationships, which SpiceDB refuses at a revision that it no longer has.
+      if (error instanceof SpiceDbRefusal) await this.confirm(aboutAdmins);
+      throw error;
+    }
   }
 
   /** SpiceDB accepts a revision from another datastore without a word, so the cursors are checked alongside. */

@@ -11,12 +11,11 @@ import {
 import { chunks, entry, exhausted, PLATFORM_STREAM, unavailable } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { type Tuple, updatesOf } from '#libs/infra/spicedb';
+import { MAX_RELATIONSHIPS_READ, tooManyRelationships } from '#libs/read/checks';
 import { type LogMoment, momentOf } from './moments.js';
 
 /** The most events between a moment and the nearer end of its log. */
 export const MAX_EVENTS_AWAY = 1_000_000;
-/** The most relationships that one question may keep in memory, from the log and again from the table. */
-export const MAX_RELATIONSHIPS_READ = 250_000;
 
 /** A query asks for one row too many, to learn whether the limit is passed. */
 const OVER_LIMIT = MAX_RELATIONSHIPS_READ + 1;
@@ -27,12 +26,6 @@ export type Pattern = string;
 
 const isPrefix = (pattern: Pattern): boolean => pattern.endsWith('@') || pattern.endsWith(':');
 const prefixOf = (tuple: Tuple): string => tuple.slice(0, tuple.indexOf('@') + 1);
-
-export function tooManyRelationships(): Error {
-  return exhausted(
-    `the answer depends on over ${MAX_RELATIONSHIPS_READ} relationships; check one subject on one resource instead`,
-  );
-}
 
 /**
  * A tenant's relationships as they stood at one moment. It comes from whichever end of the log is nearer: by

@@ -1,9 +1,8 @@
-import { findSubjects, type Question, type Verdict } from '#libs/read/checks';
+import { candidatesOf, findSubjects, isTooDeep, type Question, type Verdict } from '#libs/read/checks';
 import { chunks, exhausted, HallpassError, splitRef } from '#libs/shared/kernel';
 import { nodeOf, SchemaGraph, type SchemaModel } from '#libs/store/schema';
 import type { Scratches } from '#libs/read/scratch-spicedb';
 import { decodeRef, encodeRef } from '#libs/infra/spicedb';
-import { candidatesOf } from './candidates.js';
 import type { PastRelationships } from './past-relationships.js';
 import { partsOf, type ObjectRelation, sliceOf } from './slice.js';
 
@@ -26,18 +25,25 @@ export class PastTenant {
 
   /** One verdict for each target, in order. */
   async decide(model: SchemaModel, subject: string, targets: readonly Target[]): Promise<Verdict[]> {
+    return (await this.answers(model, subject, targets)).map((answer) => {
+      if (answer instanceof HallpassError) throw answer;
+      return answer;
+    });
+  }
+
+  private async answers(
+    model: SchemaModel,
+    subject: string,
+    targets: readonly Target[],
+  ): Promise<(Verdict | HallpassError)[]> {
     const starts = targets.flatMap((target) => {
       const warnings = model.definitions.get(splitRef(target.resource).type)?.api.get(target.permission) ?? [];
       return [target, ...warnings].map(({ permission }) => this.encodeTarget({ ...target, permission }));
     });
     const slice = await sliceOf(this.relationships, SchemaGraph.of(model), starts, encodeRef(this.tenant, subject));
-    const answers = await this.scratches.read(model, this.tenant, slice, (snapshot) =>
+    return this.scratches.read(model, this.tenant, slice, (snapshot) =>
       snapshot.decide(targets.map((target) => ({ ...target, subject }))),
     );
-    return answers.map((answer) => {
-      if (answer instanceof HallpassError) throw answer;
-      return answer;
-    });
   }
 
   /** The resources of a type on which a subject held a permission, sorted. */
@@ -54,8 +60,13 @@ export class PastTenant {
     const found: string[] = [];
     for (const part of chunks(candidates, CANDIDATES_PER_LOAD)) {
       const targets = part.map((resource) => ({ resource, permission }));
-      const verdicts = await this.decide(model, subject, targets);
-      found.push(...part.filter((_, index) => verdicts[index]?.allowed));
+      const allowed = (await this.answers(model, subject, targets)).map((answer) => {
+        if (!(answer instanceof HallpassError)) return answer.allowed;
+        // As in a lookup of the present, a resource whose data loops is left out.
+        if (isTooDeep(answer)) return false;
+        throw answer;
+      });
+      found.push(...part.filter((_, index) => allowed[index]));
     }
     return found;
   }

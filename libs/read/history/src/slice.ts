@@ -1,12 +1,8 @@
 import { entry, ref, splitRef } from '#libs/shared/kernel';
-import { type AllowedSubject, type Node, nodeOf, type SchemaGraph, splitNode } from '#libs/store/schema';
+import { admits, type AllowedSubject, type Node, nodeOf, type SchemaGraph, splitNode } from '#libs/store/schema';
 import { splitTuple, type Tuple, type TupleParts } from '#libs/infra/spicedb';
-import {
-  MAX_RELATIONSHIPS_READ,
-  type PastRelationships,
-  type Pattern,
-  tooManyRelationships,
-} from './past-relationships.js';
+import { MAX_RELATIONSHIPS_READ, tooManyRelationships } from '#libs/read/checks';
+import type { PastRelationships, Pattern } from './past-relationships.js';
 
 // A "slice" is the set of relationships that SpiceDB would read to answer a question. Only those are loaded into a
 // scratch SpiceDB. Nothing here answers the question itself.
@@ -67,6 +63,8 @@ export async function sliceOf(
     frontier = [];
     for (const { pattern, target } of steps) {
       for (const tuple of read.get(pattern) ?? []) {
+        // The schema may have dropped this kind of subject since, and SpiceDB would refuse the relationship.
+        if (!admits(graph.model, tuple)) continue;
         slice.add(tuple);
         const { subject: object, subjectRelation } = splitTuple(tuple);
         const name = target ?? subjectRelation;
@@ -80,7 +78,8 @@ export async function sliceOf(
 
 /**
  * Cuts a slice into parts that SpiceDB can take one at a time: each has all that is shared, and everything about
- * some of the subjects. A subject who is in none of the `granting` relations holds nothing, and is left out.
+ * some of the subjects. A subject who is in none of the `granting` relations holds nothing, and is left out,
+ * unless one of those relations has a wildcard.
  */
 export function* partsOf(
   graph: SchemaGraph,
@@ -91,10 +90,12 @@ export function* partsOf(
   const shared: Tuple[] = [];
   const personal = new Map<string, Tuple[]>();
   const granted = new Set<string>();
+  let grantsToAll = false;
   for (const tuple of slice) {
     const parts = splitTuple(tuple);
     if (!isPersonal(graph, parts)) {
       shared.push(tuple);
+      grantsToAll ||= parts.subject.endsWith(':*') && granting.has(relationOf(parts));
       continue;
     }
     entry(personal, parts.subject, () => []).push(tuple);
@@ -106,7 +107,7 @@ export function* partsOf(
     personal.delete(subject);
   }
   let part: Tuple[] = [];
-  for (const subject of granted) {
+  for (const subject of grantsToAll ? personal.keys() : granted) {
     if (part.length >= size) {
       yield [...shared, ...part];
       part = [];

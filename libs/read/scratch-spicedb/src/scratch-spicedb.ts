@@ -43,7 +43,9 @@ export class ScratchSpiceDb {
   }
 
   private async change(schema: string, wanted: Set<Tuple>): Promise<{ spicedb: SpiceDb; revision: Revision }> {
-    const unwanted = (): Tuple[] => [...this.held].filter((tuple) => !wanted.has(tuple));
+    // SpiceDB refuses some changes of schema even for relationships that fit both, so none is kept through one.
+    const kept = schema === this.schema ? wanted : new Set<Tuple>();
+    const unwanted = (): Tuple[] => [...this.held].filter((tuple) => !kept.has(tuple));
     if (this.updatesSinceStart > MAX_UPDATES_BEFORE_RESTART || unwanted().length > MOST_DELETED) await this.close();
     const spicedb = (this.spicedb ??= new SpiceDb(await EmbeddedConnection.start()));
     await this.write(spicedb, unwanted(), false);
@@ -51,7 +53,7 @@ export class ScratchSpiceDb {
       await spicedb.writeSchema(schema);
       this.updatesSinceStart += MAX_UPDATES;
     }
-    const missing = [...wanted].filter((tuple) => !this.held.has(tuple));
+    const missing = [...wanted].filter((tuple) => !this.held.has(tuple) || !kept.has(tuple));
     const revision = (await this.write(spicedb, missing, true)) ?? (await spicedb.write([]));
     this.updatesSinceStart += UPDATES_PER_REVISION;
     this.schema = schema;

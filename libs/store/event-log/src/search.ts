@@ -60,3 +60,9 @@ export async function searchLog(
   }
   return found;
 }
+
+/** Whether any event of a log is about an object of a type. */
+export async function mentionsType(sql: Sql, tenant: string, type: string): Promise<boolean> {
+  const query = `SELECT FROM mentions WHERE tenant = $1 AND ref > $2 || ':' AND ref < $2 || ';' LIMIT 1`;
+  return (await sql.query(query, [tenant, type])).length > 0;
+}

@@ -15,6 +15,8 @@ export interface Edge {
   readonly to: Node;
   /** The relation that leads to the other object; undefined if both are on the same one. */
   readonly through?: string;
+  /** Set for `through.all(…)`. */
+  readonly asksAll?: true;
 }
 
 export function splitNode(node: Node): { type: string; name: string } {
@@ -25,6 +27,19 @@ export function splitNode(node: Node): { type: string; name: string } {
 export function leavesOf(expression: Expression): Leaf[] {
   if (expression.kind === 'binary') return [...leavesOf(expression.left), ...leavesOf(expression.right)];
   return expression.kind === 'nil' ? [] : [expression];
+}
+
+/** `through.all(x)` asks x of every object; any other arrow asks it of one. */
+export const asksAll = (leaf: Leaf): boolean => leaf.kind === 'namedarrow' && leaf.functionName === 'all';
+
+/** Whether an expression means "an active subject of the tenant", as composition puts before the `&` of a permission. */
+export function isActiveGuard(type: string, expression: Expression): boolean {
+  if (expression.kind === 'relationref') return type === 'tenant' && expression.relationName === 'is_active';
+  if (expression.kind !== 'arrow') return false;
+  const target = expression.targetRelationOrPermission;
+  return (
+    target === 'is_tenant_active' || (target === 'is_active' && expression.sourceRelation.relationName === 'tenant')
+  );
 }
 
 /** How a property of nodes follows from the nodes that they read. `has` says what is known so far. */
@@ -42,6 +57,11 @@ export class SchemaGraph {
   readonly walkedByAll = new Set<Node>();
   /** The nodes that can hold for everyone at once, through gates alone. */
   readonly gates: ReadonlySet<Node>;
+  /**
+   * The nodes that read a `through.all(x)` where some type that `through` admits has no x. An object of that type fails
+   * SpiceDB's check, but its LookupSubjects skips the object, so the two can disagree.
+   */
+  readonly readingUnevenAll: ReadonlySet<Node>;
 
   private constructor(readonly model: SchemaModel) {
     for (const definition of model.definitions.values()) {
@@ -68,6 +88,9 @@ export class SchemaGraph {
       const reads = through ? [edge, { from, to: nodeOf(splitNode(from).type, through) }] : [edge];
       for (const read of reads) entry(this.readers, read.to, () => []).push(read);
     }
+    this.readingUnevenAll = this.above(
+      [...this.edges.values()].flat().flatMap((edge) => (this.isUnevenAll(edge) ? [edge.from] : [])),
+    );
     this.gates = this.solve((definition, name, has) => {
       const expression = definition.permissions.get(name)?.expression;
       if (expression) return this.follows(definition, expression, has);
@@ -175,13 +198,24 @@ export class SchemaGraph {
     if (expression.kind !== 'binary') return leavesOf(expression);
     const { operator, left, right } = expression;
     if (operator === 'union') return [...this.granting(definition, left), ...this.granting(definition, right)];
-    const gateFirst = operator === 'intersection' && this.follows(definition, left, (node) => this.gates.has(node));
-    return this.granting(definition, gateFirst ? right : left);
+    // Either side of `&` would do. The left is passed over if nearly everyone holds it.
+    const wide = isActiveGuard(definition.name, left) || this.follows(definition, left, (node) => this.gates.has(node));
+    return this.granting(definition, operator === 'intersection' && wide ? right : left);
   }
 
   private edgesOfLeaf(definition: Definition, permission: string, leaf: Leaf): Edge[] {
     const from = nodeOf(definition.name, permission);
     const through = leaf.kind === 'relationref' ? undefined : leaf.sourceRelation.relationName;
-    return this.targetsOf(definition, leaf).map((to) => ({ from, to, through }));
+    return this.targetsOf(definition, leaf).map((to) => ({
+      from,
+      to,
+      through,
+      ...(asksAll(leaf) && { asksAll: true }),
+    }));
+  }
+
+  private isUnevenAll({ from, to, through = '', asksAll }: Edge): boolean {
+    const admitted = this.model.definitions.get(splitNode(from).type)?.relations.get(through)?.subjects ?? [];
+    return asksAll === true && admitted.some(({ path }) => !this.has(nodeOf(path, splitNode(to).name)));
   }
 }

@@ -4,9 +4,9 @@ import type { Sql } from '#libs/infra/database';
 import { type Head, type LockedHead, readHead } from '#libs/store/event-log';
 import { PLATFORM_STREAM, splitRef, unavailable, whileUnavailable } from '#libs/shared/kernel';
 import { Projector } from '#libs/projection/projector';
-import { DueTracker, OverdueGuard, type Question, Snapshot } from '#libs/read/checks';
+import { DueTracker, isTooDeep, OverdueGuard, type Question, Snapshot, StaleSnapshot } from '#libs/read/checks';
 import { type SchemaModel, SchemaStore } from '#libs/store/schema';
-import { type Check, encodeRef, type Revision, SpiceDb } from '#libs/infra/spicedb';
+import { type Revision, SpiceDb } from '#libs/infra/spicedb';
 import type { ActorRights } from './actor-judge.js';
 import { isOverdue } from './due-recorder.js';
 
@@ -35,19 +35,12 @@ export class Authorizer {
     const { tenant } = head;
     const revision = await this.newestRevision(sql, head, actor);
     await this.schemas.requireSettled(sql);
-    const guard = revision
-      ? await this.guardOf(sql, head, new Snapshot(this.spicedb, model, tenant, revision))
-      : undefined;
-    const subject = encodeRef(tenant, actor);
+    const snapshot = revision ? new Snapshot(this.spicedb, model, tenant, revision) : undefined;
+    const guard = snapshot && (await this.guardOf(sql, head, snapshot));
     const answers = new DataLoader(
       async (questions: readonly Question[]) => {
         await guard?.assertCertain(...questions);
-        const checks = questions.map(({ permission, resource }) => ({
-          subject,
-          permission,
-          resource: encodeRef(tenant, resource),
-        }));
-        return this.ask(checks, revision);
+        return snapshot ? this.ask(snapshot, questions) : questions.map(() => false);
       },
       { cacheKeyFn: ({ permission, resource }) => `${permission} ${resource}` },
     );
@@ -76,11 +69,14 @@ export class Authorizer {
     return new OverdueGuard(sql, snapshot, await this.tracker.indexFor(sql, coverage), position, now.toISOString());
   }
 
-  private async ask(checks: readonly Check[], revision: Revision | undefined): Promise<boolean[]> {
-    if (!revision) return checks.map(() => false);
-    return (await this.spicedb.check(checks, revision)).map((answer) => {
-      if (typeof answer === 'boolean') return answer;
-      throw unavailable('SpiceDB could not judge the actor; try again', answer);
+  private async ask(snapshot: Snapshot, questions: readonly Question[]): Promise<(boolean | Error)[]> {
+    const answers = await snapshot.holds(questions).catch((error: unknown) => {
+      throw error instanceof StaleSnapshot ? error.cause : error;
     });
+    return answers.map((answer) =>
+      typeof answer === 'boolean' || isTooDeep(answer)
+        ? answer
+        : unavailable('SpiceDB could not judge the actor; try again', answer),
+    );
   }
 }

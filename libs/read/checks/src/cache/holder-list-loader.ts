@@ -52,7 +52,7 @@ export class HolderListLoader implements OnModuleDestroy {
   noteMiss(miss: Miss): void {
     const { epoch, target, question, ms } = miss;
     if (this.stopped || this.running.has(target) || !this.serves(epoch, question)) return;
-    if (!epoch.dependencies.hasSameWarningsForAll(splitRef(question.resource).type, question.permission)) return;
+    if (!epoch.dependencies.canListHolders(splitRef(question.resource).type, question.permission)) return;
     const before = this.spent.get(target);
     const due = before !== undefined && EXPECTED_SAVING * (before + ms) >= (this.listMs.get(epoch) ?? 0);
     if (!due || this.running.size >= MOST_AT_ONCE) return void this.spent.set(target, (before ?? 0) + ms);

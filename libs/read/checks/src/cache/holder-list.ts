@@ -18,12 +18,13 @@ export class HolderList {
   }
 
   /**
-   * Undefined if there are too many holders, or if SpiceDB answers with a wildcard. The warnings of `question` are
-   * given to every holder, so they must not depend on who asks.
+   * Undefined if there are too many holders, if the data loops, or if SpiceDB answers with a wildcard.
+   * The warnings of `question` are given to every holder, so they must not depend on who asks.
    */
   static async read(snapshot: Snapshot, question: Question): Promise<HolderList | undefined> {
     const { spicedb, tenant, revision } = snapshot;
     const { resource, permission } = snapshot.encode(question);
+    if (await snapshot.loops.refusalOf(`${resource}#${permission}`)) return undefined;
     const users: string[] = [];
     for await (const found of spicedb.lookupSubjects(resource, permission, 'user', revision)) {
       const user = decodeRef(tenant, found);

@@ -70,6 +70,7 @@ export class InvalidationLog {
     for (const { resource, relation, subject: holder, subjectRelation, wildcard } of changed) {
       const { type } = splitRef(resource);
       const impact = this.dependencies.impactOf(type, relation);
+      if (!impact) return this.invalidateAll(position);
       const subject = impact.followedByArrow || wildcard || subjectRelation ? EVERYONE : holder;
       this.raise(subject, [resource], position);
       if (impact.dependentTypes.size === 0) continue;

@@ -48,8 +48,10 @@ export class SchemaDependencies {
     this.personal = this.graph.above(naming);
   }
 
-  impactOf(type: string, relation: string): ChangeImpact {
+  /** Undefined if the schema has no such relation. Nothing is known then of what the change affects. */
+  impactOf(type: string, relation: string): ChangeImpact | undefined {
     const start = nodeOf(type, relation);
+    if (!this.graph.has(start)) return undefined;
     return entry(this.impacts, start, () => {
       const crossings = [...this.graph.above([start])]
         .flatMap((node) => this.graph.edgesTo(node))
@@ -68,8 +70,9 @@ export class SchemaDependencies {
     return this.originals.get(type)?.get(permission) ?? permission;
   }
 
-  /** Whether all users who hold a permission on one resource get the same warnings with it. */
-  hasSameWarningsForAll(type: string, permission: string): boolean {
+  /** Whether one list can answer for all users: SpiceDB's lookup agrees with its check, and all get the same warnings. */
+  canListHolders(type: string, permission: string): boolean {
+    if (this.graph.readingUnevenAll.has(nodeOf(type, permission))) return false;
     const warnings = this.model.definitions.get(type)?.api.get(permission) ?? [];
     return warnings.every((warning) => !this.personal.has(nodeOf(type, warning.permission)));
   }

@@ -40,8 +40,5 @@ test('a membership reaches through sets and then through arrows', () => {
 });
 
 test('a warning that depends on who asks is not shared among users', () => {
-  expect(['view', 'edit'].map((permission) => dependencies.hasSameWarningsForAll('page', permission))).toEqual([
-    true,
-    false,
-  ]);
+  expect(['view', 'edit'].map((permission) => dependencies.canListHolders('page', permission))).toEqual([true, false]);
 });

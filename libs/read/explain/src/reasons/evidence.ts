@@ -1,10 +1,17 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Snapshot } from '#libs/read/checks';
+import { findResources, isTooDeep, SchemaRecursion, type Snapshot } from '#libs/read/checks';
 import type { Relationship } from '#libs/policy/domain';
 import { entry, HallpassError, ref, splitRef } from '#libs/shared/kernel';
-import type { Expression } from '#libs/store/schema';
-import { decodeRef, decodeRelationship, encodeRef, MAX_UPDATES, type TupleFilter } from '#libs/infra/spicedb';
-import { type Arrow, asksAll, type SchemaShape } from './schema-shape.js';
+import { asksAll, type Expression, nodeOf } from '#libs/store/schema';
+import {
+  decodeRef,
+  decodeRelationship,
+  encodeRef,
+  MAX_UPDATES,
+  SpiceDbRefusal,
+  type TupleFilter,
+} from '#libs/infra/spicedb';
+import { type Arrow, type SchemaShape } from './schema-shape.js';
 
 /** The most objects looked at behind one relation, such as the tags of a module. */
 export const MAX_LINKS = 5000;
@@ -87,7 +94,7 @@ export class Evidence {
   /** The relationship that gives the subject a relation, by naming the subject or a wildcard, if there is one. */
   async direct(object: string, relation: string): Promise<Relationship | undefined> {
     const { subject, subjectType: type } = this;
-    const forms = this.shape.allowed(typeOf(object), relation).filter(({ path }) => path === type);
+    const forms = this.shape.allowed(typeOf(object), relation).filter((it) => it.path === type && !it.relationName);
     if (forms.length === 0 || !(await this.holds(object, relation))) return undefined;
     const gate = { resource: object, relation, subject: ref(type, '*'), wildcard: true };
     const own = { resource: object, relation, subject };
@@ -95,8 +102,8 @@ export class Evidence {
     const others = this.shape.allowed(typeOf(object), relation).filter((it) => it.relationName || it.path === type);
     if (others.length === 1 && !others[0]?.relationName) return others[0]?.wildcard ? gate : own;
     const ids = forms.map(({ wildcard }) => (wildcard ? '*' : this.encoded(subject).id));
-    const found = await Promise.all(ids.map((id) => this.read(object, { relation, subject: { type, id } }, 1)));
-    return found.flat()[0];
+    const found = await Promise.all(ids.map((id) => this.read(object, { relation, subject: { type, id } }, MAX_LINKS)));
+    return found.flat().find(({ subjectRelation }) => !subjectRelation);
   }
 
   /** Every object that exists has a relationship of its own. */
@@ -112,8 +119,14 @@ export class Evidence {
   async anywhere(type: string, name: string): Promise<string | undefined> {
     const { spicedb, tenant, revision } = this.snapshot;
     if (!this.shape.traits(type, name).subjects.has(this.subjectType)) return undefined;
-    for await (const found of spicedb.lookupResources(encodeRef(tenant, this.subject), name, type, revision))
-      return decodeRef(tenant, found);
+    if (SchemaRecursion.of(this.shape.model).canLoop(nodeOf(type, name)))
+      return (await findResources(this.snapshot, this.subject, name, type))[0];
+    try {
+      for await (const found of spicedb.lookupResources(encodeRef(tenant, this.subject), name, type, revision))
+        return decodeRef(tenant, found);
+    } catch (error) {
+      if (!(error instanceof SpiceDbRefusal && error.isTooDeep)) throw error;
+    }
     return undefined;
   }
 
@@ -147,7 +160,9 @@ export class Evidence {
     }
     const index = this.batch.questions.push({ resource, permission }) - 1;
     const answer = (await this.batch.answers)[index];
-    if (answer instanceof HallpassError) throw answer;
+    // SpiceDB reached its verdict without a part whose data loops, so the reasons can do without it too.
+    if (isTooDeep(answer)) this.truncated = true;
+    else if (answer instanceof HallpassError) throw answer;
     return answer === true;
   }
 

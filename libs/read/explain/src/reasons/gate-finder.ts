@@ -3,6 +3,7 @@ import type { Expression } from '#libs/store/schema';
 import type { DocComments } from '../words/doc-comments.js';
 import { type Evidence, typeOf } from './evidence.js';
 import { anyOf, type Gate } from './gates.js';
+import { isGuarded } from './schema-shape.js';
 
 /**
  * Explains a condition: the part of a permission after `&` or `-`. Its result is a list of gates, such as "the course
@@ -24,24 +25,42 @@ export class GateFinder {
     return (await this.evidence.holds(object, part)) ? this.present(object, part, false) : [];
   }
 
-  /** Why a part holds. One reason is enough if it is required (`open`). If it is excluded, every reason is an obstacle. */
-  private async present(object: string, part: Expression | string, open: boolean): Promise<Gate[]> {
+  /** The gates of the guard `tenant->is_active`. There are none for an active subject. */
+  async inactive(object: string, guard: Expression): Promise<Gate[]> {
+    const { evidence } = this;
+    if (await evidence.holds(object, guard)) return [];
+    const deactivated = await evidence.holds(evidence.tenant, 'deactivated');
+    return deactivated ? this.present(evidence.tenant, 'deactivated', false) : this.absent(object, guard, []);
+  }
+
+  /**
+   * Why a part holds. One reason is enough if it is required (`open`). If it is excluded, every reason is an obstacle.
+   * `trail` lists what has been entered, so that data which loops is not followed round.
+   */
+  private async present(
+    object: string,
+    part: Expression | string,
+    open: boolean,
+    trail: readonly string[] = [],
+  ): Promise<Gate[]> {
     const { evidence } = this;
     if (typeof part === 'string') {
       const expression = evidence.shape.expression(typeOf(object), part);
-      if (expression) return this.present(object, expression, open);
+      if (expression) return this.present(object, expression, open, [...trail, `${part}@${object}`]);
       const cause = (await evidence.direct(object, part)) ?? (await evidence.holdersOfSubject(object, part))[0];
       return [{ open, kind: this.kindOf(object, part), resource: object, relation: part, needs: [], cause }];
     }
     if (part.kind === 'nil') return [];
-    if (part.kind === 'relationref') return this.present(object, part.relationName, open);
+    if (part.kind === 'relationref') return this.present(object, part.relationName, open, trail);
     if (part.kind !== 'binary') {
-      const [link] = (await evidence.behind(object, part)).held;
-      return link ? this.present(link.subject, part.targetRelationOrPermission, open) : [];
+      const target = part.targetRelationOrPermission;
+      const link = (await evidence.behind(object, part)).held.find((it) => !trail.includes(`${target}@${it.subject}`));
+      return link ? this.present(link.subject, target, open, trail) : [];
     }
+    if (isGuarded(typeOf(object), part)) return this.present(object, part.right, open, trail);
     const gates: Gate[] = [];
     for (const side of part.operator === 'exclusion' ? [part.left] : [part.left, part.right]) {
-      if (await evidence.holds(object, side)) gates.push(...(await this.present(object, side, open)));
+      if (await evidence.holds(object, side)) gates.push(...(await this.present(object, side, open, trail)));
       if (open && part.operator === 'union' && gates.length > 0) break;
     }
     return gates;
@@ -72,7 +91,7 @@ export class GateFinder {
     const why = async (side: Expression): Promise<Gate[]> =>
       (await evidence.holds(object, side)) ? [] : this.absent(object, side, trail);
     const [left, right] = await Promise.all([
-      why(part.left),
+      isGuarded(typeOf(object), part) ? this.inactive(object, part.left) : why(part.left),
       part.operator === 'exclusion' ? this.forbidden(object, part.right) : why(part.right),
     ]);
     return part.operator === 'union' ? anyOf([...left, ...right]) : [...left, ...right];

@@ -1,10 +1,10 @@
 import type { Relationship } from '#libs/policy/domain';
-import type { Expression } from '#libs/store/schema';
+import { asksAll, type Expression } from '#libs/store/schema';
 import type { DocComments } from '../words/doc-comments.js';
 import type { GateFinder } from './gate-finder.js';
 import { type Evidence, typeOf } from './evidence.js';
 import { allOf, type Gate, keyOf, shutOf } from './gates.js';
-import { type Arrow, asksAll, type Binary } from './schema-shape.js';
+import { type Arrow, type Binary, isGuarded } from './schema-shape.js';
 import { SearchBranch } from './search-branch.js';
 
 const MAX_PATHS = 5;
@@ -57,7 +57,7 @@ export class PathFinder {
     held: boolean,
     branch: SearchBranch,
   ): Promise<Path[]> {
-    if (typeof part === 'string') return this.named(object, part, held, branch);
+    if (typeof part === 'string') return this.named(object, part, held, branch.entering(object, part));
     if (part.kind === 'nil') return [];
     if (part.kind === 'relationref') return this.to(object, part.relationName, branch);
     if (part.kind !== 'binary') return this.through(object, part, held, branch);
@@ -105,7 +105,12 @@ export class PathFinder {
 
   private async through(object: string, arrow: Arrow, holds: boolean, branch: SearchBranch): Promise<Path[]> {
     const { held, unheld } = await this.evidence.behind(object, arrow);
-    if (!holds && asksAll(arrow)) return [];
+    if (!holds && asksAll(arrow) && held.length > 0) {
+      // The subject has what it takes on some of the objects, and the gates say what is lacking on another.
+      const gates = await this.gateFinder.required(object, arrow);
+      const paths = await this.along(held, branch, arrow.targetRelationOrPermission);
+      return paths.map((path) => ({ ...path, gates: allOf([...path.gates, ...gates]) }));
+    }
     return this.along(holds ? held : unheld, branch, arrow.targetRelationOrPermission);
   }
 
@@ -118,14 +123,18 @@ export class PathFinder {
   }
 
   /** For `&` and `-`: the paths go through one side, and the other side becomes gates on them. */
-  private async narrowed(object: string, { operator, left, right }: Binary, branch: SearchBranch): Promise<Path[]> {
-    const swapped = operator === 'intersection' && this.evidence.shape.isState(typeOf(object), left);
+  private async narrowed(object: string, part: Binary, branch: SearchBranch): Promise<Path[]> {
+    const { operator, left, right } = part;
+    const guarded = isGuarded(typeOf(object), part);
+    const swapped = guarded || (operator === 'intersection' && this.evidence.shape.isState(typeOf(object), left));
     const [carrier, condition] = swapped ? [right, left] : [left, right];
     const paths = await this.to(object, carrier, branch);
     if (paths.length === 0) return [];
-    const gates = await (operator === 'exclusion'
-      ? this.gateFinder.forbidden(object, condition)
-      : this.required(object, condition, branch));
+    const gates = await (guarded
+      ? this.gateFinder.inactive(object, left)
+      : operator === 'exclusion'
+        ? this.gateFinder.forbidden(object, condition)
+        : this.required(object, condition, branch));
     return paths.map((path) => ({ ...path, gates: allOf([...path.gates, ...gates]) }));
   }
 

@@ -80,8 +80,8 @@ async function whyDenied(
 ): Promise<Reasons> {
   const unknown = await findUnknown(evidence, resource);
   if (unknown.length > 0) return { ...NOTHING, gates: unknown };
-  const { subjects } = evidence.shape.traits(typeOf(resource), permission);
-  if (subjects.size > 0 && !subjects.has(evidence.subjectType)) return { ...NOTHING, impossible: true };
+  if (!evidence.shape.canHold(evidence.subjectType, typeOf(resource), permission))
+    return { ...NOTHING, impossible: true };
   const gateFinder = new GateFinder(evidence, comments);
   const [paths, { roles, barriers }] = await Promise.all([
     new PathFinder(evidence, gateFinder, comments).to(resource, permission),

@@ -1,10 +1,10 @@
 import type { Relationship } from '#libs/policy/domain';
-import type { Expression } from '#libs/store/schema';
+import { asksAll, type Expression } from '#libs/store/schema';
 import type { DocComments } from '../words/doc-comments.js';
 import type { GateFinder } from './gate-finder.js';
 import { type Evidence, typeOf } from './evidence.js';
 import { allOf, anyOf, type Gate, keyOf } from './gates.js';
-import { type Arrow, asksAll, type Binary } from './schema-shape.js';
+import { type Arrow, type Binary, isGuarded } from './schema-shape.js';
 import { SearchBranch } from './search-branch.js';
 
 /** Roles are suggested nearest first. A role on the whole tenant grants the most, so it counts as far away. */
@@ -52,11 +52,15 @@ export class RoleFinder {
     const { subjects } = shape.traits(typeOf(object), part);
     if (subjects.size === 0) return { roles: [], barriers: await this.gateFinder.required(object, part) };
     if (!subjects.has(subjectType)) return NONE;
-    if (typeof part === 'string') return this.named(object, part, branch);
+    if (typeof part === 'string') return this.named(object, part, branch.entering(object, part));
     if (part.kind === 'nil') return NONE;
     if (part.kind === 'relationref') return this.of(object, part.relationName, branch);
     if (part.kind !== 'binary') return this.through(object, part, branch);
     if (part.operator === 'exclusion') return this.unless(object, part, branch);
+    if (isGuarded(typeOf(object), part)) {
+      const barriers = await this.gateFinder.inactive(object, part.left);
+      return barriers.length > 0 ? { roles: [], barriers } : this.of(object, part.right, branch);
+    }
     if (part.operator === 'intersection') return this.both(object, part, branch);
     return either(await Promise.all([this.of(object, part.left, branch), this.of(object, part.right, branch)]));
   }
@@ -77,7 +81,11 @@ export class RoleFinder {
   }
 
   private async through(object: string, arrow: Arrow, branch: SearchBranch): Promise<Suggestions> {
-    if (asksAll(arrow)) return NONE;
+    if (asksAll(arrow)) {
+      // One role is enough only if the subject lacks the target on just one of the objects.
+      const { unheld } = await this.evidence.behind(object, arrow);
+      return unheld.length === 1 ? this.along(unheld, branch, arrow.targetRelationOrPermission) : NONE;
+    }
     return this.along(await this.evidence.links(object, arrow), branch, arrow.targetRelationOrPermission);
   }
 

@@ -1,11 +1,12 @@
 import { entry } from '#libs/shared/kernel';
-import { type Expression, type SchemaModel } from '#libs/store/schema';
+import { asksAll, type Expression, isActiveGuard, nodeOf, SchemaGraph, type SchemaModel } from '#libs/store/schema';
 
 export type Arrow = Extract<Expression, { sourceRelation: unknown }>;
 export type Binary = Extract<Expression, { kind: 'binary' }>;
 
-/** `through.all(x)` asks x of every object; any other arrow asks it of one. */
-export const asksAll = (arrow: Arrow): boolean => arrow.kind === 'namedarrow' && arrow.functionName === 'all';
+/** Whether an expression is `tenant->is_active & …`, which limits what follows to the tenant's active subjects. */
+export const isGuarded = (type: string, { operator, left }: Binary): boolean =>
+  operator === 'intersection' && isActiveGuard(type, left);
 
 /** What is true of an expression on every object, going by the schema alone. */
 export interface Traits {
@@ -13,13 +14,14 @@ export interface Traits {
   readonly subjects: Set<string>;
   /** The relations and permissions that it is granted through, as `type#name`. */
   readonly members: Set<string>;
-  /** It has an `&` or a `-`, so a subject can hold a part of it and still be denied. */
+  /** It has an `&`, a `-` or an `.all`, so a subject can hold a part of it and still be denied. */
   narrowed: boolean;
 }
 
 /** What can be told from a schema without looking at any tenant. */
 export class SchemaShape {
   private readonly known = new Map<Expression | string, Traits>();
+  private readonly attainable = new Map<string, ReadonlySet<string>>();
 
   constructor(readonly model: SchemaModel) {}
 
@@ -44,6 +46,21 @@ export class SchemaShape {
   /** A relation such as `user: user` says whose object this is. It is not a role that someone else could be given. */
   isIdentity(type: string, relation: string): boolean {
     return this.allowed(type, relation).every(({ path }) => path === relation);
+  }
+
+  /** Whether any relationships at all could give a subject of some type a permission. */
+  canHold(subjectType: string, type: string, permission: string): boolean {
+    const graph = SchemaGraph.of(this.model);
+    const nodes = entry(this.attainable, subjectType, () =>
+      graph.solve((definition, name, has) => {
+        const expression = definition.permissions.get(name)?.expression;
+        if (expression) return graph.follows(definition, expression, has);
+        return this.allowed(definition.name, name).some(({ path, relationName }) =>
+          relationName ? has(nodeOf(path, relationName)) : path === subjectType,
+        );
+      }),
+    );
+    return nodes.has(nodeOf(type, permission));
   }
 
   isState(type: string, part: Expression | string): boolean {
@@ -71,11 +88,13 @@ export class SchemaShape {
       }
     } else if (part.kind === 'binary') {
       traits.narrowed ||= part.operator !== 'union';
-      this.gather(type, part.left, traits);
+      // The guard names every subject of the tenant, but grants to none of them.
+      if (!isGuarded(type, part)) this.gather(type, part.left, traits);
       if (part.operator !== 'exclusion') this.gather(type, part.right, traits);
     } else if (part.kind === 'relationref') {
       this.gather(type, part.relationName, traits);
     } else if (part.kind !== 'nil') {
+      traits.narrowed ||= asksAll(part);
       for (const { path } of this.allowed(type, part.sourceRelation.relationName))
         this.gather(path, part.targetRelationOrPermission, traits);
     }

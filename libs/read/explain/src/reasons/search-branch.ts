@@ -10,6 +10,11 @@ export class SearchBranch {
     private readonly trail: readonly string[] = [],
   ) {}
 
+  /** This branch, once it has entered a relation or permission of an object. */
+  entering(object: string, name: string): SearchBranch {
+    return new SearchBranch(this.breadth, [...this.trail, `${name}@${object}`]);
+  }
+
   /**
    * The links to follow, each with the name to ask for at its far end. This branch's allowance is divided among them, so
    * that a wide tree costs no more than a narrow one. A link that leads back to a visited object is left out.
@@ -24,9 +29,6 @@ export class SearchBranch {
       .filter(({ link, name }) => !this.trail.includes(`${name}@${link.subject}`));
     const followed = evidence.some(ahead, this.breadth);
     const share = Math.floor(this.breadth / followed.length);
-    return followed.map((it) => ({
-      ...it,
-      branch: new SearchBranch(share, [...this.trail, `${it.name}@${it.link.resource}`]),
-    }));
+    return followed.map((it) => ({ ...it, branch: new SearchBranch(share, this.trail) }));
   }
 }

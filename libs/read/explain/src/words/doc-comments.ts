@@ -14,6 +14,9 @@ export interface DocComment {
 /** How comments refer to an object of a type: "the studio course". */
 export const nounOf = (type: string): string => `the ${type.replaceAll('_', ' ')}`;
 
+/** A comment such as "writer indicates that…", common in SpiceDB schemas, cannot follow "ada is". It is not used. */
+const DEFINES_A_NAME = /^`?(\w+)`? (?:is|are|indicates|represents|defines|specifies|means|grants|holds)\b/;
+
 /** Makes a comment that was written as a sentence fit inside another sentence. */
 const asClause = (text: string): string =>
   text
@@ -30,7 +33,8 @@ export class DocComments {
   of(type: string, name: string): DocComment {
     return entry(this.known, `${type}#${name}`, () => {
       const definition = this.shape.model.definitions.get(type);
-      const text = (definition?.relations.get(name) ?? definition?.permissions.get(name))?.comment ?? '';
+      const comment = (definition?.relations.get(name) ?? definition?.permissions.get(name))?.comment ?? '';
+      const text = DEFINES_A_NAME.exec(comment)?.[1] === name ? '' : comment;
       const [presence = '', absence] = text.split(/\bIf not:/);
       const state = this.shape.isState(type, name);
       const [, label, phrase = presence] = (state && /^(\w+): (.*)/.exec(presence)) || [];

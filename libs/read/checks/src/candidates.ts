@@ -1,6 +1,21 @@
-import { entry, ref, splitRef } from '#libs/shared/kernel';
+import { entry, exhausted, ref, splitRef } from '#libs/shared/kernel';
 import { type AllowedSubject, type Edge, type Node, type SchemaGraph, splitNode } from '#libs/store/schema';
-import { MAX_RELATIONSHIPS_READ, type PastRelationships, tooManyRelationships } from './past-relationships.js';
+import type { Tuple } from '#libs/infra/spicedb';
+
+/** The most relationships that one question may keep in memory. */
+export const MAX_RELATIONSHIPS_READ = 250_000;
+
+export function tooManyRelationships(): Error {
+  return exhausted(
+    `the answer depends on over ${MAX_RELATIONSHIPS_READ} relationships; check one subject on one resource instead`,
+  );
+}
+
+/** One tenant's relationships, found from their subjects. */
+export interface ReverseIndex {
+  /** The relationships on resources of a type that end in one of these `#relation@subject`. */
+  endingIn(type: string, endings: readonly string[]): Promise<Tuple[]>;
+}
 
 function subjectsOf(graph: SchemaGraph, type: string, relation: string): readonly AllowedSubject[] {
   return graph.model.definitions.get(type)?.relations.get(relation)?.subjects ?? [];
@@ -11,7 +26,7 @@ function subjectsOf(graph: SchemaGraph, type: string, relation: string): readonl
  * the subject, whatever gates and exclusions say. SpiceDB is then asked about each.
  */
 export async function candidatesOf(
-  past: PastRelationships,
+  index: ReverseIndex,
   graph: SchemaGraph,
   subject: string,
   permission: Node,
@@ -54,7 +69,7 @@ export async function candidatesOf(
     const round = sought;
     sought = new Map();
     for (const [type, endings] of round) {
-      for (const tuple of await past.endingIn(type, [...endings.keys()])) {
+      for (const tuple of await index.endingIn(type, [...endings.keys()])) {
         if (++count > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
         const cut = tuple.indexOf('#');
         for (const node of endings.get(tuple.slice(cut)) ?? []) reach(node, tuple.slice(0, cut));
