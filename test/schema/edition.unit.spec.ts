@@ -6,7 +6,7 @@ const FIRST = readFileSync('test/schema/fixtures/schema-1.0.0.zed', 'utf8');
 /** The hash of spicedb/schema.zed in each edition, from the first on. Never change one that has been released. */
 const EDITIONS = [
   '66edb6d18b0a58f7754b5baa6531ef921b55262c4f3e66158adb2315933e038c',
-  '32e9b162cf084bf81f2a6ab94c23cf6233b7bf4ae114ff21ac4b2cb9ef15afce',
+  '44c058d89f1fe9b385f99adfce332a00c2e02dca1f9dcceb56e889e80960b067',
 ];
 
 test('a changed spicedb/schema.zed is a new edition: add its hash here, and raise BUNDLED_EDITION', () => {

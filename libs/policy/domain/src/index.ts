@@ -18,6 +18,7 @@ export * from './grants/grant-commands.js';
 export * from './grants/grant-id.js';
 export * from './grants/grant-kind.js';
 export * from './grants/grant-state.js';
+export * from './grants/listed-grant.js';
 export * from './grants/read-grant.js';
 export * from './grants/terms.js';
 export * from './schedule/carry-out.js';

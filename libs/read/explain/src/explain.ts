@@ -6,9 +6,11 @@ import type { SchemaModel } from '#libs/store/schema';
 import type { Origins } from './origins.js';
 import { Evidence } from './reasons/evidence.js';
 import type { Gate } from './reasons/gates.js';
+import { type InactiveGrant, inactiveReasons } from './reasons/inactive-finder.js';
 import { findReasons } from './reasons/reasons.js';
 import { SchemaShape } from './reasons/schema-shape.js';
 import { DocComments } from './words/doc-comments.js';
+import { wordInactive } from './words/inactive.js';
 import { summarize } from './words/summary.js';
 import { Wording } from './words/wording.js';
 
@@ -17,15 +19,22 @@ export interface ExplainOptions {
   readonly subjectName?: string;
   /** Finds the events that wrote some relationships. Without it, no step names its event. */
   readonly findOrigins?: (relationships: readonly Relationship[]) => Promise<Origins>;
+  /** Finds the grants around the question that are pending, suspended or over. */
+  readonly findInactiveGrants?: () => Promise<readonly InactiveGrant[]>;
 }
 
 const schemaReadings = new WeakMap<SchemaModel, { shape: SchemaShape; comments: DocComments }>();
+
+function toInactiveGate(grant: InactiveGrant): ExplainGate {
+  const { state: kind, resource, role: relation } = grant;
+  return { open: false, kind, resource, relation, words: wordInactive(grant), needs: [] };
+}
 
 /** SpiceDB's verdict on a question, with the reasons that SpiceDB gives for its parts at the same snapshot. */
 export async function explain(
   snapshot: Snapshot,
   question: Question,
-  { subjectName = question.subject, findOrigins }: ExplainOptions = {},
+  { subjectName = question.subject, findOrigins, findInactiveGrants }: ExplainOptions = {},
 ): Promise<ExplainResponse> {
   const [verdict] = await snapshot.decide([question]);
   if (!verdict || verdict instanceof HallpassError) throw verdict ?? new Error('SpiceDB gave no verdict');
@@ -34,9 +43,11 @@ export async function explain(
     return { shape, comments: new DocComments(shape) };
   });
   const evidence = new Evidence(snapshot, shape, question.subject);
-  const reasons = await snapshot.confirmed(evidence.subjectType === 'system_admin', () =>
-    findReasons(evidence, comments, question, verdict),
-  );
+  const candidates = (!verdict.allowed && (await findInactiveGrants?.())) || [];
+  const [inactive, reasons] = await snapshot.confirmed(evidence.subjectType === 'system_admin', async () => [
+    await inactiveReasons(evidence, candidates, question),
+    await findReasons(evidence, comments, question, verdict),
+  ] as const);
 
   const paths = reasons.paths.filter(({ nearMiss }) => !nearMiss);
   const causes = [...paths.flatMap(({ gates }) => gates), ...reasons.gates].flatMap(({ cause }) => cause ?? []);
@@ -48,7 +59,7 @@ export async function explain(
   };
   return {
     ...verdict,
-    summary: summarize(wording, question, verdict.allowed, reasons),
+    summary: inactive.length > 0 ? `Denied: ${inactive.map(wordInactive).join(', and ')}.` : summarize(wording, question, verdict.allowed, reasons),
     paths: paths.map(({ steps, gates }) => ({
       steps: steps.map((step) => ({
         resource: step.resource,
@@ -59,7 +70,7 @@ export async function explain(
       })),
       gates: gates.map(toGate),
     })),
-    gates: reasons.gates.map(toGate),
+    gates: [...inactive.map(toInactiveGate), ...reasons.gates.map(toGate)],
     roles: reasons.roles.map(({ resource, relation }) => ({
       resource,
       relation,

@@ -74,6 +74,11 @@ export class GrantFinder {
     return [...own, ...shared.flat()].filter((it) => resource === undefined || it.resource === resource);
   }
 
+  /** The grants that are made to this very subject. */
+  heldBy(subject: string): Promise<FoundGrant[]> {
+    return this.at('subject', subject);
+  }
+
   private async at(end: keyof GrantFilter, reference: string): Promise<FoundGrant[]> {
     const { type } = splitRef(reference);
     const { sql, facts, head } = this;

@@ -7,6 +7,7 @@ import type {
   Batch,
   CallOptions,
   ClientOptions,
+  GrantFilter,
   Lookup,
   Permission,
   Question,
@@ -84,6 +85,17 @@ export class HallpassClient {
     return this.#pages('LookupSubjects', 'subjects', request, options);
   }
 
+  /** The grants of a subject, on a resource, or both, with their claims. Pages are fetched as the loop needs them. */
+  listGrants(request: GrantFilter & Lookup, options?: CallOptions): AsyncIterableIterator<Api.Grant> {
+    return this.#pages('ListGrants', 'grants', request, options);
+  }
+
+  /** The status changes and deactivations that wait for a resource or a user, earliest first. */
+  async listScheduled(request: { resource: string } & Read, options?: CallOptions): Promise<Api.ScheduledChange[]> {
+    const firstPage: Lookup = { ...request, pageSize: 1 };
+    return (await this.#read<Api.ListGrantsResponse>('ListGrants', firstPage, options)).scheduled;
+  }
+
   /** Runs up to 1,000 commands in order, all or nothing, and once however often the call is retried. */
   async execute(batch: Batch, options: CallOptions = {}): Promise<Api.ExecuteResponse> {
     // `actor: session?.user` must not become a system of record, of which no permission is asked.
@@ -109,7 +121,8 @@ export class HallpassClient {
   async #read<Response>(name: string, read: Read, options: CallOptions = {}): Promise<Response> {
     const request = { ...read, tenant: read.tenant ?? this.#tenant };
     const timeoutMs = options.timeoutMs ?? this.#timeoutMs ?? (read.atLeast ? READ_AT_LEAST_MS : READ_MS);
-    return (await this.#checks.call(methodOf('CheckService', name), request, timeoutMs, options.signal)) as Response;
+    const method = methodOf(name === 'ListGrants' ? 'GrantService' : 'CheckService', name);
+    return (await this.#checks.call(method, request, timeoutMs, options.signal)) as Response;
   }
 
   async *#pages<Item, List extends string>(

@@ -79,11 +79,11 @@ function fromMessage(type: Type, message: object): object {
 
 let root: Root | undefined;
 
-export function methodOf(service: 'CheckService' | 'CommandService', name: string): Method {
+export function methodOf(service: 'CheckService' | 'CommandService' | 'GrantService', name: string): Method {
   if (!root) {
     const loading = new Root();
     loading.resolvePath = (_, file) => join(PROTO_ROOT, file);
-    root = loading.loadSync(['hallpass/v1/check_service.proto', 'hallpass/v1/command_service.proto']);
+    root = loading.loadSync(['check', 'command', 'grant'].map((it) => `hallpass/v1/${it}_service.proto`));
     root.resolveAll();
   }
   const { resolvedRequestType: request, resolvedResponseType: response } =

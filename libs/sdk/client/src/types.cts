@@ -64,6 +64,9 @@ export interface Lookup extends Read {
   pageSize?: number;
 }
 
+/** Each is a `type:id`. For a user, the grants of their groups and teams are listed too. */
+export type GrantFilter = { subject: string; resource?: string } | { subject?: string; resource: string };
+
 export interface Batch {
   tenant?: string;
   /** Who must hold what each command asks. Leave the property out to speak as a system of record. */
