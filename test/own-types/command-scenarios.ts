@@ -95,6 +95,17 @@ export function commandScenarios(stores: () => Record<string, string>) {
     expect((await reconcile(server, 'verify', { tenant: t.id })).drift[t.id]).toMatchObject(NO_DRIFT);
   });
 
+  it('keeps a relation or a status that a pending grant or a scheduled change waits for', async () => {
+    const startsAt = '2099-01-01T00:00:00Z';
+    await apply(withStatuses('user:*'));
+    await t.given(create('poll:p'), { ...add('poll:p', 'voter', 'user:ada'), startsAt });
+    await t.given({ ...setStatus('poll:p', 'open'), startsAt });
+    const without = withStatuses('user:*').replaceAll('voter', 'elector').replace('relation open', 'relation running');
+    expect(await tryApply(without)).toMatch(/voter, .* 1 pending or suspended grant[^]*open, .* 1 scheduled change/);
+    await t.given(remove('poll:p', 'voter', 'user:ada'), cmd('CancelScheduled', { resource: 'poll:p' }));
+    await apply(without);
+  });
+
   it('never both drops a relation and stores a batch that fills it', async () => {
     await apply(POLLS);
     await t.given(create('poll:p'));

@@ -25,6 +25,22 @@ const USAGE = `
     FROM relationships WHERE tenant = h.tenant AND tuple >= $1::text || ':' AND tuple < $1::text || ';' GROUP BY 1, 2
   ) r ORDER BY h.tenant`;
 
+const factsNamed = (name: string): string =>
+  `SELECT data FROM facts WHERE tenant = h.tenant AND key > '${name}' || chr(9) AND key < '${name}' || chr(10)`;
+
+/** The same for what is not a relationship now, but may become one: pending and suspended grants, scheduled statuses. */
+const WAITING = `
+  SELECT h.tenant, w.relation, w.subject, count(*) AS count FROM heads h, LATERAL (
+    SELECT DISTINCT data ->> 'resource' AS resource, data ->> 'relation' AS relation, data ->> 'to' AS object,
+      split_part(data ->> 'to', ':', 1) || coalesce('#' || (data ->> 'via'), '') AS subject
+    FROM (${factsNamed('claim')} UNION ALL ${factsNamed('suspension')}) f
+    WHERE data ->> 'kind' = 'own_relation' AND NOT EXISTS (
+      SELECT FROM facts WHERE tenant = h.tenant AND key = concat_ws(chr(9), 'own_relation', f.data ->> 'resource',
+        f.data ->> 'relation', f.data ->> 'to', coalesce(f.data ->> 'via', '')))
+    UNION SELECT data ->> 'resource', data ->> 'status', '', 'user:*' FROM (${factsNamed('scheduled_change')}) f
+    WHERE data ->> 'command' = 'ChangeResourceStatus'
+  ) w WHERE split_part(w.resource, ':', 1) = $1 GROUP BY 1, 2, 3 ORDER BY 1`;
+
 /** Something that a change takes away. */
 interface Loss {
   readonly what: string;
@@ -32,6 +48,9 @@ interface Loss {
   readonly unit: string;
   readonly wayOut: string;
 }
+
+const SCHEDULED = { unit: 'scheduled change', wayOut: 'cancel them with CancelScheduled' };
+const INACTIVE = { unit: 'pending or suspended grant', wayOut: 'remove them with RemoveRelation' };
 
 function lossesOfRelation(type: string, before: Relation, after: Relation | undefined): Loss[] {
   const { name } = before;
@@ -101,10 +120,14 @@ export async function strandedBy(sql: Sql, before: SchemaModel, after: SchemaMod
   const lines: string[] = [];
   for (const definition of before.definitions.values()) {
     const losses = lossesOfType(definition, after.definitions.get(definition.name));
-    const usages = losses.length > 0 ? await sql.query<Usage>(USAGE, [definition.name]) : [];
+    if (losses.length === 0) continue;
+    const usages = await sql.query<Usage>(USAGE, [definition.name]);
+    const waiting = await sql.query<Usage>(WAITING, [definition.name]);
     for (const loss of losses) {
       const held = usages.filter(loss.holds);
       if (held.length > 0) lines.push(describe(loss, held));
+      const awaited = waiting.filter(loss.holds);
+      if (awaited.length > 0) lines.push(describe({ ...loss, ...(loss.unit === 'resource' ? SCHEDULED : INACTIVE) }, awaited));
     }
   }
   return lines;

@@ -109,6 +109,11 @@ export interface ExplainRequest {
   resource: string;
   atLeast: string;
   consistency: string;
+  /**
+   * In place of `permission`: a role as ListGrants names it. The question is then whether the subject holds that role
+   * on the resource in any way, such as through a group or a unit above, whatever it allows them at present.
+   */
+  role: string;
 }
 
 export interface ExplainResponse {
@@ -161,7 +166,8 @@ export interface ExplainGate {
   open: boolean;
   /**
    * `state`: of a resource, such as its status. `subject`: something that the subject is or is not, such as
-   * deactivated. `unknown_tenant`, `unknown_subject` and `unknown_resource`: no such thing exists.
+   * deactivated. `unknown_tenant`, `unknown_subject` and `unknown_resource`: no such thing exists. `pending`,
+   * `suspended` and `ended`: a grant that would allow it is in that state; `relation` is then its role.
    */
   kind: string;
   /** Where the gate is, which need not be one of the steps' resources. */

@@ -74,7 +74,8 @@ export interface ExplainGate {
   open: boolean;
   /**
    * `state`: of a resource, such as its status. `subject`: something that the subject is or is not, such as
-   * deactivated. `unknown_tenant`, `unknown_subject` and `unknown_resource`: no such thing exists.
+   * deactivated. `unknown_tenant`, `unknown_subject` and `unknown_resource`: no such thing exists. `pending`,
+   * `suspended` and `ended`: a grant that would allow it is in that state; `relation` is then its role.
    */
   kind: string;
   /** Where the gate is, which need not be one of the steps' resources. */
@@ -117,4 +118,48 @@ export interface ExecuteResponse {
   visible: boolean;
   /** How many events were recorded. */
   events: number;
+}
+
+export interface ListGrantsResponse {
+  grants: Grant[];
+  /** The changes that wait for the subject or the resource, earliest first. They come with the first page. */
+  scheduled: ScheduledChange[];
+  /** Empty on the last page. */
+  nextPageToken: string;
+}
+
+export interface Grant {
+  /** For SuspendGrant, ResumeGrant and EndGrant. The same grant always has the same id. */
+  id: string;
+  subject: string;
+  /** The command's `role`, `as`, `permission` or `relation`, else the schema's relation, such as `member`. */
+  role: string;
+  resource: string;
+  /** `active`, `pending` or `suspended`. */
+  state: string;
+  /** Those that count now or will. */
+  claims: GrantClaim[];
+  /** For an own relation to a subject set, its relation, such as `member`. */
+  via: string;
+}
+
+export interface GrantClaim {
+  /** Empty for a source's unnamed claim. */
+  claim: string;
+  /** Empty if the batch had none. */
+  source: string;
+  /** In UTC; empty if it has none. */
+  startsAt: string;
+  /** In UTC; empty if it has none. */
+  endsAt: string;
+}
+
+export interface ScheduledChange {
+  resource: string;
+  /** The command, such as `ChangeCourseStatus` or `DeactivateUser`. */
+  command: string;
+  /** Empty unless the command sets one. */
+  status: string;
+  /** In UTC. */
+  startsAt: string;
 }
