@@ -37,7 +37,10 @@ export function addGrants(program: Command): void {
       .option('--actor <subject>', 'act as user:<id> or system_admin:<id>; without it, as a system of record')
       .addOption(jsonOption())
       .action((subject: string, role: string, resource: string, options: ChangeOptions) =>
-        change({ subject: subject.normalize('NFC'), role: role.normalize('NFC'), resource: resource.normalize('NFC') }, options),
+        change(
+          { subject: subject.normalize('NFC'), role: role.normalize('NFC'), resource: resource.normalize('NFC') },
+          options,
+        ),
       );
 
   add('grant', 'give a subject a role on a resource', giveGrant)

@@ -20,7 +20,9 @@ const describe = ({ subject, role, resource }: GrantListing): string => `${role}
 const unlessVisible = ({ visible }: ExecuteResponse): string => (visible ? '' : ' It is stored, but not visible yet.');
 
 function stillHeldLines({ subject, role, resource }: GrantListing, ways: readonly string[]): string[] {
-  return ways.length > 0 ? [`But ${subject} still holds ${role} on ${resource}:`, ...ways.map((way) => `  ${way}`)] : [];
+  return ways.length > 0
+    ? [`But ${subject} still holds ${role} on ${resource}:`, ...ways.map((way) => `  ${way}`)]
+    : [];
 }
 
 /** One grant on the server, as three words of the command line name it. */
@@ -39,7 +41,9 @@ class NamedGrant {
     const { type, id } = splitRef(listing.resource);
     // Commands for tenant-wide roles do not name the tenant, so the server could not notice the mistake.
     if (type === 'tenant' && options.tenant !== undefined && id !== options.tenant)
-      throw invalid(`resource ${quote(listing.resource)} is not the tenant ${quote(options.tenant)} that was asked for`);
+      throw invalid(
+        `resource ${quote(listing.resource)} is not the tenant ${quote(options.tenant)} that was asked for`,
+      );
     const commands = pickCommands(listing);
     const subject = commands.give.type === 'AddRelation' ? splitSubject(listing.subject) : { to: listing.subject };
     return new NamedGrant(listing, { ...options, tenant: type === 'tenant' ? id : options.tenant }, subject, commands);
@@ -102,7 +106,9 @@ export async function revokeGrant(listing: GrantListing, options: ChangeOptions)
   // UnassignTeacherRole names no role. It would take whichever one the user has, and those that have yet to start.
   const namesNoRole = takeBack.type === 'UnassignTeacherRole';
   if (namesNoRole && !listed) throw notFound(`there is no grant of ${describe(listing)}; see \`hallpass grants\``);
-  const answer = await grant.send(namesNoRole && !claim ? { type: 'EndGrant', grant: listed?.id } : { ...takeBack, claim });
+  const answer = await grant.send(
+    namesNoRole && !claim ? { type: 'EndGrant', grant: listed?.id } : { ...takeBack, claim },
+  );
   const what = claim ? `claim ${quote(claim)} to ${describe(listing)}` : `grant of ${describe(listing)}`;
   const said = answer.events > 0 ? `Revoked the ${what}.${unlessVisible(answer)}` : `There was no ${what}.`;
   // Said first, so that it is known even if the question that follows fails.

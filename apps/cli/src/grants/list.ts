@@ -28,6 +28,13 @@ function rowsOf({ subject, via, role, resource, state, claims }: Grant): string[
 export function renderGrants({ grants, scheduled }: Listed): string {
   const head = ['SUBJECT', 'ROLE', 'RESOURCE', 'STATE', 'STARTS', 'ENDS', 'SOURCE', 'CLAIM'];
   const listed = grants.length > 0 ? table([head, ...grants.flatMap(rowsOf)]) : 'No grants.';
-  const waiting = scheduled.map(({ startsAt, command, resource, status }) => [short(startsAt), command, resource, status]);
-  return waiting.length > 0 ? `${listed}\n\n${table([['SCHEDULED', 'COMMAND', 'RESOURCE', 'STATUS'], ...waiting])}` : listed;
+  const waiting = scheduled.map(({ startsAt, command, resource, status }) => [
+    short(startsAt),
+    command,
+    resource,
+    status,
+  ]);
+  return waiting.length > 0
+    ? `${listed}\n\n${table([['SCHEDULED', 'COMMAND', 'RESOURCE', 'STATUS'], ...waiting])}`
+    : listed;
 }

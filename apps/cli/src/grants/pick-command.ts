@@ -36,6 +36,7 @@ export function pickCommands(listing: GrantListing): PickedCommands {
   return {
     give: { type: 'AddRelation', ...fields },
     takeBack: { type: 'RemoveRelation', ...fields },
-    otherRoles: roles.length > 0 ? `The bundled roles on a ${type}, with who can hold them: ${roles.join(', ')}` : undefined,
+    otherRoles:
+      roles.length > 0 ? `The bundled roles on a ${type}, with who can hold them: ${roles.join(', ')}` : undefined,
   };
 }

@@ -22,7 +22,11 @@ export class ExplainHandler implements IQueryHandler<ExplainQuery> {
       const { role, permission, resource } = request;
       if (role && permission) throw invalid('role and permission are both set; ask about one of them');
       const question = role
-        ? roleQuestion(snapshot.model, parseTenant(request.tenant), { subject: parse.subject(request.subject), role, resource })
+        ? roleQuestion(snapshot.model, parseTenant(request.tenant), {
+            subject: parse.subject(request.subject),
+            role,
+            resource,
+          })
         : parse.question(request);
       await guard?.assertCertain(question);
       return explain(snapshot, question, {

@@ -44,10 +44,14 @@ export async function explain(
   });
   const evidence = new Evidence(snapshot, shape, question.subject);
   const candidates = (!verdict.allowed && (await findInactiveGrants?.())) || [];
-  const [inactive, reasons] = await snapshot.confirmed(evidence.subjectType === 'system_admin', async () => [
-    await inactiveReasons(evidence, candidates, question),
-    await findReasons(evidence, comments, question, verdict),
-  ] as const);
+  const [inactive, reasons] = await snapshot.confirmed(
+    evidence.subjectType === 'system_admin',
+    async () =>
+      [
+        await inactiveReasons(evidence, candidates, question),
+        await findReasons(evidence, comments, question, verdict),
+      ] as const,
+  );
 
   const paths = reasons.paths.filter(({ nearMiss }) => !nearMiss);
   const causes = [...paths.flatMap(({ gates }) => gates), ...reasons.gates].flatMap(({ cause }) => cause ?? []);
@@ -59,7 +63,10 @@ export async function explain(
   };
   return {
     ...verdict,
-    summary: inactive.length > 0 ? `Denied: ${inactive.map(wordInactive).join(', and ')}.` : summarize(wording, question, verdict.allowed, reasons),
+    summary:
+      inactive.length > 0
+        ? `Denied: ${inactive.map(wordInactive).join(', and ')}.`
+        : summarize(wording, question, verdict.allowed, reasons),
     paths: paths.map(({ steps, gates }) => ({
       steps: steps.map((step) => ({
         resource: step.resource,

@@ -18,7 +18,10 @@ type Candidate = Pick<InactiveGrant, 'state' | 'time'> & { readonly kind: GrantK
 function notYetOrNotNow(found: FoundGrant): Candidate[] {
   const { kind, grant, held } = found;
   const state = stateName(found);
-  const [start] = held.claimsOf(grant).flatMap(({ startsAt }) => startsAt ?? []).sort();
+  const [start] = held
+    .claimsOf(grant)
+    .flatMap(({ startsAt }) => startsAt ?? [])
+    .sort();
   return state === 'active' ? [] : [{ kind, grant, state, time: state === 'pending' ? start : undefined }];
 }
 
@@ -31,11 +34,19 @@ async function endedByDate(sql: Sql, { tenant, position }: Head, holder: string)
   const types = ['ClaimEnded', ...GrantKind.all().flatMap(({ fact }) => fact.spec.events.ended ?? [])];
   const since = { after: oldest.position - 1, upTo: position };
   const last = new Map<string, Candidate | undefined>();
-  for (const { type, data } of await searchLog(sql, tenant, { about: [holder], types }, since, 2 * ENDINGS_READ, true)) {
+  for (const { type, data } of await searchLog(
+    sql,
+    tenant,
+    { about: [holder], types },
+    since,
+    2 * ENDINGS_READ,
+    true,
+  )) {
     const kind = GrantKind.ofEvent(type) ?? GrantKind.named(String(data.kind));
     const ended = { kind, grant: kind.grantIn(data), state: 'ended', time: String(data.endsAt) } as const;
     const isOwn = kind.listingOf(data, tenant).subject === holder;
-    if (isOwn && !last.has(kind.identityOf(data))) last.set(kind.identityOf(data), type === 'ClaimEnded' ? ended : undefined);
+    if (isOwn && !last.has(kind.identityOf(data)))
+      last.set(kind.identityOf(data), type === 'ClaimEnded' ? ended : undefined);
   }
   return [...last.values()].filter((it) => it !== undefined);
 }
@@ -43,9 +54,11 @@ async function endedByDate(sql: Sql, { tenant, position }: Head, holder: string)
 /** What SpiceDB would hold if the grant stood: its own relationships, and those of the facts derived from it. */
 async function relationshipsOf({ kind, grant }: Candidate, state: State, tenant: string): Promise<Relationship[]> {
   const derived = await Promise.all(
-    policy.derivedFactsOver(kind.fact).map(async ({ derivedFact, support }) =>
-      (await support.counts(grant, state)).flatMap((data) => derivedFact.spec.relationships(data, tenant)),
-    ),
+    policy
+      .derivedFactsOver(kind.fact)
+      .map(async ({ derivedFact, support }) =>
+        (await support.counts(grant, state)).flatMap((data) => derivedFact.spec.relationships(data, tenant)),
+      ),
   );
   return [...kind.fact.spec.relationships(grant, tenant), ...derived.flat()];
 }

@@ -127,7 +127,8 @@ export async function strandedBy(sql: Sql, before: SchemaModel, after: SchemaMod
       const held = usages.filter(loss.holds);
       if (held.length > 0) lines.push(describe(loss, held));
       const awaited = waiting.filter(loss.holds);
-      if (awaited.length > 0) lines.push(describe({ ...loss, ...(loss.unit === 'resource' ? SCHEDULED : INACTIVE) }, awaited));
+      if (awaited.length > 0)
+        lines.push(describe({ ...loss, ...(loss.unit === 'resource' ? SCHEDULED : INACTIVE) }, awaited));
     }
   }
   return lines;

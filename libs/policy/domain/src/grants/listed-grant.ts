@@ -34,7 +34,9 @@ export function grantListedAs(listing: GrantListing, tenant: string): Identified
   for (const kind of bundledKinds()) {
     const grant = fillings(kind, listing).find((data) => {
       const { subject, role, resource } = kind.listingOf(data, tenant);
-      return subject === listing.subject && role === listing.role && resource === listing.resource && isValid(kind, data);
+      return (
+        subject === listing.subject && role === listing.role && resource === listing.resource && isValid(kind, data)
+      );
     });
     if (grant) return { kind, grant: kind.grantIn(grant) };
   }

@@ -49,7 +49,10 @@ class InactiveFinder {
     if (part.kind === 'nil') return undefined;
     if (part.kind === 'relationref') return this.named(object, part.relationName);
     if (part.kind !== 'binary') {
-      const links = [...(await this.evidence.links(object, part)), ...this.absent(object, part.sourceRelation.relationName)];
+      const links = [
+        ...(await this.evidence.links(object, part)),
+        ...this.absent(object, part.sourceRelation.relationName),
+      ];
       if (!asksAll(part)) return fewest(await this.along(links, part.targetRelationOrPermission));
       const present = links.filter((link: Link) => !link.of);
       return present.length > 0 ? together(await this.along(present, part.targetRelationOrPermission)) : undefined;
@@ -86,7 +89,8 @@ class InactiveFinder {
     // Asked together first, these share one call to SpiceDB.
     await Promise.all(links.map((link) => this.evidence.holds(link.subject, nameOf(link))));
     const ways: Lacking[] = [];
-    for (const link of links) ways.push(together([await this.named(link.subject, nameOf(link)), link.of ? [link.of] : []]));
+    for (const link of links)
+      ways.push(together([await this.named(link.subject, nameOf(link)), link.of ? [link.of] : []]));
     return ways;
   }
 
