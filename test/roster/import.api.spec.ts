@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Findings, Holdings, planImport, readRoster } from '#libs/admin/roster';
-import { bulk, DAY, edited, folderOf, SCHOOL, type Tables, zipOf } from '../support/roster.js';
+import { Findings, TenantState, planImport, readRoster } from '#libs/admin/roster';
+import { bulk, DAY, delta, edited, type Files, folderOf, SCHOOL, type Tables, zipOf } from '../support/roster.js';
 import { cli, scratchFolder } from '../support/server.mjs';
 import { cmd, register, TestTenant, tenantPerTest } from '../support/tenant.js';
 
@@ -48,13 +48,41 @@ test('a sync removes its own grants and no others, and asks before it removes ma
 
   const emptied = { ...SCHOOL, enrollments: [] };
   const plan = join(scratchFolder(), 'plan.jsonl');
-  expect(await sync(emptied, '--dry-run', '--plan', plan)).toMatchObject({ needsForce: true, commands: 8, events: 0 });
-  expect(readFileSync(plan, 'utf8').trim().split('\n')).toHaveLength(8);
+  expect(await sync(emptied, '--dry-run', '--plan', plan)).toMatchObject({ needsForce: true, commands: 9, events: 0 });
+  expect(readFileSync(plan, 'utf8').trim().split('\n')).toHaveLength(9);
   expect((await sync(emptied)).error).toMatchObject({ code: 'FAILED_PRECONDITION' });
   expect(await viewers('maths')).toEqual(everyone);
 
-  expect(await sync(emptied, '--force')).toMatchObject({ events: 8, visible: true });
+  // Nine claims go, and eight grants with them: cy still has the claim that was made by hand.
+  expect(await sync(emptied, '--force')).toMatchObject({ events: 17, visible: true });
   expect([await viewers('maths'), await viewers('7a')]).toEqual([['user:ben', 'user:cy'], []]);
+});
+
+test('a later night moves a claim, records its dates, and stops at a package that reads two ways', async () => {
+  const env = { HALLPASS_URL: tenant.target.url, HALLPASS_API_KEY: tenant.target.key, TZ: 'America/Havana' };
+  const night = (files: Files, ...args: string[]) =>
+    cli(['import', folderOf(files), '--tenant', tenant.id, ...args], { env });
+  const grants = async () => (await tenant.call('/v1/grants', { subject: 'user:cy', resource: 'course:7a' })).grants;
+  expect((await night(bulk(SCHOOL))).code).toBe(0);
+
+  const moved = delta({ enrollments: ['e6,7a,cy,student,2097-03-10,2097-06-30'] });
+  const claim = {
+    claim: 'e6',
+    source: 'roster:default',
+    startsAt: '2097-03-10T05:00:00.000Z',
+    endsAt: '2097-06-30T04:00:00.000Z',
+  };
+  expect((await night(moved)).code).toBe(0);
+  expect(await grants()).toMatchObject([{ state: 'pending', claims: [claim] }]);
+  expect(await viewers('maths')).toEqual(['user:ada', 'user:head']);
+  expect((await night(moved, '--time-zone', 'Asia/Tokyo', '--end-dates', 'inclusive')).code).toBe(0);
+  expect(await grants()).toMatchObject([
+    { claims: [{ startsAt: '2097-03-09T15:00:00.000Z', endsAt: '2097-06-30T15:00:00.000Z' }] },
+  ]);
+
+  const disputed = { ...moved, 'manifest.csv': 'propertyName,value\nfile.enrollments,bulk\n' };
+  expect(await night(disputed, '--force')).toMatchObject({ code: 2, stderr: expect.stringContaining('--mode') });
+  expect(await viewers('maths')).toEqual(['user:ada', 'user:head']);
 });
 
 test('as modules, a homeroom teacher tutors her students in their other classes', async () => {
@@ -85,9 +113,9 @@ test('a run that stops at any point allows only what was allowed before it, or o
     users: { cy: 'false,south,student', dee: 'false,south,teacher' },
     enrollments: { e3: null, e7: '7a,cy,student,,', e8: 'maths,ben,student,,', e9: 'drama,dee,teacher,,' },
   });
-  const holdings = new Holdings('roster:default');
-  for (const fact of (await tenant.call('/v1/facts')).facts) holdings.add(fact);
-  const roster = await readRoster(folderOf(bulk(next)), { asOf: DAY, maxBytes: 2 ** 20 }, new Findings());
+  const now = new Date();
+  const state = await TenantState.from((await tenant.call('/v1/facts')).facts, 'roster:default', now);
+  const roster = await readRoster(folderOf(bulk(next)), { now, asOf: DAY, maxBytes: 2 ** 20 }, new Findings());
 
   const checks = [...overseers, 'ben', 'cy', 'dee'].flatMap((user) =>
     ['7a', 'maths', 'art', 'drama'].flatMap((course) =>
@@ -99,7 +127,7 @@ test('a run that stops at any point allows only what was allowed before it, or o
     return checks.filter((_, index) => results[index].allowed);
   };
   const states = [await allowed()];
-  for (const commands of planImport(roster, holdings, new Findings()).plan.batches(1)) {
+  for (const commands of planImport(roster, state, new Findings()).plan.batches(1)) {
     expect((await tenant.call('/v1/commands', { source: 'roster:default', commands })).visible).toBe(true);
     states.push(await allowed());
   }

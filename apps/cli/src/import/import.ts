@@ -3,14 +3,15 @@ import { setFlagsFromString } from 'node:v8';
 import { MAX_BATCH } from '#libs/infra/contract';
 import { importSource, invalid, messageOf, parseId, parseTenant, quote, refused } from '#libs/shared/kernel';
 import {
-  type ClassType,
   Findings,
   needsForce,
   type Plan,
   planImport,
+  type PlanOptions,
   readDate,
   type ReadOptions,
   readRoster,
+  TimeZone,
 } from '#libs/admin/roster';
 import type { CommonOptions } from '../options.js';
 import { plural, print } from '../output.js';
@@ -18,10 +19,9 @@ import { ProgressLine } from '../progress-line.js';
 import { losses, type Summary, summaryText } from './summary.js';
 import { ImportTarget } from './tenant.js';
 
-export interface ImportOptions extends CommonOptions, Pick<ReadOptions, 'mode' | 'dateOrder' | 'encoding'> {
+export interface ImportOptions
+  extends CommonOptions, PlanOptions, Omit<ReadOptions, 'now' | 'maxBytes' | 'onProgress'> {
   readonly dryRun?: boolean;
-  readonly asOf?: string;
-  readonly classesAs?: ClassType;
   readonly force?: boolean;
   readonly admin?: string;
   readonly source: string;
@@ -29,10 +29,10 @@ export interface ImportOptions extends CommonOptions, Pick<ReadOptions, 'mode' |
   readonly plan?: string;
 }
 
-/** By default today in this machine's time zone, as a school's dates are local. */
-function dayOf(asOf: string | undefined): string {
-  const now = new Date();
-  if (asOf === undefined) return new Date(now.getTime() - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+/** The day on which the summary counts enrollments. */
+function dayOf({ asOf, timeZone }: ImportOptions, now: Date): string {
+  const zone = new TimeZone(timeZone);
+  if (asOf === undefined) return zone.dayAt(now);
   if (readDate(asOf)?.dmy !== asOf) throw invalid(`--as-of ${quote(asOf)} must be a date, as YYYY-MM-DD`);
   return asOf;
 }
@@ -59,12 +59,13 @@ async function prepare(
   const tenant = parseTenant(options.tenant ?? '');
   const source = parseId('--source', importSource(parseId('--source', options.source)));
   const admin = options.admin === undefined ? undefined : parseId('--admin', options.admin);
-  const asOf = dayOf(options.asOf);
+  const now = new Date();
+  const asOf = dayOf(options, now);
   const findings = new Findings();
   const onProgress = (file: string, rows: number): void => progress.show(`reading ${file}: ${plural(rows, 'row')}`);
-  const roster = await readRoster(path, { ...options, asOf, maxBytes: bytesOf(options.maxSize), onProgress }, findings);
+  const roster = await readRoster(path, { ...options, now, maxBytes: bytesOf(options.maxSize), onProgress }, findings);
   const target = new ImportTarget(tenant, source, progress);
-  const { plan, ...outcome } = planImport(roster, await target.holdings(admin), findings, options.classesAs);
+  const { plan, ...outcome } = planImport(roster, await target.readState(admin, now), findings, options);
   const changes = plan.counts();
   const summary = {
     tenant,
@@ -72,9 +73,6 @@ async function prepare(
     asOf,
     dryRun: options.dryRun ?? false,
     createsTenant: target.newAdmin !== undefined,
-    files: [roster.orgs, roster.users, roster.roles, roster.classes, roster.enrollments]
-      .filter(({ mode }) => mode !== 'absent')
-      .map(({ file, mode, rows }) => ({ file, mode, rows: rows.length })),
     ...outcome,
     changes,
     commands: Object.values(changes).reduce((sum, count) => sum + count, 0),

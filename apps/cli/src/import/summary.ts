@@ -1,4 +1,4 @@
-import type { Finding, Mode, Outcome } from '#libs/admin/roster';
+import type { Finding, Outcome } from '#libs/admin/roster';
 import { plural, table } from '../output.js';
 
 const LINES_SHOWN = 10;
@@ -10,7 +10,6 @@ export interface Summary extends Omit<Outcome, 'plan'> {
   readonly asOf: string;
   readonly dryRun: boolean;
   readonly createsTenant: boolean;
-  readonly files: readonly { file: string; mode: Mode; rows: number }[];
   readonly changes: Readonly<Record<string, number>>;
   readonly commands: number;
   readonly needsForce: boolean;
@@ -50,7 +49,8 @@ export function summaryText(summary: Summary): string {
   const enrollments = Object.entries({ ended, 'not begun': future, deleted, 'in a role without access': withoutAccess })
     .filter(([, count]) => count > 0)
     .map(([label, count]) => `, ${number(count)} ${label}`);
-  const onlyDates = current === 0 && ended + future > 0 ? ' None grants anything; --as-of picks another day.' : '';
+  const onlyDates =
+    current === 0 && ended + future > 0 ? ' None grants anything on that day; --as-of picks another.' : '';
   const skippedRows = summary.skipped.reduce((sum, { lines }) => sum + lines.length, 0);
   return [
     ...section('Read', table(summary.files.map(({ file, mode, rows }) => [file, mode, plural(rows, 'row')]))),

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { type ExecuteResponse, type ListFactsResponse, MAX_BATCH } from '#libs/infra/contract';
+import { type ExecuteResponse, type ListFactsResponse, MAX_BATCH, type PresentFact } from '#libs/infra/contract';
 import { hasCode, located, notFound, quote, whileUnavailable } from '#libs/shared/kernel';
-import { type Command, Holdings, type Plan } from '#libs/admin/roster';
+import { type Command, TenantState, type Plan } from '#libs/admin/roster';
 import { Api } from '../api.js';
 import { plural } from '../output.js';
 import type { ProgressLine } from '../progress-line.js';
@@ -22,27 +22,29 @@ export class ImportTarget {
   ) {}
 
   /** With `admin`, a missing tenant is taken to hold what CreateTenant will give it. */
-  async holdings(admin: string | undefined): Promise<Holdings> {
-    const { tenant } = this;
-    const holdings = new Holdings(this.source);
-    let count = 0;
+  async readState(admin: string | undefined, now: Date): Promise<TenantState> {
     try {
-      for await (const { facts } of this.api.stream<ListFactsResponse>('/v1/facts', {
-        tenant,
-        kinds: Holdings.KINDS,
-      })) {
-        for (const fact of facts) holdings.add(fact);
-        this.progress.show(`reading the tenant: ${plural((count += facts.length), 'fact')}`);
-      }
+      return await TenantState.from(this.facts(), this.source, now);
     } catch (error) {
       if (!hasCode(error, 'NOT_FOUND') || !error.message.startsWith('tenant')) throw error;
       if (admin === undefined)
-        throw notFound(`tenant ${quote(tenant)} does not exist; add --admin <user> to create it`);
+        throw notFound(`tenant ${quote(this.tenant)} does not exist; add --admin <user> to create it`);
       this.newAdmin = admin;
-      holdings.add({ kind: 'user', data: { user: admin, active: 'true' }, source: '' });
-      holdings.add({ kind: 'tenant_role', data: { user: admin, role: 'tenant_admin' }, source: '' });
+      const facts: PresentFact[] = [
+        { kind: 'user', data: { user: admin, active: 'true' }, source: '' },
+        { kind: 'tenant_role', data: { user: admin, role: 'tenant_admin' }, source: '' },
+      ];
+      return TenantState.from(facts, this.source, now);
     }
-    return holdings;
+  }
+
+  private async *facts(): AsyncGenerator<PresentFact> {
+    const request = { tenant: this.tenant, kinds: TenantState.KINDS };
+    let count = 0;
+    for await (const { facts } of this.api.stream<ListFactsResponse>('/v1/facts', request)) {
+      yield* facts;
+      this.progress.show(`reading the tenant: ${plural((count += facts.length), 'fact')}`);
+    }
   }
 
   async apply(plan: Plan, total: number): Promise<Pick<ExecuteResponse, 'events' | 'visible' | 'token'>> {

@@ -8,8 +8,8 @@ export interface Finding {
   readonly message: string;
 }
 
-/** Remarks on a roster, each with all the lines that it applies to. */
-export class Remarks {
+/** Messages about a roster. Each is kept once, with all the lines that it applies to. */
+export class FindingList {
   private readonly found = new Map<string, Finding>();
 
   add(file: string, line: number | undefined, message: string): void {
@@ -24,7 +24,7 @@ export class Remarks {
 
 export class Findings {
   /** Rows that had no effect. */
-  readonly skipped = new Remarks();
+  readonly skipped = new FindingList();
   /** Rows that had only part of their effect, and oddities of whole files. */
-  readonly warnings = new Remarks();
+  readonly warnings = new FindingList();
 }

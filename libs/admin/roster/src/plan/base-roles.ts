@@ -1,21 +1,21 @@
-import type { BaseRole } from './holdings.js';
-import type { Planning } from './planning.js';
-import { type Positions, rankOf } from './positions.js';
+import { type BaseRole, rankOf } from './tenant-state.js';
+import type { PlanContext } from './plan-context.js';
+import type { OrgRoles } from './org-roles.js';
 
-/** Sets base roles, and returns everyone's as it will be. Whoever is not in the result is a student. */
-export function planBaseRoles(planning: Planning, positions: Positions): ReadonlyMap<string, BaseRole> {
-  const { users, holdings, findings, plan } = planning;
+/** Plans the changes of base role. Returns the roles after the import, without the students. */
+export function planBaseRoles(context: PlanContext, orgRoles: OrgRoles): ReadonlyMap<string, BaseRole> {
+  const { users, state, findings, plan } = context;
   const result = new Map<string, BaseRole>();
-  for (const user of new Set([...holdings.baseRoles.keys(), ...positions.given.keys()])) {
-    const { role: present, ours } = holdings.baseRoles.get(user) ?? { role: 'student', ours: true };
+  for (const user of new Set([...state.baseRoles.keys(), ...orgRoles.given.keys()])) {
+    const { role: present, ours } = state.baseRoles.get(user) ?? { role: 'student', ours: true };
     const warn = (message: string): void => findings.warnings.add(users.file, users.rows.get(user)?.line, message);
-    let role = positions.given.get(user) ?? 'student';
-    if (rankOf(role) < rankOf(present) && !users.isGone(user) && !positions.withdraws(user, present)) role = present;
+    let role = orgRoles.given.get(user) ?? 'student';
+    if (rankOf(role) < rankOf(present) && !users.isGone(user) && !orgRoles.withdraws(user, present)) role = present;
     if (role !== present && !ours) {
-      if (positions.given.has(user)) warn('someone else set the base role, and it stays as it is');
+      if (orgRoles.given.has(user)) warn('someone else set the base role, and it stays as it is');
       role = present;
     }
-    if (role !== present && role === 'student' && holdings.teachingForOthers.has(user)) {
+    if (role !== present && role === 'student' && state.teachingForOthers.has(user)) {
       warn('someone else made the user a tutor or a teacher of a module, so the base role stays teacher');
       role = 'teacher';
     }

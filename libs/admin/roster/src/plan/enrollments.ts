@@ -1,9 +1,10 @@
 import type { Role } from '../roster.js';
 import { isHomeroom } from './classes.js';
-import { Coverage } from './coverage.js';
+import { WantedClaims } from './claims.js';
+import { RemovalScope } from './removal-scope.js';
 import { grantOf, isTeaching, type Kind } from './grants.js';
-import type { BaseRole } from './holdings.js';
-import type { ClassType, Planning } from './planning.js';
+import type { BaseRole } from './tenant-state.js';
+import type { ClassType, PlanContext } from './plan-context.js';
 
 const GRANTS: Record<ClassType | 'tag', Partial<Record<Role, Kind>>> = {
   course: { student: 'participant', teacher: 'coach', administrator: 'owner' },
@@ -21,32 +22,35 @@ export interface EnrollmentCounts {
   withoutAccess: number;
 }
 
-/** Asks for the grants that enrollments stand for. */
+/** The claims that the enrollments ask for, and which earlier claims their file may withdraw. */
 export function readEnrollments(
-  planning: Planning,
+  context: PlanContext,
   baseRoles: ReadonlyMap<string, BaseRole>,
-): { coverage: Coverage; counts: EnrollmentCounts } {
-  const { roster, classes, users, classesAs, findings, wanted } = planning;
+): { wanted: WantedClaims; scope: RemovalScope; counts: EnrollmentCounts } {
+  const { roster, state, classes, classesAs, findings } = context;
   const { enrollments } = roster;
-  const coverage = new Coverage(enrollments.mode === 'bulk', classes, users);
+  const scope = new RemovalScope(context, enrollments.mode === 'bulk', classes);
+  const wanted = new WantedClaims();
   const counts = { current: 0, ended: 0, future: 0, deleted: 0, withoutAccess: 0 };
-  for (const { line, user, place, role, deleted, timing } of coverage.sift(enrollments, 'classSourcedId', findings)) {
-    if (deleted || timing !== 'current') {
-      counts[deleted ? 'deleted' : timing]++;
+  for (const { row, claim } of scope.usableRows(enrollments, 'classSourcedId')) {
+    const { line, user, place, role, period } = row;
+    if (row.deleted) {
+      counts.deleted++;
       continue;
     }
-    const kinds = [GRANTS[classesAs][role], isHomeroom(planning, place) ? GRANTS.tag[role] : undefined];
+    const kinds = [GRANTS[classesAs][role], isHomeroom(context, place) ? GRANTS.tag[role] : undefined];
     let granted = false;
     for (const kind of kinds.filter((it) => it !== undefined)) {
-      if (isTeaching(kind) && !baseRoles.has(user)) {
+      if (isTeaching(kind) && !baseRoles.has(user) && period.timing !== 'ended') {
         const message = `the user's base role is student, so they are not made a ${kind}; SetBaseRole changes that`;
         findings.warnings.add(enrollments.file, line, message);
         continue;
       }
-      wanted.add(grantOf(kind, place, user));
+      const grant = grantOf(kind, place, user);
+      if (!state.otherTeacherRoles.has(grant)) wanted.add(grant, claim);
       granted = true;
     }
-    counts[granted ? 'current' : 'withoutAccess']++;
+    counts[period.timing !== 'current' || granted ? period.timing : 'withoutAccess']++;
   }
-  return { coverage, counts };
+  return { wanted, scope, counts };
 }

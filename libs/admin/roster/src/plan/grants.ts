@@ -51,7 +51,7 @@ const KINDS = {
 
 export type Kind = keyof typeof KINDS;
 
-/** One user's hold on one unit, course, module or tag. Text, because a district has a million of them. */
+/** One user's role on one unit, course, module or tag. It is a string to save memory: a district has a million. */
 export type Grant = string;
 
 export function grantOf(kind: Kind, place: string, user: string): Grant {
@@ -68,8 +68,12 @@ export function isTeaching(kind: Kind): boolean {
   return kind === 'teacher' || kind === 'tutor';
 }
 
-export function commandFor(action: 'give' | 'take', grant: Grant): Command {
+export function commandFor(
+  action: 'give' | 'take',
+  grant: Grant,
+  terms: Partial<Record<string, string>> = {},
+): Command {
   const { kind, on, place, user } = partsOf(grant);
   const spec: GrantKind = KINDS[kind];
-  return { type: spec[action], [on]: place, ...spec.fields(user), ...(action === 'give' && spec.giving) };
+  return { type: spec[action], [on]: place, ...spec.fields(user), ...(action === 'give' && spec.giving), ...terms };
 }

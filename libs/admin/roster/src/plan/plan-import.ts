@@ -1,41 +1,48 @@
-import { refused, splitRef } from '#libs/shared/kernel';
-import type { Findings } from '../findings.js';
-import type { Roster } from '../roster.js';
+import { invalid, refused, splitRef } from '#libs/shared/kernel';
+import { Findings } from '../findings.js';
+import type { Mode, Roster, RosterFile, RosterRecord } from '../roster.js';
 import { planBaseRoles } from './base-roles.js';
+import { ClaimPlanner } from './claim-planner.js';
 import { isHomeroom, planClasses } from './classes.js';
-import type { Coverage } from './coverage.js';
 import { type EnrollmentCounts, readEnrollments } from './enrollments.js';
-import { type Grant, isTeaching, partsOf } from './grants.js';
-import type { BaseRole, Holdings } from './holdings.js';
+import { isTeaching } from './grants.js';
+import { type LeadingZeros, settleLeadingZeros } from './leading-zeros.js';
+import { planMemberships } from './org-roles.js';
+import { CLASS_TYPES, type ClassType, type PlanContext } from './plan-context.js';
 import { Plan } from './plan.js';
-import { CLASS_TYPES, type ClassType, type Planning } from './planning.js';
-import { rankOf, readPositions } from './positions.js';
-import { Register } from './register.js';
+import { RecordIndex } from './record-index.js';
+import { rankOf, type TenantState } from './tenant-state.js';
 import { planUnits } from './units.js';
 import { planUsers } from './users.js';
 
-/** How much of what earlier imports gave is lost. */
-export interface Share {
+export interface PlanOptions {
+  readonly classesAs?: ClassType;
+  readonly leadingZeros?: LeadingZeros;
+}
+
+/** Of the grants or users that earlier imports made, how many this one removes. */
+export interface LossCount {
   lost: number;
   of: number;
 }
 
 export interface Outcome {
   readonly plan: Plan;
+  readonly files: readonly { file: string; mode: Mode; rows: number }[];
   readonly classesAs: ClassType;
   readonly enrollments: EnrollmentCounts;
-  /** A deactivated user's grants count as lost. */
-  readonly grants: Share;
-  readonly users: Share;
+  /** A deactivated user's grants count as lost. Grants that a row's end date has ended do not. */
+  readonly grants: LossCount;
+  readonly users: LossCount;
   /** Grants that the roster no longer lists, kept because a skipped row may have been theirs. */
   readonly shielded: number;
 }
 
 /** Once a source has made classes, it goes on with the same type unless told otherwise. */
-function classTypeOf(roster: Roster, holdings: Holdings, asked: ClassType | undefined): ClassType {
-  const used = new Set([...holdings.usedByUs].map((it) => splitRef(it).type));
-  const hasCourses = [...holdings.courses.values()].some(({ ours, status }) => ours && status !== 'trash');
-  const hasModules = [...holdings.modules.values()].some(({ ours }) => ours);
+function classTypeOf(roster: Roster, state: TenantState, asked: ClassType | undefined): ClassType {
+  const used = new Set([...state.usedByUs].map((it) => splitRef(it).type));
+  const hasCourses = [...state.courses.values()].some(({ ours, status }) => ours && status !== 'trash');
+  const hasModules = [...state.modules.values()].some(({ ours }) => ours);
   const earlier = CLASS_TYPES.find((type) => used.has(type)) ?? (hasCourses ? 'course' : hasModules ? 'module' : asked);
   if (asked && asked !== earlier && (roster.classes.mode !== 'bulk' || roster.enrollments.mode !== 'bulk')) {
     throw refused(`earlier imports made ${earlier}s; changing that needs classes and enrollments in bulk`);
@@ -43,74 +50,101 @@ function classTypeOf(roster: Roster, holdings: Holdings, asked: ClassType | unde
   return asked ?? earlier ?? 'course';
 }
 
-function verdictOn(
-  planning: Planning,
-  grant: Grant,
-  coverage: { memberships: Coverage; enrollments: Coverage },
-  baseRoles: ReadonlyMap<string, BaseRole>,
-): ReturnType<Coverage['verdictOn']> {
-  const { kind, on, place, user } = partsOf(grant);
-  const places = on === 'unit' ? planning.orgs : planning.classes;
-  if (planning.users.isGone(user) || places.isGone(place)) return 'withdrawn';
-  if ((on === 'tag' && !isHomeroom(planning, place)) || (isTeaching(kind) && !baseRoles.has(user))) return 'withdrawn';
-  const verdict = (on === 'unit' ? coverage.memberships : coverage.enrollments).verdictOn(place, user);
-  return verdict === 'unmentioned' && planning.users.standingOf(user) === 'doubtful' ? 'shielded' : verdict;
-}
-
-/** Works out, without writing anything, what would bring a tenant into line with a roster. */
-export function planImport(roster: Roster, holdings: Holdings, findings: Findings, asked?: ClassType): Outcome {
-  const classesAs = classTypeOf(roster, holdings, asked);
+function contextOf(roster: Roster, state: TenantState, findings: Findings, classesAs: ClassType): PlanContext {
   const isClass = (id: string): boolean => {
-    const course = holdings.courses.get(id);
-    return classesAs === 'module' ? holdings.modules.has(id) : !!course && !(course.ours && course.status === 'trash');
+    if (roster.classes.mode === 'bulk') return state.hasClass(id);
+    const course = state.courses.get(id);
+    return classesAs === 'module' ? state.modules.has(id) : !!course && !(course.ours && course.status === 'trash');
   };
-  const planning: Planning = {
+  return {
     roster,
-    holdings,
+    state,
     classesAs,
     findings,
-    orgs: new Register(roster.orgs, (id) => holdings.units.has(id)),
-    users: new Register(roster.users, (id) => holdings.users.has(id)),
-    classes: new Register(
-      roster.classes,
-      (id) => isClass(id) || (roster.classes.mode === 'bulk' && holdings.hasClass(id)),
-    ),
+    orgs: new RecordIndex(roster.orgs, (id) => state.units.has(id)),
+    users: new RecordIndex(roster.users, (id) => state.users.has(id)),
+    classes: new RecordIndex(roster.classes, isClass),
     plan: new Plan(),
-    wanted: new Set(),
   };
-  const { plan, wanted } = planning;
+}
 
-  planUnits(planning);
-  planClasses(planning);
-  const leaving = planUsers(planning);
-  const positions = readPositions(planning);
-  const baseRoles = planBaseRoles(planning, positions);
-  const { coverage: enrollments, counts } = readEnrollments(planning, baseRoles);
+function filesOf({ orgs, users, roles, classes, enrollments }: Roster): RosterFile<RosterRecord>[] {
+  return [orgs, users, roles, classes, enrollments];
+}
 
-  const grants = { lost: 0, of: 0 };
-  const count = (user: string, lost: boolean): void => {
-    if (!holdings.users.get(user)?.active) return;
-    grants.of++;
-    if (lost || leaving.has(user)) grants.lost++;
-  };
-  let shielded = 0;
-  const coverage = { memberships: positions.coverage, enrollments };
-  for (const grant of holdings.ourGrants) {
-    const verdict = wanted.has(grant) ? undefined : verdictOn(planning, grant, coverage, baseRoles);
-    if (verdict === 'withdrawn') plan.addGrant('revoke', grant);
-    if (verdict === 'shielded') shielded++;
-    count(partsOf(grant).user, verdict === 'withdrawn');
-  }
-  for (const [user, { ours, role }] of holdings.baseRoles) {
-    if (ours && role !== 'student') count(user, rankOf(baseRoles.get(user) ?? 'student') < rankOf(role));
-  }
-  for (const grant of wanted) {
-    if (!holdings.ourGrants.has(grant) && !holdings.otherGrants.has(grant)) plan.addGrant('grant', grant);
-  }
+function planRoster(written: Roster, state: TenantState, findings: Findings, options: PlanOptions): Outcome {
+  const roster = settleLeadingZeros(written, state, findings, options.leadingZeros);
+  const context = contextOf(roster, state, findings, classTypeOf(roster, state, options.classesAs));
+  planUnits(context);
+  planClasses(context);
+  const leaving = planUsers(context);
+  const claims = new ClaimPlanner(context, leaving);
+  const orgRoles = planMemberships(context, claims);
+  const baseRoles = planBaseRoles(context, orgRoles);
+  const { wanted, scope, counts } = readEnrollments(context, baseRoles);
+  claims.reconcile(wanted, scope, {
+    isVoid: ({ kind, on, place, user }) =>
+      (on === 'tag' && !isHomeroom(context, place)) || (isTeaching(kind) && !baseRoles.has(user)),
+  });
 
-  const imported = [...holdings.users].filter(([, { ours, active }]) => ours && active);
+  for (const [user, { ours, role }] of state.baseRoles) {
+    const demoted = rankOf(baseRoles.get(user) ?? 'student') < rankOf(role);
+    if (ours && role !== 'student') claims.count(user, demoted && !orgRoles.hasEnded(user, role));
+  }
+  const imported = [...state.users].filter(([, { ours, active }]) => ours && active);
   const users = { lost: imported.filter(([user]) => leaving.has(user)).length, of: imported.length };
-  return { plan, classesAs, enrollments: counts, grants, users, shielded };
+  const { plan, classesAs } = context;
+  const files = filesOf(roster)
+    .filter(({ mode }) => mode !== 'absent')
+    .map(({ file, mode, rows }) => ({ file, mode, rows: rows.length }));
+  return { plan, files, classesAs, enrollments: counts, grants: claims.losses, users, shielded: claims.shielded };
+}
+
+function asDeclared<R extends RosterRecord>(table: RosterFile<R>): RosterFile<R> {
+  const { file, declared: mode = table.mode } = table;
+  return mode === 'absent' ? { file, mode, rows: [], skipped: [] } : { ...table, mode };
+}
+
+function describeDispute({ file, mode, declared }: RosterFile<RosterRecord>): string {
+  if (declared === 'absent') return `the manifest calls ${file} absent, but it is there`;
+  return `the manifest says that ${file} is ${declared}, but its rows are those of a ${mode} file`;
+}
+
+/**
+ * Works out, without writing anything, what would bring a tenant into line with a roster. If the manifest and the files
+ * disagree, it plans for both, and throws unless they give the same access.
+ */
+export function planImport(roster: Roster, state: TenantState, findings: Findings, options: PlanOptions = {}): Outcome {
+  const { orgs, users, roles, classes, enrollments } = roster;
+  const disputed = filesOf(roster).filter(({ declared }) => declared !== undefined);
+  if (disputed.length === 0) return planRoster(roster, state, findings, options);
+
+  const byManifest: Roster = {
+    orgs: asDeclared(orgs),
+    users: asDeclared(users),
+    roles: asDeclared(roles),
+    classes: asDeclared(classes),
+    enrollments: asDeclared(enrollments),
+  };
+  // Of two readings that agree, the bulk one is carried out, because only it replaces the claims of release 1.0.0.
+  const [chosen, other] = disputed.some(({ declared }) => declared === 'bulk')
+    ? [byManifest, roster]
+    : [roster, byManifest];
+  const otherDigest = planRoster(other, state, new Findings(), options).plan.digest();
+  const outcome = planRoster(chosen, state, findings, options);
+  if (outcome.plan.digest() !== otherDigest) {
+    throw invalid(
+      `${disputed.map(describeDispute).join('; ')}. The two readings give different access, so nothing was changed. Say which is right with --mode manifest or --mode rows, or for all files with --mode bulk or --mode delta`,
+    );
+  }
+  for (const table of disputed) {
+    findings.warnings.add(
+      table.file,
+      undefined,
+      `${describeDispute(table)}; this time both give the same access, but a later run may need --mode`,
+    );
+  }
+  return outcome;
 }
 
 /** A run that takes this much away is more often a broken export than a real change. */

@@ -1,69 +1,12 @@
 import fc from 'fast-check';
-import { dataAsText } from '#libs/policy/domain';
-import { policy } from '#libs/policy/bundled';
 import { inMemory } from '../../../../../test/properties/runs.js';
-import { MemoryLog } from '../../../../../test/support/memory-log.js';
-import {
-  bulk,
-  DAY,
-  delta,
-  edited,
-  type Files,
-  folderOf,
-  SCHOOL,
-  type Tables,
-} from '../../../../../test/support/roster.js';
+import { MemoryTenant } from '../../../../../test/roster/memory-tenant.js';
+import { bulk, DAY, delta, edited, SCHOOL, type Tables } from '../../../../../test/support/roster.js';
 import { cmd } from '../../../../../test/support/tenant.js';
-import { Findings } from '../findings.js';
-import { readRoster } from '../read/read-roster.js';
-import { Holdings } from './holdings.js';
-import { needsForce, planImport } from './plan-import.js';
-import type { ClassType } from './planning.js';
+import { needsForce } from './plan-import.js';
+import type { ClassType } from './plan-context.js';
 
-/** A tenant in memory, which decides the planned commands as a server would. */
-class Tenant {
-  private readonly log = new MemoryLog('school');
-  private readonly sources = new Map<string, string>();
-
-  static async with(tables?: Tables, classesAs?: ClassType): Promise<Tenant> {
-    const tenant = new Tenant();
-    await tenant.send([cmd('CreateTenant', { admin: 'admin' })]);
-    if (tables) await tenant.import(bulk(tables), { classesAs });
-    return tenant;
-  }
-
-  async send(commands: readonly object[], source = ''): Promise<void> {
-    for (const event of await this.log.execute([...commands]))
-      this.sources.set(policy.effectsOf(event)[0]!.key, source);
-  }
-
-  async import(
-    files: Files,
-    { source = 'roster:a', classesAs = undefined as ClassType | undefined, steps = Infinity } = {},
-  ) {
-    const holdings = new Holdings(source);
-    for (const { key, name, data } of this.log.all()) {
-      holdings.add({ kind: name, data: dataAsText(data), source: this.sources.get(key) ?? '' });
-    }
-    const findings = new Findings();
-    const roster = await readRoster(folderOf(files), { asOf: DAY, maxBytes: 2 ** 20 }, findings);
-    const outcome = planImport(roster, holdings, findings, classesAs);
-    const commands = [...outcome.plan.steps()].slice(0, steps).flat();
-    await this.send(commands, source);
-    const said = [...findings.skipped.list(), ...findings.warnings.list()].map(({ message }) => message).join('\n');
-    return { ...outcome, said, sent: commands.map((command) => Object.values(command).filter(Boolean).join(' ')) };
-  }
-
-  /** All that gives access: no empty units, trashed courses, deactivated users or student base roles. */
-  get grants(): string[] {
-    return this.log
-      .all()
-      .filter(({ name, data }) => !(name === 'unit' || data.status === 'trash' || data.active === false))
-      .filter(({ name, data }) => !(name === 'base_role' && data.role === 'student'))
-      .map(({ name, data }) => [name, ...Object.values(data)].join(' '))
-      .sort();
-  }
-}
+const NEXT_TERM = 'AssignCourseRole maths participant user:cy 2027-08-01T00:00:00.000Z';
 
 type Edits = Parameters<typeof edited>[1];
 const later = (edits: Edits) => bulk(edited(SCHOOL, edits));
@@ -81,7 +24,7 @@ describe('a later bulk file', () => {
       { enrollments: { e6: `maths,cy,student,,${DAY}` } },
       ['UnassignCourseRole maths participant user:cy'],
     ],
-    ['with next term’s as well', { enrollments: { e7: 'maths,cy,student,2027-08-01,' } }, []],
+    ['with next term’s as well', { enrollments: { e7: 'maths,cy,student,2027-08-01,' } }, [NEXT_TERM]],
     ['with a proctor', { enrollments: { e7: 'maths,tess,proctor,,' } }, []],
     ['that disables a user', { users: { cy: 'false,south,student' } }, ['DeactivateUser cy']],
     [
@@ -107,16 +50,16 @@ describe('a later bulk file', () => {
       ['AssignCourseRole 7a coach user:cy'],
     ],
   ])('%s', async (_, edits, sent) => {
-    expect((await (await Tenant.with(SCHOOL)).import(later(edits))).sent).toEqual(sent);
+    expect((await (await MemoryTenant.with(SCHOOL)).import(later(edits))).sent).toEqual(sent);
   });
 
   test('with a circle of orgs is refused', async () => {
-    const tenant = await Tenant.with();
+    const tenant = await MemoryTenant.with();
     await expect(tenant.import(later({ orgs: { district: 'district,north' } }))).rejects.toThrow(/line \d: .*circle/);
   });
 
   test('needs force from just over a fifth, where a deactivated user loses everything', async () => {
-    const after = async (edits: Edits) => (await Tenant.with(SCHOOL)).import(later(edits));
+    const after = async (edits: Edits) => (await MemoryTenant.with(SCHOOL)).import(later(edits));
     expect((await after({ enrollments: { e2: null, e6: null } })).grants).toEqual({ lost: 3, of: 17 });
     expect((await after({ users: { ada: 'false,north,student' } })).grants).toEqual({ lost: 4, of: 17 });
     const shares = (grants: number, users: number) => ({
@@ -145,12 +88,12 @@ describe('a skipped row removes nothing', () => {
     ['a shifted class', { classes: { '7a': 'Form 7,homeroom,north' } }],
     ['a shifted org', { orgs: { north: 'Upper,school,district' } }],
   ])('%s', async (_, edits) => {
-    const { sent, said } = await (await Tenant.with(SCHOOL)).import(later(edits));
+    const { sent, said } = await (await MemoryTenant.with(SCHOOL)).import(later(edits));
     expect([sent, said === '']).toEqual([[], false]);
   });
 
   test('and does not stop the removal of what it cannot be about', async () => {
-    const tenant = await Tenant.with(SCHOOL);
+    const tenant = await MemoryTenant.with(SCHOOL);
     const { sent, shielded } = await tenant.import(later({ enrollments: { e2: '7a,ADA,student,,', e6: null } }));
     expect([sent, shielded]).toEqual([['UnassignCourseRole maths participant user:cy'], 2]);
   });
@@ -168,9 +111,13 @@ describe('a delta file', () => {
       { enrollments: ['-e6,maths,cy,student,,'] },
       ['UnassignCourseRole maths participant user:cy'],
     ],
-    ['replaces one', { enrollments: ['-e6,maths,cy,student,,', 'e7,maths,cy,student,,'] }, []],
+    [
+      'replaces one',
+      { enrollments: ['-e6,maths,cy,student,,', 'e7,maths,cy,student,,'] },
+      ['AssignCourseRole maths participant user:cy', 'UnassignCourseRole maths participant user:cy'],
+    ],
     ['adds and deletes one', { enrollments: ['e7,maths,ben,student,,', '-e7,maths,ben,student,,'] }, []],
-    ['adds next term’s', { enrollments: ['e7,maths,cy,student,2027-08-01,'] }, []],
+    ['adds next term’s', { enrollments: ['e7,maths,cy,student,2027-08-01,'] }, [NEXT_TERM]],
     [
       'changes a role',
       { enrollments: ['e4,maths,head,teacher,,'] },
@@ -188,11 +135,11 @@ describe('a delta file', () => {
     ],
     ['adds a lesser 1.2 role', { roles: ['r2,tess,district,parent,,'] }, ['AddUnitMember district tess']],
   ])('%s', async (_, tables, sent) => {
-    expect((await (await Tenant.with(SCHOOL)).import(delta(tables))).sent).toEqual(sent);
+    expect((await (await MemoryTenant.with(SCHOOL)).import(delta(tables))).sent).toEqual(sent);
   });
 
   test('goes on making modules, and cannot switch to courses', async () => {
-    const tenant = await Tenant.with(SCHOOL, 'module');
+    const tenant = await MemoryTenant.with(SCHOOL, { classesAs: 'module' });
     const files = delta({ enrollments: ['e7,maths,tess,teacher,,'] });
     expect((await tenant.import(files)).sent).toEqual(['AssignTeacherRole maths tess owner']);
     await expect(tenant.import(files, { classesAs: 'course' })).rejects.toThrow('earlier imports made modules');
@@ -205,12 +152,12 @@ test('1.2 gives what 1.1 does', async () => {
     ...['ada,north,student', 'ben,north,student', 'cy,south,student'],
   ].map((row, index) => `r${index},${row},,`);
   const users = `sourcedId,enabledUser\n${['head', 'tess', 'ada', 'ben', 'cy'].map((id) => `${id},true\n`).join('')}`;
-  const tenant = await Tenant.with();
+  const tenant = await MemoryTenant.with();
   await tenant.import({
     ...bulk({ ...SCHOOL, roles: [...roles, `old,ada,south,principal,,${DAY}`] }),
     'users.csv': users,
   });
-  expect(tenant.grants).toEqual((await Tenant.with(SCHOOL)).grants);
+  expect(tenant.grants).toEqual((await MemoryTenant.with(SCHOOL)).grants);
 });
 
 describe('what others did', () => {
@@ -245,13 +192,13 @@ describe('what others did', () => {
       ['DeactivateUser admin'],
     ],
   ])('%s', async (_, byHand, edits, sent) => {
-    const tenant = await Tenant.with(SCHOOL);
+    const tenant = await MemoryTenant.with(SCHOOL);
     await tenant.send(byHand);
     expect((await tenant.import(later(edits))).sent).toEqual(sent);
   });
 
   test('two rosters leave each other alone, and share a user', async () => {
-    const tenant = await Tenant.with(SCHOOL);
+    const tenant = await MemoryTenant.with(SCHOOL);
     const college = bulk({ orgs: ['college,school,'], users: ['cy,true,college,student', 'dee,true,college,student'] });
     const first = await tenant.import(college, { source: 'roster:b' });
     expect(first.sent).toEqual([
@@ -298,10 +245,10 @@ test('after any earlier imports, finished or not, a bulk file gives what it give
       fc.array(fc.tuple(run, fc.nat(40)), { maxLength: 3 }),
       run,
       async (earlier, { tables, classesAs }) => {
-        const tenant = await Tenant.with();
+        const tenant = await MemoryTenant.with();
         for (const [it, steps] of earlier) await tenant.import(bulk(it.tables), { classesAs: it.classesAs, steps });
         await tenant.import(bulk(tables), { classesAs });
-        expect(tenant.grants).toEqual((await Tenant.with(tables, classesAs)).grants);
+        expect(tenant.grants).toEqual((await MemoryTenant.with(tables, { classesAs })).grants);
         expect((await tenant.import(bulk(tables))).sent).toEqual([]);
       },
     ),

@@ -1,4 +1,6 @@
+import { createHash } from 'node:crypto';
 import { entry } from '#libs/shared/kernel';
+import type { Claim } from './claims.js';
 import { type Command, commandFor, type Grant } from './grants.js';
 
 /**
@@ -18,31 +20,57 @@ const PHASES = [
   'promote',
   'grant',
   'reactivate',
+  // Drops unnamed claims from grants that a named claim now holds, which changes nobody's access.
+  'migrate',
 ] as const;
 
 type Phase = (typeof PHASES)[number];
 
-/** Commands that must share a batch, or a grant to give or take. */
-type Step = readonly Command[] | Grant;
+/**
+ * An inverse command without `claim` would end everyone's claims on the grant. So the source's unnamed claim is
+ * withdrawn alone by sending it again with an end in the past.
+ */
+const LONG_AGO = '1970-01-01T00:00:00.000Z';
+
+/** `end` takes the whole grant, and the others make or withdraw one claim. */
+interface ClaimChange {
+  readonly action: 'make' | 'withdraw' | 'end';
+  readonly grant: Grant;
+  readonly claim: Claim;
+}
+
+function commandOf({ action, grant, claim: { name, period } }: ClaimChange): Command {
+  if (action === 'end') return commandFor('take', grant);
+  if (action === 'make') {
+    return commandFor('give', grant, { claim: name || undefined, startsAt: period.startsAt, endsAt: period.endsAt });
+  }
+  return name === '' ? commandFor('give', grant, { endsAt: LONG_AGO }) : commandFor('take', grant, { claim: name });
+}
 
 /** The commands that bring a tenant into line with a roster. */
 export class Plan {
-  private readonly phases = new Map<Phase, Step[]>();
+  /** A step is a change to a claim, or commands that must share a batch. */
+  private readonly phases = new Map<Phase, (readonly Command[] | ClaimChange)[]>();
 
-  add(phase: Exclude<Phase, 'revoke' | 'grant'>, ...together: Command[]): void {
+  add(phase: Phase, ...together: Command[]): void {
     entry(this.phases, phase, () => []).push(together);
   }
 
-  addGrant(phase: 'revoke' | 'grant', grant: Grant): void {
-    entry(this.phases, phase, () => []).push(grant);
+  addClaimChange(phase: 'revoke' | 'grant' | 'migrate', change: ClaimChange): void {
+    entry(this.phases, phase, () => []).push(change);
   }
 
-  *steps(): Generator<readonly Command[]> {
-    for (const phase of PHASES) {
-      for (const step of this.phases.get(phase) ?? []) {
-        yield typeof step === 'string' ? [commandFor(phase === 'grant' ? 'give' : 'take', step)] : step;
-      }
+  *steps(phases: readonly Phase[] = PHASES): Generator<readonly Command[]> {
+    for (const phase of phases) {
+      for (const step of this.phases.get(phase) ?? []) yield 'action' in step ? [commandOf(step)] : step;
     }
+  }
+
+  /** The same for two plans that change access in the same way. */
+  digest(): string {
+    const digest = createHash('sha256');
+    for (const step of this.steps(PHASES.filter((phase) => phase !== 'migrate'))) digest.update(JSON.stringify(step));
+    return digest.digest('hex');
   }
 
   *batches(size: number): Generator<Command[]> {

@@ -1,13 +1,13 @@
-import type { Planning } from './planning.js';
+import type { PlanContext } from './plan-context.js';
 
-function leavers({ users, holdings, findings }: Planning): Set<string> {
+function usersToDeactivate({ users, state, findings }: PlanContext): Set<string> {
   const leaving = new Set<string>();
-  for (const [user, { active, ours }] of holdings.users) {
+  for (const [user, { active, ours }] of state.users) {
     const row = users.rows.get(user);
-    const dropped = users.standingOf(user) === 'dropped' && ours && !holdings.inOtherRosters.has(user);
+    const dropped = users.statusOf(user) === 'dropped' && ours && !state.inOtherRosters.has(user);
     if (active && (dropped || row?.deleted || row?.enabled === false)) leaving.add(user);
   }
-  const admins = [...holdings.admins].filter((admin) => holdings.users.get(admin)?.active);
+  const admins = [...state.admins].filter((admin) => state.users.get(admin)?.active);
   const [last] = admins;
   if (last !== undefined && admins.every((admin) => leaving.has(admin))) {
     leaving.delete(last);
@@ -18,12 +18,12 @@ function leavers({ users, holdings, findings }: Planning): Set<string> {
 }
 
 /** Registers, deactivates and reactivates users. Returns those whom it deactivates. */
-export function planUsers(planning: Planning): ReadonlySet<string> {
-  const { users, holdings, findings, plan } = planning;
-  const leaving = leavers(planning);
+export function planUsers(context: PlanContext): ReadonlySet<string> {
+  const { users, state, findings, plan } = context;
+  const leaving = usersToDeactivate(context);
   for (const user of leaving) plan.add('deactivate', { type: 'DeactivateUser', user });
   for (const { id: user, line, deleted, enabled } of users.rows.values()) {
-    const held = holdings.users.get(user);
+    const held = state.users.get(user);
     if (deleted) continue;
     if (!held) {
       plan.add(

@@ -1,6 +1,3 @@
-import { entry, invalid } from '#libs/shared/kernel';
-import type { Placement } from '../roster.js';
-
 export const DATE_ORDERS = ['dmy', 'mdy'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
 
@@ -40,46 +37,4 @@ export function readDate(text: string): Readings | undefined {
   if (bare.includes('.')) return only(day(c, b, a));
   const readings = { dmy: day(c, b, a), mdy: day(c, a, b) };
   return (readings.dmy ?? readings.mdy) ? readings : undefined;
-}
-
-/** Tells which of one file's rows hold on a day. It learns from the file whether 03/09/2027 is in March. */
-export class Calendar {
-  private readonly known = new Map<string, Readings | null>();
-  private readonly proven = new Set<DateOrder>();
-  private readonly undecided: { row: Placement; mdy: Placement['timing'] }[] = [];
-
-  constructor(
-    private readonly today: string,
-    private readonly order?: DateOrder,
-  ) {}
-
-  /** Undefined unless it is a date. */
-  read(text: string): Readings | undefined {
-    const readings = entry(this.known, text, () => readDate(text) ?? null);
-    if (!readings) return undefined;
-    const { dmy, mdy } = readings;
-    if (this.order) return readings[this.order] ? { dmy: readings[this.order], mdy: readings[this.order] } : undefined;
-    if (!dmy || !mdy) this.proven.add(dmy ? 'dmy' : 'mdy');
-    return { dmy: dmy ?? mdy, mdy: mdy ?? dmy };
-  }
-
-  /** Sets the row's timing, for good once `settle` has run. The first day counts and the last does not. */
-  time(row: Placement, begin?: Readings, end?: Readings): void {
-    const timing = (order: DateOrder): Placement['timing'] => {
-      if (end?.[order] !== undefined && end[order] <= this.today) return 'ended';
-      return begin?.[order] !== undefined && begin[order] > this.today ? 'future' : 'current';
-    };
-    row.timing = timing('dmy');
-    if (timing('mdy') !== row.timing) this.undecided.push({ row, mdy: timing('mdy') });
-  }
-
-  settle(file: string): void {
-    const [first] = this.undecided;
-    if (first && this.proven.size !== 1) {
-      throw invalid(
-        `${file}, line ${first.row.line}: a date could have its day or its month first; pass --date-order dmy or mdy`,
-      );
-    }
-    if (this.proven.has('mdy')) for (const { row, mdy } of this.undecided) row.timing = mdy;
-  }
 }

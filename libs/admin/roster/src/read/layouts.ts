@@ -1,15 +1,13 @@
 import { entry } from '#libs/shared/kernel';
-import type { Class, Org, Placement, User } from '../roster.js';
-import { choice, FLAGS, id, isExtension, optional, roleOf, skip, vocabulary } from './cells.js';
-import { type Calendar, DAY_NUMBER, type Readings } from './dates.js';
+import type { Class, Org, Assignment, User } from '../roster.js';
+import { choice, FLAGS, HOMEROOM, id, isExtension, optional, roleOf, skip, usableId, vocabulary } from './cells.js';
+import { DAY_NUMBER, type Readings } from './dates.js';
 import { fold } from './header.js';
-import type { Layout } from './listing.js';
+import { ALWAYS, type PeriodReader } from './periods.js';
+import type { SharedIdFinder } from './shared-ids.js';
+import type { Layout } from './roster-file.js';
 
 const ORG_TYPES = vocabulary([[true, 'department school district local state national']]);
-const HOMEROOM = vocabulary([
-  [true, 'homeroom'],
-  [false, 'scheduled'],
-]);
 
 /** A ragged row shows that it has shifted only in a cell that has few valid values. */
 const SHIFTED =
@@ -32,6 +30,7 @@ export const ORGS: Layout<'type' | 'parentSourcedId', Org> = {
 /** In 1.2, roles.csv has taken over `role` and `orgSourcedIds`, so `roleColumns` says whether to look for them. */
 export function users(
   roleColumns: 'required' | 'optional' | 'ignored',
+  sharedIds: SharedIdFinder,
 ): Layout<'enabledUser' | 'role' | 'orgSourcedIds', User> {
   const columnsIf = (use: typeof roleColumns): ('role' | 'orgSourcedIds')[] =>
     use === roleColumns ? ['role', 'orgSourcedIds'] : [];
@@ -42,6 +41,7 @@ export function users(
     aliases: { orgsourcedid: 'orgSourcedIds', enabled: 'enabledUser' },
     read(row, deleted, warn) {
       const user = { line: row.line, id: id(row, 'sourcedId'), deleted };
+      sharedIds.add(user, row);
       if (deleted) return user;
       const enabled = choice(row, 'enabledUser', FLAGS, 'true or false');
       if (!row.has('role') || !row.has('orgSourcedIds')) {
@@ -71,13 +71,15 @@ export const CLASSES: Layout<'schoolSourcedId' | 'classType', Class> = {
   },
 };
 
+const ISO_TIME = /^\d{4}-\d\d-\d\d/;
+
 export type PlaceColumn = 'classSourcedId' | 'orgSourcedId';
 
 /** enrollments.csv places users in classes, and roles.csv in orgs. */
-export function placements(
+export function assignments(
   table: 'enrollments' | 'roles',
-  calendar: Calendar,
-): Layout<PlaceColumn | 'userSourcedId' | 'role' | 'beginDate' | 'endDate', Placement> {
+  periods: PeriodReader,
+): Layout<PlaceColumn | 'userSourcedId' | 'role' | 'beginDate' | 'endDate', Assignment> {
   const place = table === 'roles' ? 'orgSourcedId' : 'classSourcedId';
   // These files are by far the longest, and name each user and place many times.
   const ids = new Map<string, string>();
@@ -93,19 +95,24 @@ export function placements(
         const text = optional(row, column);
         if (text === '' || deleted) return undefined;
         if (DAY_NUMBER.test(text)) warn(`${column} is a number, and read as a spreadsheet's count of days from 1900`);
-        return calendar.read(text) ?? skip(`${column} is not a date; write it as YYYY-MM-DD`);
+        return periods.readDate(text) ?? skip(`${column} is not a date; write it as YYYY-MM-DD`);
       };
-      const placement: Placement = {
+      const own = usableId(row, 'sourcedId');
+      // Deleting needs nothing but the row's own id.
+      const reference = deleted && own !== '' ? usableId : id;
+      const modified = row.isText('dateLastModified') ? row.get('dateLastModified') : '';
+      const assignment: Assignment = {
         line: row.line,
-        id: row.get('status') === '' ? '' : row.get('sourcedId'),
+        id: own,
         deleted,
-        user: shared(id(row, 'userSourcedId')),
-        place: shared(id(row, place)),
+        user: shared(reference(row, 'userSourcedId')),
+        place: shared(reference(row, place)),
         role: roleOf(row.get('role')) ?? (deleted ? 'other' : skip("role is none of OneRoster's")),
-        timing: 'current',
+        period: ALWAYS,
+        modified: (ISO_TIME.test(modified) && Date.parse(modified)) || undefined,
       };
-      calendar.time(placement, dateIn('beginDate'), dateIn('endDate'));
-      return placement;
+      periods.assign(assignment, dateIn('beginDate'), dateIn('endDate'), warn);
+      return assignment;
     },
   };
 }

@@ -2,7 +2,7 @@ import { invalid } from '#libs/shared/kernel';
 import type { Findings } from '../findings.js';
 import type { Mode } from '../roster.js';
 import { fold } from './header.js';
-import type { Package } from './package.js';
+import type { PackedFile } from './package.js';
 import { readTable } from './table.js';
 
 const MODES: readonly Mode[] = ['bulk', 'delta', 'absent'];
@@ -13,8 +13,11 @@ export interface Manifest {
   readonly modes: ReadonlyMap<string, Mode>;
 }
 
-export async function readManifest({ files }: Package, findings: Findings, encoding?: string): Promise<Manifest> {
-  const file = files.get('manifest');
+export async function readManifest(
+  file: PackedFile | undefined,
+  findings: Findings,
+  encoding?: string,
+): Promise<Manifest> {
   const modes = new Map<string, Mode>();
   let version: string | undefined;
   if (!file) {

@@ -4,14 +4,12 @@ import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import yauzl from 'yauzl';
 import { exhausted, HallpassError, invalid, messageOf, quote } from '#libs/shared/kernel';
+import { isClearMatch, matchName, TABLES } from './file-names.js';
 import { refuseByFileNames } from './other-formats.js';
 
 const MAX_ENTRIES = 10_000;
 const MAX_DEPTH = 3;
 const CLUTTER = /(^|\/)(__MACOSX|node_modules|\.[^/.][^/]*)(\/|$)/;
-
-export const TABLES = ['manifest', 'orgs', 'users', 'roles', 'classes', 'enrollments'] as const;
-export type TableName = (typeof TABLES)[number];
 
 export interface PackedFile {
   readonly name: string;
@@ -20,8 +18,8 @@ export interface PackedFile {
 }
 
 export interface Package {
-  /** By lower-case name without `.csv`. */
-  readonly files: ReadonlyMap<string, PackedFile>;
+  /** The files in the roster's folder, named without the folder. */
+  readonly files: readonly PackedFile[];
   close(): void;
 }
 
@@ -39,7 +37,7 @@ async function listFolder(root: string): Promise<Contents> {
   const files: PackedFile[] = [];
   let seen = 0;
   // Level by level, so that old exports in a subfolder are not looked at.
-  for (let depth = 0, level = ['']; depth <= MAX_DEPTH && !files.some(isTable); depth++) {
+  for (let depth = 0, level = ['']; depth <= MAX_DEPTH && rosterFolders(files).length === 0; depth++) {
     const names: string[] = [];
     for (const folder of level) for (const name of await readdir(join(root, folder))) names.push(folder + name);
     if ((seen += names.length) > MAX_ENTRIES) throw tooMany(root);
@@ -85,50 +83,38 @@ async function listZip(path: string): Promise<Contents> {
 const folderOf = ({ name }: PackedFile): string => name.slice(0, name.lastIndexOf('/') + 1);
 const baseOf = (file: PackedFile): string => file.name.slice(folderOf(file).length);
 
-function keyOf(file: PackedFile): string {
-  return baseOf(file)
-    .toLowerCase()
-    .trim()
-    .replace(/(\.(csv|tsv|txt))+$/, '')
-    .replace('enrolments', 'enrollments');
-}
-
-function isTable(file: PackedFile): boolean {
-  return (TABLES as readonly string[]).includes(keyOf(file));
+/** The folders that clearly hold a roster: by one file's name, or by two names with a prefix or suffix. */
+function rosterFolders(files: readonly PackedFile[]): string[] {
+  const scores = new Map<string, number>();
+  for (const file of files) {
+    const match = matchName(baseOf(file));
+    if (match) scores.set(folderOf(file), (scores.get(folderOf(file)) ?? 0) + (isClearMatch(match) ? 2 : 1));
+  }
+  return [...scores].filter(([, score]) => score >= 2).map(([folder]) => folder);
 }
 
 /** The files of the uppermost folder that holds a roster. */
-function pickRoster(path: string, all: readonly PackedFile[]): Map<string, PackedFile> {
+function pickRoster(path: string, all: readonly PackedFile[]): PackedFile[] {
   refuseByFileNames(path, all.map(baseOf));
   const depthOf = (folder: string): number => folder.split('/').length;
-  const [folder, rival] = [...new Set(all.filter(isTable).map(folderOf))].sort((a, b) => depthOf(a) - depthOf(b));
+  const clear = rosterFolders(all);
+  const folders = clear.length > 0 ? clear : all.filter((file) => matchName(baseOf(file))).map(folderOf);
+  const [folder, rival] = folders.sort((a, b) => depthOf(a) - depthOf(b));
   if (folder === undefined) {
     throw invalid(`${path} is not a OneRoster package: it has none of ${TABLES.map((it) => `${it}.csv`).join(', ')}`);
   }
   if (rival !== undefined && depthOf(rival) === depthOf(folder)) {
     throw invalid(`${path} holds several rosters, in ${quote(folder)} and ${quote(rival)}; import one at a time`);
   }
-  const files = new Map<string, PackedFile>();
-  for (const file of all.filter((it) => folderOf(it) === folder)) {
-    const twin = files.get(keyOf(file));
-    if (twin && isTable(file)) {
-      throw invalid(`${path} holds both ${quote(twin.name)} and ${quote(baseOf(file))}; remove one`);
-    }
-    files.set(keyOf(file), { ...file, name: baseOf(file) });
-  }
-  return files;
+  return all.filter((file) => folderOf(file) === folder).map((file) => ({ ...file, name: baseOf(file) }));
 }
 
 /** Opens a zip or a folder. Nothing is ever unpacked to disk. */
-export async function openPackage(path: string, maxBytes: number): Promise<Package> {
+export async function openPackage(path: string): Promise<Package> {
   let contents: Contents | undefined;
   try {
     contents = (await stat(path)).isDirectory() ? await listFolder(path) : await listZip(path);
-    const files = pickRoster(path, contents.files);
-    if (TABLES.reduce((sum, name) => sum + (files.get(name)?.size ?? 0), 0) > maxBytes) {
-      throw exhausted(`${path} unpacks to over ${maxBytes / 2 ** 20} MiB; if that is right, raise --max-size`);
-    }
-    return { files, close: contents.close };
+    return { files: pickRoster(path, contents.files), close: contents.close };
   } catch (error) {
     contents?.close();
     throw error instanceof HallpassError ? error : invalid(`${path} cannot be read: ${messageOf(error)}`);

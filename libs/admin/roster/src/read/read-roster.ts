@@ -1,30 +1,30 @@
-import { entry } from '#libs/shared/kernel';
+import { entry, exhausted } from '#libs/shared/kernel';
 import type { Findings } from '../findings.js';
-import type { Entry, Listing, Placement, Roster, User } from '../roster.js';
-import { Calendar, type DateOrder } from './dates.js';
-import { CLASSES, ORGS, placements, users } from './layouts.js';
-import { type Reading, readListing } from './listing.js';
-import { readManifest } from './manifest.js';
-import { openPackage } from './package.js';
+import type { Assignment, Roster, RosterFile, RosterRecord, User } from '../roster.js';
+import { chooseFile, TABLES, type TableName } from './file-names.js';
+import { assignments, CLASSES, ORGS, users } from './layouts.js';
+import { type Manifest, readManifest } from './manifest.js';
+import { openPackage, type PackedFile } from './package.js';
+import { type DateOptions, PeriodReader } from './periods.js';
+import { type ReadContext, readRosterFile } from './roster-file.js';
+import { type SharedIdChoice, SharedIdFinder } from './shared-ids.js';
 import { assertEncoding } from './text.js';
 
-export interface ReadOptions extends Pick<Reading, 'encoding' | 'mode' | 'onProgress'> {
-  /** `YYYY-MM-DD` */
-  readonly asOf: string;
-  readonly dateOrder?: DateOrder;
+export interface ReadOptions extends DateOptions, Pick<ReadContext, 'encoding' | 'mode' | 'lastRow' | 'onProgress'> {
+  readonly sharedIds?: SharedIdChoice;
   readonly maxBytes: number;
 }
 
 /** Leaves one row for each id. Rows that repeat an id and differ are all skipped: neither is known to be right. */
-function distinct<R extends Entry>(
-  listing: Listing<R>,
+function distinct<R extends RosterRecord>(
+  table: RosterFile<R>,
   findings: Findings,
   merge: (rows: R[]) => R[] = (rows) => rows,
-): Listing<R> {
+): RosterFile<R> {
   const byId = new Map<string, R[]>();
-  for (const row of listing.rows) entry(byId, row.id, () => []).push(row);
+  for (const row of table.rows) entry(byId, row.id, () => []).push(row);
   const rows: R[] = [];
-  const skipped = [...listing.skipped];
+  const skipped = [...table.skipped];
   for (const [id, twins] of byId) {
     const merged = twins.length > 1 ? merge(twins) : twins;
     if (merged.length === 1 || new Set(merged.map((row) => JSON.stringify({ ...row, line: 0 }))).size === 1) {
@@ -32,13 +32,13 @@ function distinct<R extends Entry>(
       continue;
     }
     skipped.push({ id });
-    for (const { line } of twins) findings.skipped.add(listing.file, line, 'rows with one sourcedId differ; keep one');
+    for (const { line } of twins) findings.skipped.add(table.file, line, 'rows with one sourcedId differ; keep one');
   }
-  return { ...listing, rows, skipped };
+  return { ...table, rows, skipped };
 }
 
 /** Some systems list a user once for each school. */
-function shareOrgs(rows: User[]): User[] {
+function mergeOrgs(rows: User[]): User[] {
   const orgs = [...new Set(rows.flatMap((row) => row.orgs ?? []))];
   const [first] = rows;
   const alike = rows.every(
@@ -47,40 +47,67 @@ function shareOrgs(rows: User[]): User[] {
   return alike && first?.orgs ? [{ ...first, orgs }] : rows.map((row) => ({ ...row, orgs: undefined }));
 }
 
-async function readPlacements(
+async function readAssignments(
   table: 'enrollments' | 'roles',
-  reading: Reading & ReadOptions,
-): Promise<Listing<Placement>> {
-  const calendar = new Calendar(reading.asOf, reading.dateOrder);
-  const listing = await readListing(placements(table, calendar), reading);
-  calendar.settle(listing.file);
-  // A delta file may both add a record and delete it.
-  const keyOf = ({ id, user, place }: Placement): string => `${id}\t${user}\t${place}`;
-  const deleted = new Set(listing.rows.filter((row) => row.deleted && row.id !== '').map(keyOf));
-  if (deleted.size === 0) return listing;
-  return { ...listing, rows: listing.rows.map((row) => (deleted.has(keyOf(row)) ? { ...row, deleted: true } : row)) };
+  reading: ReadContext & ReadOptions,
+): Promise<RosterFile<Assignment>> {
+  const periods = new PeriodReader(reading);
+  const read = await readRosterFile(assignments(table, periods), reading);
+  periods.settleDateOrder(read.file);
+  return read;
+}
+
+async function readUsers(roles: RosterFile<Assignment>, reading: ReadContext & ReadOptions): Promise<RosterFile<User>> {
+  const { manifest, findings } = reading;
+  const hasRoles = roles.mode !== 'absent' && roles.declared !== 'absent';
+  const mayLackRoleColumns = manifest.version === '1.2' || roles.mode !== 'absent';
+  const sharedIds = new SharedIdFinder();
+  const layout = users(hasRoles ? 'ignored' : mayLackRoleColumns ? 'optional' : 'required', sharedIds);
+  const read = sharedIds.settle(await readRosterFile(layout, reading), reading.sharedIds, findings);
+  if (roles.mode === 'absent' && mayLackRoleColumns && read.mode === 'bulk' && !read.rows.some(({ orgs }) => orgs)) {
+    findings.warnings.add(roles.file, undefined, 'missing from a 1.2 package, so base roles and units do not change');
+  }
+  return distinct(read, findings, mergeOrgs);
+}
+
+/** Reads the manifest, and finds the file of each table with its help. */
+async function findFiles(
+  path: string,
+  all: readonly PackedFile[],
+  { maxBytes, encoding }: ReadOptions,
+  findings: Findings,
+): Promise<{ manifest: Manifest; files: Map<TableName, PackedFile> }> {
+  const files = new Map<TableName, PackedFile>();
+  let bytes = 0;
+  const find = (table: TableName, listed: boolean): void => {
+    const file = chooseFile(path, all, table, listed, findings);
+    if (file) files.set(table, file);
+    if ((bytes += file?.size ?? 0) > maxBytes) {
+      throw exhausted(`${path} unpacks to over ${maxBytes / 2 ** 20} MiB; if that is right, raise --max-size`);
+    }
+  };
+  find('manifest', false);
+  const manifest = await readManifest(files.get('manifest'), findings, encoding);
+  for (const table of TABLES) {
+    if (table !== 'manifest') find(table, (manifest.modes.get(table) ?? 'absent') !== 'absent');
+  }
+  return { manifest, files };
 }
 
 /** Reads a OneRoster zip or folder to its end, or throws why it cannot be understood. */
 export async function readRoster(path: string, options: ReadOptions, findings: Findings): Promise<Roster> {
   if (options.encoding !== undefined) assertEncoding(options.encoding);
-  const opened = await openPackage(path, options.maxBytes);
+  const opened = await openPackage(path);
   try {
-    const manifest = await readManifest(opened, findings, options.encoding);
-    const reading = { ...options, package: opened, manifest, findings };
-    const roles = await readPlacements('roles', reading);
-    const roleColumns = roles.mode !== 'absent' ? 'ignored' : manifest.version === '1.2' ? 'optional' : 'required';
-    const roster = {
+    const reading = { ...options, ...(await findFiles(path, opened.files, options, findings)), findings };
+    const roles = await readAssignments('roles', reading);
+    return {
       roles,
-      orgs: distinct(await readListing(ORGS, reading), findings),
-      classes: distinct(await readListing(CLASSES, reading), findings),
-      users: distinct(await readListing(users(roleColumns), reading), findings, shareOrgs),
-      enrollments: await readPlacements('enrollments', reading),
+      orgs: distinct(await readRosterFile(ORGS, reading), findings),
+      classes: distinct(await readRosterFile(CLASSES, reading), findings),
+      users: await readUsers(roles, reading),
+      enrollments: await readAssignments('enrollments', reading),
     };
-    if (roleColumns === 'optional' && roster.users.mode === 'bulk' && !roster.users.rows.some(({ orgs }) => orgs)) {
-      findings.warnings.add(roles.file, undefined, 'missing from a 1.2 package, so base roles and units do not change');
-    }
-    return roster;
   } finally {
     opened.close();
   }

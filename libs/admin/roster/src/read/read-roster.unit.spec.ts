@@ -14,7 +14,11 @@ const USERS = [
 async function read(input: Files | string, options: Partial<ReadOptions> = {}) {
   const findings = new Findings();
   const path = typeof input === 'string' ? input : folderOf(input);
-  const roster = await readRoster(path, { asOf: DAY, maxBytes: 2 ** 20, ...options }, findings);
+  const roster = await readRoster(
+    path,
+    { now: new Date(`${DAY}T12:00Z`), asOf: DAY, maxBytes: 2 ** 20, ...options },
+    findings,
+  );
   return { ...roster, skipped: findings.skipped.list(), warnings: findings.warnings.list() };
 }
 
@@ -45,7 +49,7 @@ describe('a file as people save it', () => {
     ],
     ['with a misspelt column', USERS.replace('enabledUser', 'enableUser')],
     ['with another column first', eachLine((line) => `x,${line}`)],
-    ['with long and short rows', USERS.replace('example,', 'example,,').replace(',,secret', '')],
+    ['with long and short rows', USERS.replace('example,', 'example,,').replace(',,secret', '\n')],
     ['with a quote in a name', USERS.replace('Secret', 'Se "c" ret')],
     ['with a line break in a name', USERS.replace('Secret', '"Se\ncret"')],
     ['with an id guarded for a spreadsheet', USERS.replace('007', '="007"')],
@@ -100,9 +104,28 @@ describe('a package', () => {
     expect(await read(content)).toEqual(plain);
   });
 
+  test.each(['$1_20270309', '2027-03-09T0100Z-$1', 'hill_$1', 'Hill School $1 (2)'])(
+    'is found with files named %s',
+    async (pattern) => {
+      const renamed = Object.entries(bulk(SCHOOL)).map(([name, text]) => [name.replace(/^(\w+)/, pattern), text]);
+      const { users, enrollments, warnings } = await read({
+        ...Object.fromEntries(renamed),
+        'userProfiles_1.csv': 'x',
+      });
+      expect([users.rows.length, enrollments.rows.length, warnings]).toEqual([5, 6, []]);
+    },
+  );
+
+  test('leaves out, with a warning, a file that only resembles those beside it', async () => {
+    const { roles, users, warnings } = await read({ ...bulk(SCHOOL), 'users_old.csv': 'x', 'app_roles.csv': 'x' });
+    expect([roles.mode, users.file]).toEqual(['absent', 'users.csv']);
+    expect(warnings.map(({ file }) => file)).toEqual(['users_old.csv', 'app_roles.csv']);
+  });
+
   test.each<[string, Files, string]>([
     ['two rosters', { ...within('a', bulk(SCHOOL)), ...within('b', bulk(SCHOOL)) }, 'several rosters'],
     ['two files of one name', { 'users.csv': USERS, 'users.txt': USERS }, 'holds both'],
+    ['two dated files', { 'users_0308.csv': USERS, 'users_0309.csv': USERS }, 'holds both'],
     ['no roster', { 'notes.txt': 'x' }, 'not a OneRoster package'],
     ['School Data Sync', { 'classes.csv': 'sourcedId,orgSourcedId,title,sessionSourcedIds' }, 'School Data Sync v2'],
     ['Canvas', { 'users.csv': 'user_id,login_id,status\n1,secret,active' }, 'Canvas'],
@@ -149,9 +172,9 @@ describe('bulk or delta', () => {
     ['no status column', { ...bulk({ users: SCHOOL.users }), ...manifest('delta') }, 'delta', false],
     ['a missing file', manifest('bulk'), 'absent', true],
     ['an empty file', { ...manifest('bulk'), 'users.csv': '' }, 'absent', true],
-  ])('%s', async (_, content, mode, warned) => {
+  ])('%s', async (_, content, mode, reported) => {
     const { users, warnings } = await read(content);
-    expect([users.mode, warnings.length > 0]).toEqual([mode, warned]);
+    expect([users.mode, warnings.length > 0 || users.declared !== undefined]).toEqual([mode, reported]);
   });
 
   test('can be decided by the caller', async () => {
@@ -162,12 +185,49 @@ describe('bulk or delta', () => {
 describe('dates', () => {
   const timings = async (dates: string[], options?: Partial<ReadOptions>) => {
     const enrollments = Object.fromEntries(dates.map((it, index) => [`e${index}`, `7a,ada,student,${it}`]));
-    return (await read(bulk(edited({}, { enrollments })), options)).enrollments.rows.map(({ timing }) => timing);
+    return (await read(bulk(edited({}, { enrollments })), options)).enrollments.rows.map(({ period }) => period.timing);
   };
 
   test('the first day counts and the last does not', async () => {
     const dates = [`${DAY},`, `,${DAY}`, '2027-03-10,', 'NULL,2027-03-10'];
     expect(await timings(dates)).toEqual(['current', 'ended', 'future', 'current']);
+  });
+
+  const periodOf = async (dates: string, options: Partial<ReadOptions>) => {
+    const content = bulk({ enrollments: [`e1,7a,ada,student,${dates}`] });
+    const { timing, startsAt, endsAt } = (await read(content, { asOf: undefined, timeZone: 'UTC', ...options }))
+      .enrollments.rows[0]!.period;
+    return [timing, startsAt?.slice(0, 16), endsAt?.slice(0, 16)].filter(Boolean).join(' ');
+  };
+
+  test.each<[string, string, Partial<ReadOptions>, string]>([
+    [
+      'across a change of the clocks',
+      '2027-03-28,2027-03-29',
+      { timeZone: 'Europe/Zurich' },
+      'future 2027-03-27T23:00 2027-03-28T22:00',
+    ],
+    [
+      'a last day of 23 hours',
+      ',2027-03-28',
+      { timeZone: 'Europe/Zurich', endDates: 'inclusive' },
+      'current 2027-03-28T22:00',
+    ],
+    ['a day without a midnight', '2027-03-14,', { timeZone: 'America/Havana' }, 'future 2027-03-14T05:00'],
+    ['a day with two', ',2027-11-07', { timeZone: 'America/Havana' }, 'current 2027-11-07T04:00'],
+    ['where it is already tomorrow', ',2027-03-10', { timeZone: 'Pacific/Kiritimati' }, 'ended'],
+    ['one day', `${DAY},${DAY}`, { endDates: 'inclusive' }, 'current 2027-03-09T00:00 2027-03-10T00:00'],
+    ['no day', '2027-04-01,2027-04-01', {}, 'ended'],
+    ['always', '0001-01-01,9999-12-31', { timeZone: 'America/Havana', endDates: 'inclusive' }, 'current'],
+    ['a start that has passed in either order', '1/4/2026,', {}, 'current'],
+    ['with --as-of', `2027-01-01,${DAY}`, { asOf: DAY, endDates: 'inclusive' }, 'current'],
+  ])('become instants: %s', async (_, dates, options, period) => {
+    expect(await periodOf(dates, options)).toBe(period);
+  });
+
+  test('are refused in an unknown zone, or if the end to record depends on the order', async () => {
+    await expect(periodOf(',', { timeZone: 'Mars/Olympus' })).rejects.toThrow('--time-zone "Mars/Olympus" is unknown');
+    await expect(periodOf(',1/4/2028', {})).rejects.toThrow('--date-order');
   });
 
   test('the order of day and month comes from the file or the caller, and is never guessed', async () => {

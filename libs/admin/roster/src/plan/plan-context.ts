@@ -1,30 +1,27 @@
 import type { Findings } from '../findings.js';
 import type { Class, Org, Roster, User } from '../roster.js';
-import type { Grant } from './grants.js';
-import type { Holdings } from './holdings.js';
+import type { TenantState } from './tenant-state.js';
 import type { Plan } from './plan.js';
-import type { Register } from './register.js';
+import type { RecordIndex } from './record-index.js';
 
 export const CLASS_TYPES = ['course', 'module'] as const;
 export type ClassType = (typeof CLASS_TYPES)[number];
 
-/** What the parts of the planner read, and write to. */
-export interface Planning {
+/** The inputs that the steps of the planner share, and the plan and findings that they add to. */
+export interface PlanContext {
   readonly roster: Roster;
-  readonly holdings: Holdings;
+  readonly state: TenantState;
   readonly classesAs: ClassType;
-  readonly orgs: Register<Org>;
-  readonly users: Register<User>;
-  readonly classes: Register<Class>;
+  readonly orgs: RecordIndex<Org>;
+  readonly users: RecordIndex<User>;
+  readonly classes: RecordIndex<Class>;
   readonly findings: Findings;
   readonly plan: Plan;
-  /** The grants that the roster asks for. */
-  readonly wanted: Set<Grant>;
 }
 
 /** The unit that something should be in, given the org that its row names and the unit that it is in now. */
 export function unitFor(
-  { orgs, findings }: Planning,
+  { orgs, findings }: PlanContext,
   at: { file: string; line: number; column: string },
   named: string,
   present: string | undefined,
