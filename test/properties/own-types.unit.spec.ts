@@ -1,0 +1,96 @@
+// The read libraries on composed schemas, without a server. It tries many more schemas than own-types.e2e.spec.ts can.
+import { decodeRelationship, encodeRelationship } from '#libs/infra/spicedb';
+import { findResources, findSubjects, Snapshot } from '#libs/read/checks';
+import { explain } from '#libs/read/explain';
+import { ScratchSpiceDb } from '#libs/read/scratch-spicedb';
+import { bundledSchema, composeExtension } from '#libs/store/schema';
+import { findDependents } from '../../libs/read/checks/src/cache/dependents.js';
+import { InvalidationLog } from '../../libs/read/checks/src/cache/invalidation-log.js';
+import { SchemaDependencies } from '../../libs/read/checks/src/cache/schema-dependencies.js';
+import {
+  askBare,
+  bare,
+  CHECKS,
+  differences,
+  expectExplanations,
+  expectLookups,
+  flipsBetween,
+  forRandomWorlds,
+  sampleOf,
+} from './bare-spicedb.js';
+import { type OwnWorld, USERS } from './own-world.js';
+import { PATIENCE_MS } from './runs.js';
+
+const TENANT = 'own';
+const STEPS = 6;
+
+const scratch = new ScratchSpiceDb();
+afterAll(() => Promise.all([scratch.close(), bare.close()]));
+
+/** The author's relationships, and those that Hallpass adds for the tenant. */
+function tuplesOf({ tuples, deactivated }: OwnWorld): string[] {
+  const authored = [...tuples].map((tuple) => {
+    const [resource, relation, subject, subjectRelation] = tuple.split(/[#@]/);
+    return { resource, relation, subject, subjectRelation, wildcard: subject.endsWith(':*') };
+  });
+  const tenant = `tenant:${TENANT}`;
+  const added = [
+    ...authored.map(({ resource }) => ({ resource, relation: 'tenant', subject: tenant })),
+    ...[...USERS, 'user:admin'].map((subject) => ({ resource: tenant, relation: 'registered', subject })),
+    ...[...deactivated].map((subject) => ({ resource: tenant, relation: 'deactivated', subject })),
+    { resource: tenant, relation: 'guest', subject: 'guest:*' },
+  ];
+  return [...new Set([...authored, ...added].map((it) => encodeRelationship(TENANT, it)))];
+}
+
+const asAnswer = (answer) => (answer instanceof Error ? { error: answer } : answer);
+
+test.each([
+  ['that has no cycle', false, 4],
+  ['that can loop', true, 2],
+])(
+  'under random schemas and on data %s, checks, lookups and explanations are right, and no change is missed',
+  async (_, withLoops, runs) => {
+    const seen = { flipped: 0, kept: 0 };
+    await forRandomWorlds(runs, withLoops, async (dice, schema, world) => {
+      const { model } = composeExtension(schema.extension, bundledSchema());
+      const invalidations = new InvalidationLog(new SchemaDependencies(model), 0);
+      const look = async () => {
+        const tuples = tuplesOf(world);
+        const { spicedb, revision } = await scratch.load(model.text, tuples);
+        const snapshot = new Snapshot(spicedb, model, TENANT, revision);
+        const answers = (await snapshot.decide(CHECKS)).map(asAnswer);
+        const expected = await askBare(schema, world, answers);
+        expect({ checked: differences(expected, CHECKS, answers) }).toEqual({ checked: [] });
+        return { tuples, snapshot, expected };
+      };
+      world.start();
+      let now = await look();
+      for (let position = 1; position <= STEPS; position++) {
+        world.next(1 + dice.below(3));
+        const before = now;
+        now = await look();
+        const changed = [...before.tuples, ...now.tuples]
+          .filter((tuple) => before.tuples.includes(tuple) !== now.tuples.includes(tuple))
+          .map((tuple) => decodeRelationship(TENANT, tuple)!);
+        await invalidations.record(changed, position, (search) => findDependents(now.snapshot, search));
+        const isKept = (check) => invalidations.lastChange(check, check.resource.split(':')[0]) < position;
+        const flipped = flipsBetween(before.expected, now.expected);
+        expect({ changed, missed: flipped.filter(isKept) }).toEqual({ changed, missed: [] });
+        seen.flipped += flipped.length;
+        seen.kept += CHECKS.filter(isKept).length;
+      }
+      const { snapshot, expected } = now;
+      const lookups = {
+        subjects: (resource, permission) =>
+          findSubjects(snapshot, resource, permission, false).then((subjects) => ({ subjects }), asAnswer),
+        resources: (subject, permission, type) => findResources(snapshot, subject, permission, type),
+      };
+      await expectLookups(lookups, expected, [...sampleOf(dice, expected), ...sampleOf(dice, expected)]);
+      const explained = (check) => explain(snapshot, check).catch(asAnswer);
+      await expectExplanations(explained, expected, world, [...sampleOf(dice, expected), ...sampleOf(dice, expected)]);
+    });
+    expect(Math.min(seen.flipped, seen.kept)).toBeGreaterThan(0);
+  },
+  PATIENCE_MS,
+);
