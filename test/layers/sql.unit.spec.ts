@@ -3,10 +3,22 @@ import { join } from 'node:path';
 import { DERIVED_TABLES } from '#libs/store/event-log';
 
 /** The log, what is derived from it, the checkpoints and the schemas. Only libs/store writes SQL on them. */
-const TABLES = ['events', 'heads', 'receipts', ...DERIVED_TABLES, 'checkpoints', 'generation', 'schemas', 'schema_changes'];
+const TABLES = [
+  'events',
+  'heads',
+  'receipts',
+  ...DERIVED_TABLES,
+  'checkpoints',
+  'generation',
+  'schemas',
+  'schema_changes',
+];
 
 // SQL is written with upper-case keywords here, which tells it from prose. A table named by a variable could be any.
-const STATEMENT = new RegExp(`\\b(?:FROM|JOIN|INTO|UPDATE|TRUNCATE|TABLE|VACUUM)\\s+(?:(?:${TABLES.join('|')})\\b|\\$\\{table\\})`, 'g');
+const STATEMENT = new RegExp(
+  `\\b(?:FROM|JOIN|INTO|UPDATE|TRUNCATE|TABLE|VACUUM)\\s+(?:(?:${TABLES.join('|')})\\b|\\$\\{table\\})`,
+  'g',
+);
 
 /** It is given its table by the library that owns the table. */
 const GENERAL_HELPER = join('libs', 'infra', 'database', 'src', 'in-steps.ts');
@@ -17,7 +29,9 @@ function statementsUnder(folder: string): [file: string, statement: string][] {
   return readdirSync(folder, { recursive: true, encoding: 'utf8' })
     .filter((name) => /\.[cm]?tsx?$/.test(name) && !name.endsWith('.spec.ts'))
     .map((name) => join(folder, name))
-    .flatMap((file) => statementsIn(readFileSync(file, 'utf8')).map((statement): [string, string] => [file, statement]));
+    .flatMap((file) =>
+      statementsIn(readFileSync(file, 'utf8')).map((statement): [string, string] => [file, statement]),
+    );
 }
 
 test("only the store layer writes SQL on the store's tables", () => {

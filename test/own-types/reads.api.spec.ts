@@ -41,15 +41,12 @@ const head = async () => String((await t.call('/v1/events', { pageSize: 1 })).he
 const explain = (subject: string, permission: string, resource: string) =>
   t.call('/v1/explain', { subject, permission, resource });
 
-let bundled: string;
-
 beforeAll(async () => {
   // A schema is shared by every tenant. The stack runs one file at a time; the embedded server is in use by others.
   server = sharedServer().checkUrl ? sharedServer() : (own = await launch());
-  bundled = (await post(server, '/v1/schema', {})).body.text;
   await apply({ extension: WITH_STICKERS });
 });
-afterAll(async () => (own ? own.stop() : apply({ text: bundled })));
+afterAll(async () => (own ? own.stop() : post(server, '/v1/schema/reset', {})));
 
 beforeEach(async () => {
   t = await TestTenant.create(server);

@@ -1,4 +1,5 @@
-import type { JSX } from 'preact';
+import { Fragment, type JSX } from 'preact';
+import { useId } from 'preact/hooks';
 import { usePages } from '../../api/use-pages.js';
 import { asReference, MomentField, permissionsOf, ReferenceField, resourceTypes } from '../../components/fields.js';
 import { Form, useDraft } from '../../components/form.js';
@@ -17,7 +18,7 @@ const ROWS_PER_PAGE = 100;
 export function AccessPage({ parameters: { about, at }, visit }: Route): JSX.Element {
   const { tenant, schema, isAdmin } = useSession();
   const [draft, edit] = useDraft({ about, at });
-  const types = [...schema.subjectTypes, ...resourceTypes(schema)];
+  const types = [...new Set([...schema.subjectTypes, ...resourceTypes(schema)])];
   const submit = (): void =>
     go(linkTo('access', { tenant, about: asReference(draft.about), at: isAdmin ? draft.at.trim() : '' }));
 
@@ -33,7 +34,14 @@ export function AccessPage({ parameters: { about, at }, visit }: Route): JSX.Ele
       return <Notice title={`Nothing is granted on “${about}”`}>Its type must be one of {types.join(', ')}.</Notice>;
     }
     if (at && !isAdmin) return <NeedsAdmin>This link is about an earlier time.</NeedsAdmin>;
-    return <Result key={visit} about={about} at={at} />;
+    // An extension can give `user` permissions of its own, which makes a user a resource as well.
+    const [type] = typeAndId(about);
+    return (
+      <Fragment key={visit}>
+        {schema.subjectTypes.includes(type) && <Result review={{ about, at }} isSubject />}
+        {resourceTypes(schema).includes(type) && <Result review={{ about, at }} isSubject={false} />}
+      </Fragment>
+    );
   };
 
   return (
@@ -62,12 +70,12 @@ export function AccessPage({ parameters: { about, at }, visit }: Route): JSX.Ele
   );
 }
 
-function Result(review: Review): JSX.Element {
+function Result({ review, isSubject }: { review: Review; isSubject: boolean }): JSX.Element {
   const session = useSession();
   const { about, at } = review;
   const { schema, tenant } = session;
   const [type] = typeAndId(about);
-  const isSubject = schema.subjectTypes.includes(type);
+  const titleId = useId();
   const permissions = permissionsOf(schema, type);
   const open = (signal: AbortSignal): AsyncGenerator<Holding> =>
     isSubject ? reachOf(session, review, signal) : holdersOf(session, review, permissions, signal);
@@ -79,9 +87,9 @@ function Result(review: Review): JSX.Element {
   };
 
   return (
-    <section class="card" aria-labelledby="result-title">
+    <section class="card" aria-labelledby={titleId}>
       <div class="section spread">
-        <h2 id="result-title" class="large">
+        <h2 id={titleId} class="large">
           {isSubject ? 'Everything open to' : 'Everyone with access to'} <Reference to={about} />{' '}
           {at && <span class="badge warn">as of {/^\d+$/.test(at) ? `the last batch to end by event ${at}` : at}</span>}
         </h2>

@@ -2,6 +2,7 @@ import { decodeRef, encodeRef, splitTuple } from '#libs/infra/spicedb';
 import { UNKNOWN_ID } from '#libs/policy/domain';
 import { entry, ref, splitRef } from '#libs/shared/kernel';
 import { type Edge, type Node, nodeOf, SchemaGraph, splitNode } from '#libs/store/schema';
+import { SchemaRecursion } from '../loops/schema-recursion.js';
 import type { Snapshot } from '../snapshot.js';
 import { type Due, type DueChange, type DueIndex, nodesWith } from './due-index.js';
 
@@ -128,6 +129,8 @@ export class OverdueSearch {
     const { type, name: permission } = splitNode(node);
     return this.ask(`${subject}\t${node}\t${object}`, async () => {
       if (!isUnknown(object)) return (await snapshot.holds([{ subject, permission, resource: object }]))[0] !== false;
+      // SpiceDB's lookup may never return from a loop. "It may hold" only puts more answers in doubt.
+      if (SchemaRecursion.of(snapshot.model).canLoop(node)) return true;
       const held = snapshot.spicedb.lookupResources(
         encodeRef(snapshot.tenant, subject),
         permission,
