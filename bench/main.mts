@@ -1,10 +1,11 @@
-// npm run bench [-- <measure>…] [--check] [--publish] [--keep <folder>]; see docs/performance.md.
+// npm run bench [-- <measure>…] [--check] [--publish] [--keep <folder>] [--ending-grants <count>]; see docs/performance.md.
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { packageFile } from '#libs/shared/kernel';
 import { casbin } from './measures/casbin.mjs';
 import { emptyRpc } from './measures/empty-rpc.mjs';
+import { endOfTerm } from './measures/end-of-term.mjs';
 import { footprint } from './measures/footprint.mjs';
 import { ownTypes } from './measures/own-types.mjs';
 import { replay } from './measures/replay.mjs';
@@ -28,16 +29,20 @@ const MEASURES: Record<string, Measure> = {
   scale,
   footprint,
   replay,
+  // Last, because its two large tenants take a while to leave SpiceDB.
+  'end-of-term': endOfTerm,
 };
 const DEPARTMENTS = { small: 20, large: 200 };
 
 const { values: options, positionals: chosen } = parseArgs({
   allowPositionals: true,
-  options: { check: { type: 'boolean' }, keep: { type: 'string' }, publish: { type: 'boolean' } },
+  options: { check: { type: 'boolean' }, keep: { type: 'string' }, publish: { type: 'boolean' }, 'ending-grants': { type: 'string', default: '100000' } },
 });
 const unknown = chosen.find((name) => !Object.hasOwn(MEASURES, name));
 if (unknown) throw new Error(`there is no measure "${unknown}"; choose from ${Object.keys(MEASURES).join(', ')}`);
 if (options.publish && chosen.length > 0) throw new Error('--publish takes all figures from one run; name no measures');
+const endingGrants = Number(options['ending-grants']);
+if (!Number.isSafeInteger(endingGrants) || endingGrants < 1) throw new Error('--ending-grants must be a whole number, 1 or more');
 
 type Size = keyof typeof DEPARTMENTS;
 
@@ -61,6 +66,7 @@ const deploymentOf = (size: Size) => async () => {
 const bench: Bench = {
   small: deploymentOf('small'),
   large: deploymentOf('large'),
+  endingGrants,
   note: (text) => notes.push(text),
   draw: (svg) => (plot = svg),
 };

@@ -7,6 +7,8 @@ export interface Bench {
   small: () => Promise<Deployment>;
   /** The same, at ten times the size. */
   large: () => Promise<Deployment>;
+  /** How many grants end at one instant in `end-of-term`. */
+  endingGrants: number;
   /** Adds a sentence under the table of results. */
   note: (text: string) => void;
   /** Sets the plot that `--publish` saves. */

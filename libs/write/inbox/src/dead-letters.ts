@@ -52,7 +52,7 @@ export class DeadLetters implements OnModuleInit {
       const letters = await this.load(sql, ids, force);
       const facts = new SqlFactSource(sql, head);
       const types = typesOf(await this.schemas.modelInForce(sql));
-      await planRedrive(letters, () => new Draft(policy, facts, { tenant, types }), force);
+      await planRedrive(letters, () => new Draft(policy, facts, { tenant, types, now: head.now.toISOString() }), force);
       await setReasons(
         sql,
         letters.flatMap(({ id, obstacle }) => (obstacle ? [{ id, ...obstacle }] : [])),

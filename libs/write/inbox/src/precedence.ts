@@ -1,6 +1,6 @@
 // Which later commands and events hold back the redrive of a dead letter.
 import { hash } from 'node:crypto';
-import type { CommandType, FactData } from '#libs/policy/domain';
+import { type CommandType, type FactData, GrantKind } from '#libs/policy/domain';
 import { policy } from '#libs/policy/bundled';
 import { accessChangeOf, factKeyOf, looseFieldsOf, thingsNamedBy } from './fact-key.js';
 
@@ -40,14 +40,23 @@ function precedenceOfEvent(event: string, data: FactData): Precedence {
   return { settles: [state, ...endOf(withdraws?.(data))], concerns: [state, ...endOf(restsOn?.(data))] };
 }
 
+/** A withdrawal touches one claim, so only a later word on that claim may hold it back. Else the claim would stay. */
+function precedenceWithClaim(event: string, data: FactData): Precedence {
+  const ofGrant = precedenceOfEvent(event, data);
+  const { fact } = GrantKind.ofEvent(event) ?? {};
+  if (!fact || !data.claim) return ofGrant;
+  const claim = tagOf('state', `${factKeyOf(fact, data)}\t${String(data.claim)}`);
+  return { settles: [claim, ...ofGrant.settles], concerns: [claim, ...(fact.isEndedBy(event) ? [] : ofGrant.concerns)] };
+}
+
 /** The tags that an event settles. `data` may also be the command that would record it. */
 export function settledBy(event: string, data: object): readonly string[] {
-  return precedenceOfEvent(event, data as FactData).settles;
+  return precedenceWithClaim(event, data as FactData).settles;
 }
 
 export function precedenceOf(type: CommandType, fields: Readonly<Record<string, unknown>>): Precedence {
   const data = looseFieldsOf(type, fields);
-  const { settles, concerns } = precedenceOfEvent(type.event, data);
+  const { settles, concerns } = precedenceWithClaim(type.event, data);
   // Deleting a thing takes away every grant that names it, even if the thing is then made again.
   return { settles, concerns: [...concerns, ...thingsNamedBy(type, data).map((thing) => tagOf('end', thing))] };
 }

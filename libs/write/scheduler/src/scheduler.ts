@@ -12,8 +12,8 @@ const RETRY_MS = 1000;
 /** Each holds a connection while it records. */
 const TENANTS_AT_ONCE = 4;
 const TENANTS_PER_LOOK = 1000;
-/** How long a backlog waits for the projector after each transaction. */
-const PACE_MS = 2000;
+/** A projector that shows nothing for this long is taken to be down, and a backlog no longer waits for it. */
+const PACE_MS = 8000;
 
 /**
  * Records starts, ends and scheduled changes when their time comes. Every command service runs one. They need not know
@@ -26,6 +26,8 @@ export class Scheduler implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly resting = new Map<string, number>();
   /** Where each tenant's log stood after the last transaction of a backlog. */
   private readonly recorded = new Map<string, number>();
+  /** For a backlog that has waited in vain, the checkpoint's position then. */
+  private readonly stalled = new Map<string, number>();
   private alarm = new AbortController();
   private stopped = false;
   private running?: Promise<void>;
@@ -80,7 +82,8 @@ export class Scheduler implements OnApplicationBootstrap, OnModuleDestroy {
   private async startDue(): Promise<number> {
     const tenants = await nextDueTenants(this.database, TENANTS_PER_LOOK);
     const overdue = new Set(tenants.filter(({ inMs }) => inMs <= 0).map(({ tenant }) => tenant));
-    for (const tenant of this.recorded.keys()) if (!overdue.has(tenant)) this.recorded.delete(tenant);
+    for (const backlogs of [this.recorded, this.stalled])
+      for (const tenant of backlogs.keys()) if (!overdue.has(tenant)) backlogs.delete(tenant);
     for (const [tenant, until] of this.resting) if (until <= Date.now()) this.resting.delete(tenant);
     const inTurn = [...[...overdue].filter((tenant) => !this.recorded.has(tenant)), ...this.recorded.keys()];
     for (const tenant of inTurn) {
@@ -90,6 +93,16 @@ export class Scheduler implements OnApplicationBootstrap, OnModuleDestroy {
     return Math.min(POLL_MS, tenants.find(({ inMs }) => inMs > 0)?.inMs ?? POLL_MS);
   }
 
+  /** Running far ahead of the projector would put every new command behind the whole backlog. */
+  private async waitForProjector(tenant: string, position: number): Promise<void> {
+    const visible = (await this.checkpoints.view(tenant)).checkpoint?.position ?? 0;
+    if (this.stalled.get(tenant) === visible) return;
+    for (const deadline = Date.now() + PACE_MS; Date.now() < deadline; ) {
+      if (this.stopped || (await this.checkpoints.reaches({ tenant, position }, POLL_MS))) return;
+    }
+    this.stalled.set(tenant, visible);
+  }
+
   /** One transaction. It never fails: the tenant gets another turn. */
   private async takeTurn(tenant: string): Promise<void> {
     try {
@@ -97,8 +110,7 @@ export class Scheduler implements OnApplicationBootstrap, OnModuleDestroy {
       const position = await traced('schedule', { kind: 'consumer', tenant }, () => this.pipeline.recordDue(tenant));
       this.recorded.delete(tenant);
       if (position !== undefined) this.recorded.set(tenant, position);
-      // Running far ahead of the projector would put every new command behind the whole backlog.
-      if (previous !== undefined) await this.checkpoints.reaches({ tenant, position: previous }, PACE_MS);
+      if (previous !== undefined) await this.waitForProjector(tenant, previous);
     } catch (error) {
       this.resting.set(tenant, Date.now() + RETRY_MS);
       this.log.trouble('recording starts and ends failed, and will be tried again', error, { tenant });
