@@ -36,13 +36,19 @@ const DEPARTMENTS = { small: 20, large: 200 };
 
 const { values: options, positionals: chosen } = parseArgs({
   allowPositionals: true,
-  options: { check: { type: 'boolean' }, keep: { type: 'string' }, publish: { type: 'boolean' }, 'ending-grants': { type: 'string', default: '100000' } },
+  options: {
+    check: { type: 'boolean' },
+    keep: { type: 'string' },
+    publish: { type: 'boolean' },
+    'ending-grants': { type: 'string', default: '100000' },
+  },
 });
 const unknown = chosen.find((name) => !Object.hasOwn(MEASURES, name));
 if (unknown) throw new Error(`there is no measure "${unknown}"; choose from ${Object.keys(MEASURES).join(', ')}`);
 if (options.publish && chosen.length > 0) throw new Error('--publish takes all figures from one run; name no measures');
 const endingGrants = Number(options['ending-grants']);
-if (!Number.isSafeInteger(endingGrants) || endingGrants < 1) throw new Error('--ending-grants must be a whole number, 1 or more');
+if (!Number.isSafeInteger(endingGrants) || endingGrants < 1)
+  throw new Error('--ending-grants must be a whole number, 1 or more');
 
 type Size = keyof typeof DEPARTMENTS;
 

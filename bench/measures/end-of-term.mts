@@ -64,7 +64,9 @@ class School {
     const state = `SELECT h.position::int AS head, c.position::int AS visible, coalesce(h.next_due::timestamptz <= now(), false) AS overdue
       FROM heads h JOIN checkpoints c USING (tenant) WHERE tenant = $1`;
     for (let end: number | undefined; ; await sleep(50)) {
-      const [row] = await this.deployment.sql.query<{ head: number; visible: number; overdue: boolean }>(state, [this.tenant]);
+      const [row] = await this.deployment.sql.query<{ head: number; visible: number; overdue: boolean }>(state, [
+        this.tenant,
+      ]);
       if (!row!.overdue && row!.visible >= (end ??= row!.head)) return;
     }
   }
@@ -83,38 +85,64 @@ interface Leaving {
 }
 
 /** Times how the pupils leave, while the teacher goes on asking and sending commands. None of that may fail. */
-async function whileTeacherWorks(school: School, leave: () => Promise<void>, askAboutPupil: (n: number) => Promise<unknown>): Promise<Leaving> {
+async function whileTeacherWorks(
+  school: School,
+  leave: () => Promise<void>,
+  askAboutPupil: (n: number) => Promise<unknown>,
+): Promise<Leaving> {
   let done = false;
   const repeat = async (pauseMs: number, call: (n: number) => Promise<unknown>): Promise<number[]> => {
     const times: number[] = [];
     for (; !done; await sleep(pauseMs)) times.push(await timed(() => call(times.length)));
     return times;
   };
-  const coach = (n: number): CommandJson => ({ type: 'AssignCourseRole', course: school.seats[n % school.seats.length]!.course, role: 'coach', to: 'user:admin' });
-  const [ms, checks, commands] = await Promise.all([
-    timed(leave),
-    repeat(PAUSE_MS.check, async (n) => assert.ok(await school.reader.allowed(school.check(n, 'user:teacher')))),
-    repeat(PAUSE_MS.command, (n) => school.writer.execute([coach(n)], { actor: 'user:teacher' })),
-    repeat(PAUSE_MS.command, askAboutPupil),
-  ].map((work) => work.finally(() => (done = true))) as [Promise<number>, Promise<number[]>, Promise<number[]>, Promise<number[]>]);
+  const coach = (n: number): CommandJson => ({
+    type: 'AssignCourseRole',
+    course: school.seats[n % school.seats.length]!.course,
+    role: 'coach',
+    to: 'user:admin',
+  });
+  const [ms, checks, commands] = await Promise.all(
+    [
+      timed(leave),
+      repeat(PAUSE_MS.check, async (n) => assert.ok(await school.reader.allowed(school.check(n, 'user:teacher')))),
+      repeat(PAUSE_MS.command, (n) => school.writer.execute([coach(n)], { actor: 'user:teacher' })),
+      repeat(PAUSE_MS.command, askAboutPupil),
+    ].map((work) => work.finally(() => (done = true))) as [
+      Promise<number>,
+      Promise<number[]>,
+      Promise<number[]>,
+      Promise<number[]>,
+    ],
+  );
   return { ms, checks, commands };
 }
 
 async function assertNotAllowed({ reader }: School, check: BatchCheckItem): Promise<void> {
-  const allowed = await reader.allowed(check).catch((error: { code?: status }) => assert.equal(error.code, status.UNAVAILABLE));
+  const allowed = await reader
+    .allowed(check)
+    .catch((error: { code?: status }) => assert.equal(error.code, status.UNAVAILABLE));
   assert.ok(!allowed, `${check.subject} was allowed after the end`);
 }
 
 async function checksPerSecond(school: School): Promise<number> {
   const checks = Array.from({ length: CHECKS.perRound }, (_, n) => school.check(n % CHECKS.different));
-  return (1000 * checks.length) / (await inParallel(checks, CALLERS, async (it) => assert.ok(await school.reader.allowed(it))));
+  return (
+    (1000 * checks.length) /
+    (await inParallel(checks, CALLERS, async (it) => assert.ok(await school.reader.allowed(it))))
+  );
 }
 
 /** Grants that all end at one instant, against as many without dates that are revoked in batches. */
 export async function endOfTerm({ small, note, endingGrants }: Bench): Promise<Result[]> {
   const deployment = await small();
-  const [dated, plain] = ['dated', 'plain'].map((name) => new School(deployment, `${name}-${Date.now()}`, endingGrants)) as [School, School];
-  const vacuum = async (): Promise<unknown> => [await deployment.vacuum('hallpass'), await deployment.vacuum('spicedb')];
+  const [dated, plain] = ['dated', 'plain'].map(
+    (name) => new School(deployment, `${name}-${Date.now()}`, endingGrants),
+  ) as [School, School];
+  const vacuum = async (): Promise<unknown> => [
+    await deployment.vacuum('hallpass'),
+    await deployment.vacuum('spicedb'),
+  ];
   try {
     for (const school of [dated, plain]) await school.found();
     await plain.forAllSeats('AssignCourseRole');
@@ -125,23 +153,47 @@ export async function endOfTerm({ small, note, endingGrants }: Bench): Promise<R
     await inTurns(2, contenders);
     const [withDates, without] = await inTurns(CHECKS.rounds, contenders);
 
-    const revoked = await whileTeacherWorks(plain, () => plain.forAllSeats('UnassignCourseRole'), (n) => plain.reader.allowed(plain.check(n)));
+    const revoked = await whileTeacherWorks(
+      plain,
+      () => plain.forAllSeats('UnassignCourseRole'),
+      (n) => plain.reader.allowed(plain.check(n)),
+    );
 
     // New dates write nothing to SpiceDB, so they take less time than making the grants did.
     const end = Date.now() + loadMs + 10_000;
     await dated.forAllSeats('AssignCourseRole', { endsAt: new Date(end).toISOString() });
     await vacuum();
     assert.ok(Date.now() < end, 'the term ended before its grants had their dates');
-    for (let n = 0; Date.now() < end; await sleep(PAUSE_MS.check)) await dated.reader.allowed(dated.check(n++, 'user:teacher'));
+    for (let n = 0; Date.now() < end; await sleep(PAUSE_MS.check))
+      await dated.reader.allowed(dated.check(n++, 'user:teacher'));
     const late = Date.now() - end;
-    const ended = await whileTeacherWorks(dated, () => dated.allVisible(), (n) => assertNotAllowed(dated, dated.check(n)));
+    const ended = await whileTeacherWorks(
+      dated,
+      () => dated.allVisible(),
+      (n) => assertNotAllowed(dated, dated.check(n)),
+    );
     for (let n = 0; n < CHECKS.different; n++) assert.equal(await dated.reader.allowed(dated.check(n)), false);
 
-    const waits = (kind: 'checks' | 'commands'): string => `${figure(p95(ended[kind]))} ms (${figure(p95(revoked[kind]))} ms while revoking)`;
-    note(`While ${figure(endingGrants)} grants ended, no answer was wrong, the p95 of an untouched check was ${waits('checks')}, and that of an actor's command ${waits('commands')}.`);
+    const waits = (kind: 'checks' | 'commands'): string =>
+      `${figure(p95(ended[kind]))} ms (${figure(p95(revoked[kind]))} ms while revoking)`;
+    note(
+      `While ${figure(endingGrants)} grants ended, no answer was wrong, the p95 of an untouched check was ${waits('checks')}, and that of an actor's command ${waits('commands')}.`,
+    );
     return [
-      atMost(1.5, `Ending ${figure(endingGrants)} grants at one instant, against revoking them in batches`, (late + ended.ms) / 1000, revoked.ms / 1000, 's'),
-      atLeast(0.95, 'Cached checks with dates but nothing due, against a tenant without dates', median(withDates), median(without), '/s'),
+      atMost(
+        1.5,
+        `Ending ${figure(endingGrants)} grants at one instant, against revoking them in batches`,
+        (late + ended.ms) / 1000,
+        revoked.ms / 1000,
+        's',
+      ),
+      atLeast(
+        0.95,
+        'Cached checks with dates but nothing due, against a tenant without dates',
+        median(withDates),
+        median(without),
+        '/s',
+      ),
     ];
   } finally {
     for (const { writer } of [dated, plain]) await writer.execute([{ type: 'DeleteTenant' }]);

@@ -1,3 +1,4 @@
+import { bundledSchema, composeExtension, typesOf } from '#libs/store/schema';
 import { cmd, register } from '../support/tenant.js';
 import { enroll, school, seat, unenroll } from './support.js';
 import { day, idOf, TimedLog } from './timed-log.js';
@@ -259,4 +260,21 @@ describe('scheduled changes', () => {
     const later = log.send(cmd('DeactivateUser', { user: 'admin', startsAt: day(1) }), { actor: 'user:admin' });
     await expect(later).rejects.toMatchObject(refusal('FAILED_PRECONDITION', 'is the actor'));
   });
+});
+
+test('a claim that the schema no longer admits is skipped at its start, and cannot be resumed', async () => {
+  const typesWith = (subjects: string) =>
+    typesOf(composeExtension(`definition course { relation grader: ${subjects} }`, bundledSchema()).model);
+  const grader = (user: string) => ({ resource: 'course:x', relation: 'grader', to: `user:${user}` });
+  const bobs = { grant: idOf('own_relation', grader('bob')) };
+  log.types = typesWith('user');
+  await log.send([
+    cmd('AddRelation', { ...grader('ada'), startsAt: day(1) }),
+    cmd('AddRelation', grader('bob')),
+    cmd('SuspendGrant', bobs),
+  ]);
+  log.types = typesWith('group#member');
+  expect(await log.jumpTo(day(1))).toEqual(['1 ClaimSkipped']);
+  await expect(log.send(cmd('ResumeGrant', bobs))).rejects.toMatchObject(refusal('INVALID_ARGUMENT', 'not admitted'));
+  expect(await log.send(cmd('EndGrant', bobs))).toEqual(['GrantEnded', 'ClaimWithdrawn']);
 });

@@ -21,19 +21,28 @@ test('events carry claims and dates, which belong to the source of the event', a
     event('CourseRoleUnassigned', seat('ada', { claim: 'e1' })),
     event('CourseRoleAssigned', seat('bob', { endsAt: '2031-07-01T00:00:00' })),
   );
-  await eventually(async () => expect(await letters()).toMatchObject([{ code: 'INVALID_ARGUMENT', reason: expect.stringContaining('no zone') }]));
+  await eventually(async () =>
+    expect(await letters()).toMatchObject([{ code: 'INVALID_ARGUMENT', reason: expect.stringContaining('no zone') }]),
+  );
   expect(await claims()).toEqual([{ claim: 'e1', source: '/library', startsAt: '', endsAt }]);
 });
 
 test('events suspend, resume and end a grant, and schedule and cancel a change', async () => {
-  await outsider.emit(event('CourseRoleAssigned', seat('ada')), event('UserDeactivated', { user: 'bob', startsAt: inDays(1) }));
+  await outsider.emit(
+    event('CourseRoleAssigned', seat('ada')),
+    event('UserDeactivated', { user: 'bob', startsAt: inDays(1) }),
+  );
   await eventually(async () => expect(await scheduled()).toMatchObject([{ command: 'DeactivateUser' }]));
   await outsider.emit(event('ScheduledChangeCancelled', { resource: 'user:bob' }));
   const grant = await idOf(tenant, 'user:ada', 'course:x');
   const states = { GrantSuspended: ['suspended'], GrantResumed: ['active'], GrantEnded: [] };
   for (const [type, expected] of Object.entries(states)) {
     await outsider.emit(event(type, { grant }));
-    await eventually(async () => expect(await listed(tenant, { subject: 'user:ada' })).toEqual(expected.map((state) => `user:ada participant course:x ${state}`)));
+    await eventually(async () =>
+      expect(await listed(tenant, { subject: 'user:ada' })).toEqual(
+        expected.map((state) => `user:ada participant course:x ${state}`),
+      ),
+    );
   }
   expect([await scheduled(), await letters()]).toEqual([[], []]);
 });

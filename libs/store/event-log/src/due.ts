@@ -29,10 +29,11 @@ export interface DueRange {
   readonly limit: number;
 }
 
-// The page is cut before `upTo` is applied, so that the plan is a walk along the index whatever the statistics say.
+// Without statistics on a new tenant, the planner would sort all of its due facts for each page. Hiding the count in a
+// subquery, and applying `upTo` afterwards, keeps the plan a walk along the index.
 const PAGE = prepared(`
   SELECT key, name, data FROM (
-    SELECT key, name, data ${WAITING} AND (${DUE_AT}, key) > ($2, $3) ORDER BY ${DUE_AT}, key LIMIT $5
+    SELECT key, name, data ${WAITING} AND (${DUE_AT}, key) > ($2, $3) ORDER BY ${DUE_AT}, key LIMIT (SELECT $5::integer)
   ) page WHERE ${DUE_AT} <= $4 ORDER BY ${DUE_AT}, key`);
 
 /** The facts that are due in a range of time, earliest first. */
@@ -43,7 +44,7 @@ export function readDue(sql: Sql, tenant: string, { after, upTo, limit }: DueRan
 /** Whether more than a number of facts are due by an instant. */
 export async function hasMoreDueThan(sql: Sql, tenant: string, upTo: Instant, count: number): Promise<boolean> {
   const [next] = await sql.query<{ dueAt: Instant }>(
-    `SELECT ${DUE_AT} AS "dueAt" ${WAITING} ORDER BY 1 OFFSET $2 LIMIT 1`,
+    `SELECT ${DUE_AT} AS "dueAt" ${WAITING} ORDER BY 1 OFFSET (SELECT $2::integer) LIMIT 1`,
     [tenant, count],
   );
   return next !== undefined && next.dueAt <= upTo;

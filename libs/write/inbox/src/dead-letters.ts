@@ -52,7 +52,11 @@ export class DeadLetters implements OnModuleInit {
       const letters = await this.load(sql, ids, force);
       const facts = new SqlFactSource(sql, head);
       const types = typesOf(await this.schemas.modelInForce(sql));
-      await planRedrive(letters, () => new Draft(policy, facts, { tenant, types, now: head.now.toISOString() }), force);
+      await planRedrive(
+        letters,
+        () => new Draft(policy, facts, { tenant, types, now: head.now?.toISOString() }),
+        force,
+      );
       await setReasons(
         sql,
         letters.flatMap(({ id, obstacle }) => (obstacle ? [{ id, ...obstacle }] : [])),
@@ -96,7 +100,7 @@ export class DeadLetters implements OnModuleInit {
   }
 
   /** Letters without a tenant have no log to lock, and can never be applied. */
-  private async lock(sql: Sql, tenant: string): Promise<Pick<Head, 'tenant' | 'position'>> {
+  private async lock(sql: Sql, tenant: string): Promise<Pick<Head, 'tenant' | 'position'> & { now?: Date }> {
     return tenant ? lockHead(sql, tenant) : { tenant, position: 0 };
   }
 

@@ -46,7 +46,10 @@ function precedenceWithClaim(event: string, data: FactData): Precedence {
   const { fact } = GrantKind.ofEvent(event) ?? {};
   if (!fact || !data.claim) return ofGrant;
   const claim = tagOf('state', `${factKeyOf(fact, data)}\t${String(data.claim)}`);
-  return { settles: [claim, ...ofGrant.settles], concerns: [claim, ...(fact.isEndedBy(event) ? [] : ofGrant.concerns)] };
+  return {
+    settles: [claim, ...ofGrant.settles],
+    concerns: [claim, ...(fact.isEndedBy(event) ? [] : ofGrant.concerns)],
+  };
 }
 
 /** The tags that an event settles. `data` may also be the command that would record it. */

@@ -97,7 +97,7 @@ export class Scheduler implements OnApplicationBootstrap, OnModuleDestroy {
   private async waitForProjector(tenant: string, position: number): Promise<void> {
     const visible = (await this.checkpoints.view(tenant)).checkpoint?.position ?? 0;
     if (this.stalled.get(tenant) === visible) return;
-    for (const deadline = Date.now() + PACE_MS; Date.now() < deadline; ) {
+    for (const deadline = Date.now() + PACE_MS; Date.now() < deadline;) {
       if (this.stopped || (await this.checkpoints.reaches({ tenant, position }, POLL_MS))) return;
     }
     this.stalled.set(tenant, visible);
