@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 
 const read = (file: string) => readFileSync(file, 'utf8');
 const inDocs = readdirSync('docs', { recursive: true, encoding: 'utf8' }).map((file) => join('docs', file));
-const pages = ['README.md', ...inDocs.filter((file) => file.endsWith('.md'))];
+const pages = ['README.md', 'CONTRIBUTING.md', 'SECURITY.md', ...inDocs.filter((file) => file.endsWith('.md'))];
 
 const anchorsOf = (page: string) =>
   [...read(page).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
@@ -33,7 +33,7 @@ test('the README lists every page', () => {
 });
 
 test('each guarantee quotes a test that exists', () => {
-  const quoted = linksOf('docs/guarantees.md').filter(({ file }) => file.endsWith('.spec.ts'));
+  const quoted = linksOf('docs/guarantees.md').filter(({ file }) => file.endsWith('.ts'));
   expect(quoted.length).toBeGreaterThan(10);
   expect(quoted.filter(({ text, file }) => !read(file).includes(text))).toEqual([]);
 });
