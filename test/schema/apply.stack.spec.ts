@@ -104,10 +104,10 @@ test('an apply that dies between SpiceDB and Postgres allows nothing, and the su
     await database.query('BEGIN; SELECT FROM generation FOR UPDATE');
     const applying = schema('/apply', { text: COACHES_VIEW_REVIEW }).catch(() => 'lost');
     await eventually(async () => expect(await spicedb.readSchema()).toContain('is_former_view'));
-    // This gives the tenant a revision of SpiceDB that has the uncommitted schema, and outdates the cached answer.
-    await tenant.given(cmd('AssignCourseRole', { course: 'c', role: 'participant', to: 'user:coach' }));
     expect(await answers()).toEqual(['UNAVAILABLE', 'UNAVAILABLE']);
-    expect(await tenant.outcome('user:admin', cmd('RegisterUser', { user: 'late' }))).toBe('UNAVAILABLE');
+    // No batch commits meanwhile, so none is judged by the uncommitted schema or gets a revision that has it.
+    const late = [undefined, 'user:admin'].map((actor) => tenant.outcome(actor, cmd('RegisterUser', { user: 'late' })));
+    expect(await Promise.all(late)).toEqual(['UNAVAILABLE', 'UNAVAILABLE']);
     await apps[0]!.kill();
     expect(await applying).toBe('lost');
   } finally {

@@ -11,7 +11,7 @@ const BOARDS = `definition group {
 
 definition board {
   relation editor: user | group#member
-  relation public: user:*
+  relation public: user:* | user
   /** status: the board is open */
   relation open: user:*
   /** status: the board is frozen */
@@ -73,6 +73,7 @@ test.each([
   [without(' | group#member'), /drops the subject group#member of board#editor, which still has 1 relationship/],
   [without('user | group#member', 'group#member'), /drops the subject user of board#editor, which still has 2 rel/],
   [without(/ \+ public|relation public.*/g), /drops the flag board#public, which still has 1 resource .*SetFlag/],
+  [without('user:* | user', 'user:*'), /drops the subject user of board#public, which still has 1 resource .*SetFlag/],
   [without(/.*is open.*\n.*/), /drops the status board#open, which still has 2 resources .*ChangeResourceStatus/],
   [without('status: the board is open'), /turns the status board#open into a flag, which still has 2 resources/],
   [without('relation public', '/** status: public */ relation public'), /turns the flag board#public into a status/],

@@ -87,9 +87,12 @@ function lossesOfRelation(type: string, before: Relation, after: Relation | unde
     ...(turns ? [ofWildcard(`turns the ${kind} ${node} into a ${next}`)] : []),
     ...subjects
       .filter((subject) => !kept.includes(subject))
-      .map((subject) => {
+      .flatMap((subject) => {
         const what = `drops the subject ${subject} of ${node}`;
-        return isWildcard(subject) ? ofWildcard(what, subject) : ofSubjects(what, [subject]);
+        if (isWildcard(subject)) return [ofWildcard(what, subject)];
+        // SpiceDB counts `user:*` as a `user` when that subject is dropped, even if the wildcard stays.
+        const wildcard = kept.includes(`${subject}:*`) ? [ofWildcard(what, `${subject}:*`)] : [];
+        return [ofSubjects(what, [subject]), ...wildcard];
       }),
   ];
 }
