@@ -140,7 +140,10 @@ export class Snapshots {
     return snapshot;
   }
 
-  /** Announces SpiceDB's newest state if it is whole and not behind; readers need no projector for that. */
+  /**
+   * Replaces an outdated checkpoint with SpiceDB's newest revision, if that ends a batch and is not behind the old one.
+   * Readers do this themselves, so that checks go on while no projector runs.
+   */
   private renew(tenant: string): Promise<boolean> {
     return entry(this.renewing, tenant, () => this.announceNewest(tenant).finally(() => this.renewing.delete(tenant)));
   }

@@ -61,7 +61,7 @@ export class Authorizer {
     return (await this.projector.revisionAt(sql, head.tenant, head.position, CATCH_UP_MS)) ?? ofPlatform;
   }
 
-  /** Undefined unless the batch goes ahead of a backlog of starts and ends. */
+  /** Refuses the questions that unrecorded starts and ends could affect. Undefined if none is overdue. */
   private async guardOf(sql: Sql, head: LockedHead, snapshot: Snapshot): Promise<OverdueGuard | undefined> {
     const { tenant, position, now } = head;
     if (!isOverdue(head)) return void this.tracker.forget(tenant);

@@ -35,9 +35,9 @@ export class DueRecorder {
   }
 
   /**
-   * Records what a batch must find done, and says whether there was any. With `all`, that is everything that is
-   * overdue, if one transaction can take it. Otherwise it is only what the batch reads, so that the end of a term
-   * does not hold up every command.
+   * Records the overdue changes that must come before a batch, and says whether there were any. With `all`, that is
+   * everything that is overdue, if one transaction can take it. Otherwise it is only what the batch reads, so that the
+   * end of a term does not hold up every command.
    */
   async recordBefore(sql: Sql, head: LockedHead, batch: Batch, all: boolean): Promise<boolean> {
     if (!isOverdue(head)) return false;

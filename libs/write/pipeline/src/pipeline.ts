@@ -55,7 +55,7 @@ export class Pipeline {
     private readonly due: DueRecorder,
   ) {}
 
-  /** Hears of the batches of every tenant whose head is `watched`. */
+  /** The watcher hears of each batch of a tenant whose head is `watched`, as the inbox marks those with dead letters. */
   watch(watcher: Watcher): void {
     this.watchers.push(watcher);
   }
@@ -103,7 +103,7 @@ export class Pipeline {
     }
   }
 
-  /** Records either what the batch must find done, or else the batch. */
+  /** Records the overdue starts and ends that must come before the batch, and returns undefined. If none, the batch. */
   private async takeStep(sql: Sql, batch: Batch, first: boolean): Promise<Recorded | undefined> {
     const head = await lockHead(sql, batch.tenant);
     return (await this.due.recordBefore(sql, head, batch, first)) ? undefined : this.recordOnce(sql, head, batch);
@@ -121,7 +121,10 @@ export class Pipeline {
     return recorded;
   }
 
-  /** "There is no such course" tells a caller that nothing is left to revoke, so watchers hear of that batch too. */
+  /**
+   * Tells the watchers of a refused batch, and rethrows. A caller whose revocation is answered "there is no such course"
+   * takes the grant to be gone, so a dead letter must not bring it back later.
+   */
   private async fail(batch: Batch, error: unknown): Promise<never> {
     if (!hasCode(error, 'NOT_FOUND') && !hasCode(error, 'FAILED_PRECONDITION')) throw error;
     await this.database.transaction(async (sql) => {
