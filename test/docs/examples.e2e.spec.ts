@@ -32,13 +32,16 @@ async function run(server, words: string[]): Promise<string> {
 }
 
 // Pages share a demo where the earlier one's changes do not disturb the later.
-test.each(['README.md docs/history.md', 'docs/api.md'])('the examples of %s print what is shown', async (pages) => {
-  const byPage = pages.split(' ').map(examplesOf);
-  for (const { length } of byPage) expect(length).toBeGreaterThan(2);
-  const server = await launch({ args: ['--demo'] });
-  try {
-    for (const { words, shown } of byPage.flat()) expect((await run(server, words)).trim()).toMatch(patternOf(shown));
-  } finally {
-    await server.stop();
-  }
-});
+test.each(['README.md docs/history.md', 'docs/api.md docs/grants.md'])(
+  'the examples of %s print what is shown',
+  async (pages) => {
+    const byPage = pages.split(' ').map(examplesOf);
+    for (const { length } of byPage) expect(length).toBeGreaterThan(2);
+    const server = await launch({ args: ['--demo'] });
+    try {
+      for (const { words, shown } of byPage.flat()) expect((await run(server, words)).trim()).toMatch(patternOf(shown));
+    } finally {
+      await server.stop();
+    }
+  },
+);
