@@ -87,15 +87,17 @@ test('a permission that a gate grants alone, and one that nothing grants', async
   expect(await summary('ben', 'preview', 'published')).toBe('Allowed: course:published is published.');
   expect(await summary('ben', 'preview', 'finished')).toBe('Denied: course:finished is finished, not published.');
   expect(await summary('admin', 'nothing', 'review')).toBe(
-    'Denied: user:admin has no role that grants nothing on course:review.',
+    'Denied: nothing on course:review is never granted to a user.',
   );
 });
 
 test('one group is not offered where all are needed', async () => {
   await relate(...['a', 'b'].map((it) => `course:t/published#group@group:t/${it}`), 'group:t/a#coach@user:t/ben');
   expect(await scratch.explain('user:ben', 'coach_all', 'course:published')).toMatchObject({
-    allowed: false,
-    paths: [],
+    summary: expect.stringMatching(
+      /^Denied: user:ben is a coach of group:a, .* but user:ben is not a coach of group:b\./,
+    ),
+    roles: [{ resource: 'group:b', relation: 'coach' }],
   });
   expect((await scratch.explain('user:admin', 'coach_all', 'course:published')).roles).toEqual([]);
   await relate('group:t/b#coach@user:t/ben');

@@ -14,7 +14,7 @@ export interface DocComment {
 /** How comments refer to an object of a type: "the studio course". */
 export const nounOf = (type: string): string => `the ${type.replaceAll('_', ' ')}`;
 
-/** A comment such as "writer indicates that…", common in SpiceDB schemas, cannot follow "ada is". It is not used. */
+/** A role's comment such as "writer indicates that…", common in SpiceDB schemas, cannot follow "ada is". It is not used. */
 const DEFINES_A_NAME = /^`?(\w+)`? (?:is|are|indicates|represents|defines|specifies|means|grants|holds)\b/;
 
 /** Makes a comment that was written as a sentence fit inside another sentence. */
@@ -34,9 +34,9 @@ export class DocComments {
     return entry(this.known, `${type}#${name}`, () => {
       const definition = this.shape.model.definitions.get(type);
       const comment = (definition?.relations.get(name) ?? definition?.permissions.get(name))?.comment ?? '';
-      const text = DEFINES_A_NAME.exec(comment)?.[1] === name ? '' : comment;
-      const [presence = '', absence] = text.split(/\bIf not:/);
       const state = this.shape.isState(type, name);
+      const text = !state && DEFINES_A_NAME.exec(comment)?.[1] === name ? '' : comment;
+      const [presence = '', absence] = text.split(/\bIf not:/);
       const [, label, phrase = presence] = (state && /^(\w+): (.*)/.exec(presence)) || [];
       return {
         label,
