@@ -1,26 +1,27 @@
-// What release 1.0.0 stored must open in every later one. make.mts made the files in v1/; never make them again.
+// What a release stored must open in every later one. make.mts made the files of each version; never make those of a
+// released version again.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { extract } from 'tar';
 import { DATA_FOLDER_POSTGRES, migrate, PgliteDatabase } from '#libs/infra/database';
 import { freshDataFolder, launch, scratchFolder } from '../support/server.mjs';
-import { expectVersion1, fixture } from './version-1.js';
+import { expectStored, fixture, VERSIONS } from './stored.js';
 
-test('a backup of format version 1 restores', async () => {
+test.each(VERSIONS)('a backup of format version %i restores', async (version) => {
   const server = await launch();
   try {
-    expect(await server.cli(['restore', fixture('backup.jsonl.gz')])).toMatchObject({ code: 0 });
-    await expectVersion1(server);
+    expect(await server.cli(['restore', fixture(version, 'backup.jsonl.gz')])).toMatchObject({ code: 0 });
+    await expectStored(version, server);
   } finally {
     await server.stop();
   }
 });
 
-test('a data folder of format version 1 opens', async () => {
+test.each(VERSIONS)('a data folder of format version %i opens', async (version) => {
   const cwd = scratchFolder();
-  await extract({ file: fixture('data-folder.tar.br'), cwd, brotli: true });
+  await extract({ file: fixture(version, 'data-folder.tar.br'), cwd, brotli: true });
   const server = await launch({ env: { HALLPASS_DATA_DIR: cwd } });
-  await expectVersion1(server).finally(server.stop);
+  await expectStored(version, server).finally(server.stop);
 });
 
 test('PGlite is pinned, and makes the Postgres files that data folders have', () => {

@@ -1,16 +1,20 @@
 // node --import ./tools/register.js test/formats/make.mts <folder>
-// Stores the demo, and a little history, as this release stores it, and lists its public names.
+// Stores the demo, and a little history, as this release stores it: in a backup, a data folder and the stack's servers.
+// It also lists the release's public names.
 // Run it once for each new format version. The files of a released version are never made again.
 import assert from 'node:assert/strict';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { brotliCompressSync, constants } from 'node:zlib';
 import { create } from 'tar';
 import { BackupWriter } from '#libs/admin/backup-format';
 import type { CommandJson, ExecuteResponse } from '#libs/infra/contract';
+import { sleep } from '#libs/shared/kernel';
 import { launch, scratchFolder } from '../support/server.mjs';
+import { startStack } from '../../tools/stack/index.mjs';
 import { publicNames } from './public-names.mjs';
+import { saveStack } from './stack-dump.mjs';
 
 assert.ok(process.argv[2], 'name the folder to write to');
 const folder = resolve(process.argv[2]);
@@ -43,6 +47,32 @@ function backupOfLetter(): string {
   return file;
 }
 
+/** What format version 2 added: an extension with its data, claims, a suspension and a scheduled change. */
+async function addOwnTypesAndDates(): Promise<void> {
+  const [soon, later] = [new Date(Date.now() + 5000).toISOString(), '2999-01-01T00:00:00Z'];
+  const reader = (user: string): CommandJson => ({
+    type: 'AddRelation',
+    resource: 'library:main',
+    relation: 'reader',
+    to: `user:${user}`,
+  });
+  await hallpass('schema apply --extension examples/extensions/library.zed');
+  await hallpass('apply - -t demo', [
+    { type: 'CreateResource', resource: 'library:main' },
+    { type: 'CreateResource', resource: 'library:public' },
+    { type: 'SetFlag', resource: 'library:public', flag: 'open_to_all', enabled: true },
+    { type: 'CreateResource', resource: 'asset:film', parent: 'library:main' },
+    { type: 'ChangeResourceStatus', resource: 'asset:film', status: 'released' },
+    { type: 'ChangeResourceStatus', resource: 'asset:film', status: 'withdrawn', startsAt: later },
+    { ...reader('ada'), claim: 'card-1', endsAt: later },
+    { ...reader('cleo'), startsAt: later },
+    { ...reader('olga'), endsAt: soon },
+    reader('priya'),
+  ]);
+  await hallpass('suspend user:priya reader library:main -t demo');
+  await sleep(Math.max(0, Date.parse(soon) - Date.now()) + 2000);
+}
+
 try {
   const { token } = await hallpass<ExecuteResponse>('apply - -t demo --idempotency-key enrol-1', [
     { type: 'RegisterUser', user: '名01' },
@@ -56,6 +86,7 @@ try {
   const retired = await hallpass<{ key: { id: string } }>('keys create retired --scopes sync');
   await hallpass(`keys revoke ${retired.key.id}`);
   await hallpass(`restore ${backupOfLetter()}`);
+  await addOwnTypesAndDates();
   writeFileSync(join(folder, 'token.txt'), `${token}\n`);
   assert.equal((await server.cli(['backup', join(folder, 'backup.jsonl.gz'), '--force'])).code, 0);
 } finally {
@@ -66,3 +97,13 @@ try {
 const tar = await buffer(create({ cwd: server.dataDir, portable: true }, readdirSync(server.dataDir)));
 const params = { [constants.BROTLI_PARAM_QUALITY]: 9, [constants.BROTLI_PARAM_LGWIN]: 24 };
 writeFileSync(join(folder, 'data-folder.tar.br'), brotliCompressSync(tar, { params }));
+
+const stack = await startStack({ servers: ['spicedb'] });
+try {
+  const onStack = await launch({ env: stack.env });
+  const restored = await onStack.cli(['restore', join(folder, 'backup.jsonl.gz')]).finally(onStack.stop);
+  assert.equal(restored.code, 0, restored.stderr);
+  await saveStack(stack.env, join(folder, '../stack', `${basename(folder)}.json.gz`));
+} finally {
+  await stack.stop();
+}

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { publicNames } from './public-names.mjs';
+import { fixture, VERSIONS } from './stored.js';
 
-test('every name of release 1.0.0 is still there', () => {
-  const released = readFileSync('test/formats/v1/names.txt', 'utf8').trim().split('\n');
+test.each(VERSIONS)('every name of the release with format version %i is still there', (version) => {
+  const released = readFileSync(fixture(version, 'names.txt'), 'utf8').trim().split('\n');
   const present = new Set(publicNames());
   expect(released).toContain('cli check --tenant');
   expect(released.filter((name) => !present.has(name))).toEqual([]);

@@ -10,7 +10,7 @@ import { eventually } from '../support/eventually.js';
 import { launch } from '../support/server.mjs';
 import { cmd, register, TestTenant } from '../support/tenant.js';
 import { loadStack } from './stack-dump.mjs';
-import { expectVersion1 } from './version-1.js';
+import { expectStored } from './stored.js';
 
 let stack: Stack<'spicedb'>;
 let spicedb: SpiceDb;
@@ -57,7 +57,7 @@ test('servers of release 1.0.0 are reprojected in place, and nothing is answered
   const all = await start('all');
   await eventually(async () => expect(await answerOf(demo, 'user:ada', 'view', 'course:algebra')).toBe(true));
   await eventually(async () => expect(await cursorOf('closed')).toContain(`/mapping-${MAPPING_VERSION}`));
-  await expectVersion1({ ...all, checkUrl: check.url });
+  await expectStored(1, { ...all, checkUrl: check.url });
   expect(all.output.stderr).not.toMatch(/rebuilding|refilling/);
 });
 
@@ -93,4 +93,15 @@ test('a tenant that a later release has reprojected is neither answered about, a
   expect(await answerOf(tenant, 'user:admin', 'administer')).toBe('UNAVAILABLE');
   expect(await tenant.outcome(undefined, register('ada'))).toBe('UNAVAILABLE');
   expect(await cursorOf(tenant.id)).toBe(later);
+});
+
+test('servers of format version 2 open', async () => {
+  const own = await startStack({ servers: ['spicedb'] });
+  try {
+    await loadStack(own.env, 'test/formats/stack/v2.json.gz');
+    const server = await launch({ env: own.env });
+    await expectStored(2, server).finally(server.stop);
+  } finally {
+    await own.stop();
+  }
 });

@@ -8,6 +8,7 @@ import { loadServerSettings } from '#libs/shared/settings';
 import { SpiceDb } from '#libs/infra/spicedb';
 import { type RunningServer, startServer } from '#libs/infra/transport';
 import { MODULES } from '../../apps/cli/src/serve/modules.js';
+import { seeds } from '../properties/runs.js';
 import { eventually } from '../support/eventually.js';
 import { batchesOf, sampleHistory } from '../support/histories.js';
 import { freshDataFolder, startCli } from '../support/server.mjs';
@@ -131,26 +132,33 @@ export function driftScenarios(stores: () => Record<string, string>): void {
     expect((await reconcile(target, 'verify', { tenant: 'axb' })).drift.axb).toMatchObject(NO_DRIFT);
   });
 
-  test('the log alone predicts the digest of healthy tables, and every damaged table is rebuilt as it was', async () => {
-    await t.delete();
-    t = await TestTenant.create(target);
-    for (const batch of batchesOf((await sampleHistory(5, t.id, { length: 400 })).commands, 5, 100))
-      await t.given(batch);
-    await t.given(
-      cmd('DefineTeacherRole', { role: 'r', permissions: ['view_stats', 'edit_content'], description: '"\\\n\t名😀' }),
-    );
-    const stored = await digestOfTables(database, t.id);
-    const digest = new LogDigest(policy);
-    for (const event of await readEvents(database, t.id, 0, stored.position)) digest.add(event);
-    expect(digest.sum).toBe(stored.sum);
+  test.each(seeds(1))(
+    'the log alone predicts the digest of healthy tables, and every damaged table is rebuilt as it was (seed %i)',
+    async (seed) => {
+      await t.delete();
+      t = await TestTenant.create(target);
+      for (const batch of batchesOf((await sampleHistory(seed, t.id, { length: 400 })).commands, seed, 100))
+        await t.given(batch);
+      await t.given(
+        cmd('DefineTeacherRole', {
+          role: 'r',
+          permissions: ['view_stats', 'edit_content'],
+          description: '"\\\n\t名😀',
+        }),
+      );
+      const stored = await digestOfTables(database, t.id);
+      const digest = new LogDigest(policy);
+      for (const event of await readEvents(database, t.id, 0, stored.position)) digest.add(event);
+      expect(digest.sum).toBe(stored.sum);
 
-    const before = await Promise.all(DERIVED_TABLES.map(rowsOf));
-    for (const [index, table] of DERIVED_TABLES.entries()) {
-      await database.query(`DELETE FROM ${table} WHERE tenant = $1`, [t.id]);
-      expect(await replay()).toMatchObject({ ...NO_DRIFT, rows: before[index].length, repaired: true });
-    }
-    expect(await Promise.all(DERIVED_TABLES.map(rowsOf))).toEqual(before);
-  });
+      const before = await Promise.all(DERIVED_TABLES.map(rowsOf));
+      for (const [index, table] of DERIVED_TABLES.entries()) {
+        await database.query(`DELETE FROM ${table} WHERE tenant = $1`, [t.id]);
+        expect(await replay()).toMatchObject({ ...NO_DRIFT, rows: before[index].length, repaired: true });
+      }
+      expect(await Promise.all(DERIVED_TABLES.map(rowsOf))).toEqual(before);
+    },
+  );
 
   test('a damaged table is never taken for the truth, and is repaired while commands go on', async () => {
     for (const part of [0, 1, 2]) await t.given(register(...Array.from({ length: 700 }, (_, n) => `u${part}-${n}`)));

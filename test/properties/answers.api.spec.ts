@@ -72,7 +72,7 @@ describe('after a random history', () => {
             await expectLookupsToAgree(tenant, allowed, dice);
           }),
         ),
-        onServer(1),
+        onServer(2),
       ),
     PATIENCE_MS,
   );

@@ -1,13 +1,37 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { FORMAT_VERSION } from '#libs/admin/backup-format';
+import { listed } from '../grants/support.js';
 import { cmd, register, TestTenant } from '../support/tenant.js';
 
-export const fixture = (name: string) => join('test/formats/v1', name);
+export const VERSIONS = Array.from({ length: FORMAT_VERSION }, (_, index) => index + 1);
 
-/** The server holds all that make.mts stored with release 1.0.0. */
-export async function expectVersion1(server): Promise<void> {
+export const fixture = (version: number, name: string) => join(`test/formats/v${version}`, name);
+
+async function expectOwnTypesAndDates(demo: TestTenant): Promise<void> {
+  expect(await demo.subjects('asset:film', 'view')).toEqual(['user:ada']);
+  expect(await demo.resources('user:olga', 'view', 'library')).toEqual(['library:public']);
+  expect(await listed(demo, { resource: 'library:main' })).toEqual([
+    'user:ada reader library:main active',
+    'user:cleo reader library:main pending',
+    'user:priya reader library:main suspended',
+  ]);
+  expect((await demo.call('/v1/grants', { resource: 'asset:film' })).scheduled).toMatchObject([
+    { status: 'withdrawn' },
+  ]);
+  const { summary } = await demo.call('/v1/explain', {
+    subject: 'user:olga',
+    permission: 'view',
+    resource: 'asset:film',
+  });
+  expect(summary).toContain('ended on');
+}
+
+/** The server holds all that make.mts stored in a format version. */
+export async function expectStored(version: number, server): Promise<void> {
   const demo = new TestTenant('demo', server);
-  const token = readFileSync(fixture('token.txt'), 'utf8').trim();
+  if (version >= 2) await expectOwnTypesAndDates(demo);
+  const token = readFileSync(fixture(version, 'token.txt'), 'utf8').trim();
   const viewers = await demo.call('/v1/lookup/subjects', {
     resource: 'course:algebra',
     permission: 'view',
