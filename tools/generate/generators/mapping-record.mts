@@ -14,8 +14,8 @@ const pathOf = (version: number): string => `test/formats/mapping/${version}.jso
 const linesOf = (version: number): string[] =>
   existsSync(pathOf(version)) ? readFileSync(pathOf(version), 'utf8').trimEnd().split('\n') : [];
 
-/** The facts about own types have no samples, as their names come from a schema. */
-const OWN_EXAMPLES: Entry[] = [
+/** For the facts that have no samples, as their names come from a schema or their fields from another fact. */
+const EXAMPLES: Entry[] = [
   { fact: 'resource', data: { resource: 'forum:a' } },
   { fact: 'resource', data: { resource: 'forum:a', parent: 'course:b' } },
   { fact: 'own_relation', data: { resource: 'forum:a', relation: 'muted', to: 'user:*' } },
@@ -23,6 +23,9 @@ const OWN_EXAMPLES: Entry[] = [
   { fact: 'own_flag', data: { resource: 'forum:a', flag: 'public', guests: false } },
   { fact: 'own_status', data: { resource: 'forum:a', status: 'open', guests: true } },
   { fact: 'extended_user', data: { user: 'a', count: 1 } },
+  { fact: 'claim', data: { kind: 'group_member', group: 'a', user: 'b', pending: true } },
+  { fact: 'suspension', data: { kind: 'group_member', group: 'a', user: 'b' } },
+  { fact: 'scheduled_change', data: { resource: 'user:a', command: 'DeactivateUser', user: 'a' } },
 ];
 
 const keyOf = ({ fact, data }: Entry): string => JSON.stringify([fact, data]);
@@ -33,7 +36,7 @@ export default function mappingRecord(): GeneratedFile[] {
   const recorded = new Set(lines.map((line) => keyOf(JSON.parse(line) as Entry)));
   const earlier = linesOf(MAPPING_VERSION - 1).map((line) => JSON.parse(line) as Entry);
   const samples = [...policy.facts.values()].flatMap((it) => it.samples().map((data) => ({ fact: it.name, data })));
-  for (const { fact, data } of [...earlier, ...samples, ...OWN_EXAMPLES]) {
+  for (const { fact, data } of [...earlier, ...samples, ...EXAMPLES]) {
     if (recorded.has(keyOf({ fact, data }))) continue;
     recorded.add(keyOf({ fact, data }));
     const relationships = policy.factNamed(fact).spec.relationships(data, 'sample');
