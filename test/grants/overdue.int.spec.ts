@@ -134,3 +134,57 @@ test('with own types, a start that denies and a link under .all are in doubt, fo
   expect(onlyChecks(doubted)).toEqual([...denied, 'user:ada book room:b', 'user:bob book room:b'].sort());
   expect(changed.filter((question) => !doubted.includes(question))).toEqual([]);
 });
+
+test('what follows from a grant is in doubt with it: being an agent, tutor access, a replaced teacher role', async () => {
+  const [startsAt, endsAt] = [day(1), day(1)];
+  const staff = ['tutor', 'new_tutor', 'teacher', 'colleague', 'new_teacher'];
+  const users = [...staff, 'agent', 'leaver', 'joiner', 'classmate'];
+  const tag = (tag: string, user: string, as: string, terms = {}) => cmd('AssignTag', { tag, user, as, ...terms });
+  const study = (module: string, user: string, terms = {}) => cmd('EnrollStudent', { module, user, ...terms });
+  const teach = (user: string, role: string, terms = {}) =>
+    cmd('AssignTeacherRole', { module: 'a', user, role, ...terms });
+  const log = await TimedLog.create(
+    register(...users),
+    staff.map((user) => cmd('SetBaseRole', { user, role: 'teacher' })),
+    ['a', 'b'].flatMap((id) => [cmd('CreateModule', { module: id }), cmd('CreateTag', { tag: id })]),
+    [cmd('CreateTeam', { team: 't' }), cmd('AddTeamMember', { team: 't', user: 'agent', endsAt })],
+    [
+      tag('a', 'tutor', 'tutor'),
+      tag('a', 'leaver', 'student'),
+      study('a', 'leaver', { endsAt }),
+      study('a', 'classmate'),
+    ],
+    // Neither of these two starts gives tutor access without the other.
+    [tag('b', 'new_tutor', 'tutor'), tag('b', 'joiner', 'student', { startsAt }), study('b', 'joiner', { startsAt })],
+    ['aide', 'helper'].map((role) => cmd('DefineTeacherRole', { role, permissions: [] })),
+    [
+      teach('teacher', 'owner'),
+      teach('colleague', 'owner'),
+      teach('teacher', 'aide', { startsAt }),
+      teach('new_teacher', 'helper', { startsAt }),
+    ],
+  );
+  const targets = [
+    'enter_quality tenant:t',
+    'edit_content module:a',
+    'enter_student_pages module:a',
+    'enter_student_pages module:b',
+  ];
+  const checks = users.flatMap((user) =>
+    targets
+      .map((target) => target.split(' '))
+      .map(([permission, resource]) => ({ subject: `user:${user}`, permission, resource })),
+  );
+  const { changed, doubted } = await compare(log, checks);
+  expect(changed).toEqual(
+    expect.arrayContaining([
+      'user:agent enter_quality tenant:t',
+      'user:tutor enter_student_pages module:a',
+      'user:new_tutor enter_student_pages module:b',
+      'user:teacher edit_content module:a',
+      'user:new_teacher enter_student_pages module:a',
+    ]),
+  );
+  expect(changed.filter((question) => !doubted.includes(question))).toEqual([]);
+  expect(doubted.filter((question) => /^user:(colleague|classmate) /.test(question))).toEqual([]);
+});
