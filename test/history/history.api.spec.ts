@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { decodeToken } from '#libs/store/event-log';
 import { seeds } from '../properties/runs.js';
-import { batchesOf, sampleHistory } from '../support/histories.js';
+import { batchesOf, sampleHistory, USERS } from '../support/histories.js';
 import { cli } from '../support/server.mjs';
 import { cmd, register, sharedServer, TestTenant } from '../support/tenant.js';
 
@@ -35,10 +35,15 @@ test.each(seeds(1))('after random history %i, the past gives the answers that we
     };
     for (const { name: type, permissions } of moments.includes(index) ? resourceTypes : []) {
       if (type === 'platform') continue;
-      for (const subject of [pick(['user:ada', 'user:bo', 'user:*']), pick(['user:a', 'user:é/%', 'user:admin'])]) {
+      const picked = [pick(['user:ada', 'user:bo', 'user:*']), pick(['user:a', 'user:é/%', 'user:admin'])];
+      let found = false;
+      // If the two who are picked hold nothing, the others get a turn, so that every history has allows to compare.
+      for (const subject of new Set([...picked, ...USERS.map((user) => `user:${user}`)])) {
+        if (found && !picked.includes(subject)) break;
         const permission = (subject === 'user:ada' ? permissions[0] : pick<any>(permissions)).name;
         const [resource] = (await ask('lookup/resources', { subject, permission, type })).resources;
         await ask('lookup/subjects', { resource: resource ?? `${type}:a`, permission });
+        found ||= resource !== undefined;
         if (resource) await ask('permissions', { subject, resource });
       }
     }

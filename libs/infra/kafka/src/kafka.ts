@@ -8,6 +8,8 @@ interface Clients {
   readonly link: Link;
   readonly admin: Admin;
   readonly producer: Producer;
+  /** Settles when the admin's last call has. */
+  adminFree?: Promise<unknown>;
 }
 
 export interface PartitionOffsets {
@@ -70,8 +72,7 @@ export class Kafka {
 
   /** Creates a topic if it is missing, with the brokers' default replication. True if this call created it. */
   ensure({ name, partitions }: Topic): Promise<boolean> {
-    return this.use(async ({ admin }) => {
-      await admin.connect();
+    return this.useAdmin(async (admin) => {
       try {
         await admin.fetchTopicMetadata({ topics: [name] });
         return false;
@@ -84,16 +85,14 @@ export class Kafka {
 
   /** The offset that the next record of each partition will get. */
   ends({ name }: Topic): Promise<number[]> {
-    return this.use(async ({ admin }) => {
-      await admin.connect();
+    return this.useAdmin(async (admin) => {
       const offsets = await admin.fetchTopicOffsets(name);
       return offsets.sort((a, b) => a.partition - b.partition).map(({ high }) => Number(high));
     });
   }
 
   offsets({ name }: Topic, groupId: string): Promise<PartitionOffsets[]> {
-    return this.use(async ({ admin }) => {
-      await admin.connect();
+    return this.useAdmin(async (admin) => {
       // In this order, a group that keeps up is never seen behind the start.
       const ranges = await admin.fetchTopicOffsets(name);
       const [group] = await admin.fetchOffsets({ groupId, topics: [name] });
@@ -140,6 +139,16 @@ export class Kafka {
       await producer.connect();
       const [result] = await producer.send({ topic: name, messages, acks: -1, timeout: REQUEST_MS });
       return Number(result?.baseOffset);
+    });
+  }
+
+  /** One call at a time: kafkajs keeps one set of metadata, and a call about one topic drops that of the others. */
+  private useAdmin<T>(work: (admin: Admin) => Promise<T>): Promise<T> {
+    return this.use((clients) => {
+      const { admin, adminFree = Promise.resolve() } = clients;
+      const result = adminFree.then(() => admin.connect()).then(() => work(admin));
+      clients.adminFree = result.catch(() => undefined);
+      return result;
     });
   }
 
