@@ -28,7 +28,7 @@ const DEPTH_LIMIT = "SpiceDB's depth limit";
 
 /** Whether an error is that of a question whose data loops or is nested too deeply. */
 export const isTooDeep = (error: unknown): boolean =>
-  hasCode(error, 'FAILED_PRECONDITION') && (error as HallpassError).message.includes(DEPTH_LIMIT);
+  hasCode(error, 'FAILED_PRECONDITION') && error.message.includes(DEPTH_LIMIT);
 
 /** Finds the loop, or the overlong chain, that keeps SpiceDB from answering. It never makes an answer "allowed". */
 export class LoopFinder {
