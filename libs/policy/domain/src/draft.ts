@@ -167,7 +167,8 @@ export class Draft implements State, Recorder {
   async end({ key, name, data }: StoredFact): Promise<void> {
     const fact = this.policy.factNamed(name);
     if (fact.spec.is && !fact.spec.endsTenant) {
-      const dependents = await this.referringTo(key);
+      const referring = await this.referringTo(key);
+      const dependents = referring.filter((it) => !this.policy.factNamed(it.name).isOnlyAbout(it.data, key));
       const pin = dependents.find((it) => this.policy.factNamed(it.name).isPinning(it.data, key));
       if (pin) throw refused(`${quote(key)} is in use by ${describe(pin)}; move or remove that first`);
       await Promise.all(dependents.map((it) => this.readAheadToEnd(it)));

@@ -70,6 +70,11 @@ export class Fact<D extends FactData, K extends keyof D = keyof D, E extends str
     return [...all].filter((reference): reference is string => reference !== undefined && reference !== own);
   }
 
+  /** Whether one of `refsOf` is only there to find the fact by. An own type may have a thing of just that name. */
+  isOnlyAbout(data: D, reference: string): boolean {
+    return this.spec.about?.(data).includes(reference) ?? false;
+  }
+
   isEndedBy(event: string): boolean {
     return event === this.spec.events.ended || (this.spec.events.otherEndings?.includes(event) ?? false);
   }

@@ -47,6 +47,10 @@ class GrantRecord extends Fact<FactData, string> {
     ];
   }
 
+  override isOnlyAbout(data: FactData, reference: string): boolean {
+    return GrantKind.named(String(data.kind)).fact.isOnlyAbout(data, reference);
+  }
+
   override isPinning(data: FactData, reference: string): boolean {
     return GrantKind.named(String(data.kind)).fact.isPinning(data, reference);
   }

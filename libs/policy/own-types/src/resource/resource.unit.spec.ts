@@ -1,3 +1,4 @@
+import { bundledSchema, composeExtension, typesOf } from '#libs/store/schema';
 import { cmd, givenWith } from '../../../../../test/support/given.js';
 import { add, boardTypes, create, destroy, move } from '../../../../../test/support/notice-boards.js';
 
@@ -62,6 +63,15 @@ it('deletes a thing after its relations, its status and its children', () =>
         '- board:b#tenant@tenant:t',
       ],
     ));
+
+it('leaves the roles of a tenant alone when a thing is named like the index that they are found by', () => {
+  const types = typesOf(composeExtension('definition tenant_role {}', bundledSchema()).model);
+  const resource = 'tenant_role:tenant_admin';
+  const pending = cmd('AssignTenantRole', { user: 'ada', role: 'tenant_admin', startsAt: '2999-01-01T00:00:00Z' });
+  return givenWith(types)(create(resource), pending)
+    .when(destroy(resource))
+    .thenRecords([{ type: 'ResourceDeleted', data: { resource } }], [`- ${resource}#tenant@tenant:t`]);
+});
 
 it.each([
   [create('board:a1'), 'ALREADY_EXISTS', '"board:a1" already exists'],
