@@ -17,6 +17,7 @@ test.each([
   ['check', ['OK', 'PERMISSION_DENIED', 'PERMISSION_DENIED', 'PERMISSION_DENIED']],
   ['command', ['PERMISSION_DENIED', 'OK', 'PERMISSION_DENIED', 'PERMISSION_DENIED']],
   ['sync', ['PERMISSION_DENIED', 'PERMISSION_DENIED', 'OK', 'PERMISSION_DENIED']],
+  ['audit', ['OK', 'PERMISSION_DENIED', 'PERMISSION_DENIED', 'PERMISSION_DENIED']],
   ['admin', ['OK', 'OK', 'OK', 'OK']],
 ])('the scope %s: a check, a command with an actor, one without, listing keys', async (scope, expected) => {
   const as = await keyed([scope]);

@@ -46,6 +46,8 @@ The command service answers all of these. Their fields are described in [the .pr
 
 ${table(['gRPC, in `hallpass.v1`', 'HTTP `POST`', 'Scope', 'Purpose'], rows)}
 
+A key with the scope \`admin\` may make every call, and one with \`audit\` also those that need \`check\`.
+
 ¹ The check service answers it too.
 
 ² A stream. Over HTTP it is JSON Lines, and an error after the first message is the last line.

@@ -21,7 +21,7 @@ export function addKeys(program: Command): void {
     .command('create')
     .description('make a key and print its secret, which is not shown again')
     .argument('[name]', 'what the key is for', '')
-    .requiredOption('--scopes <scopes>', 'some of check, command, sync and admin, separated by commas')
+    .requiredOption('--scopes <scopes>', 'some of check, command, sync, audit and admin, separated by commas')
     .addOption(tenantOption('bind the key to this tenant'))
     .addOption(jsonOption())
     .addHelpText('after', '\nExample:\n  hallpass keys create gradebook --scopes check,command -t demo')

@@ -22,7 +22,7 @@ export class OperationsRpc {
     private readonly log: Log,
   ) {}
 
-  @Rpc('OperationsService.GetStatus', { path: '/v1/status', scopes: ['admin'] })
+  @Rpc('OperationsService.GetStatus', { path: '/v1/status', scopes: ['audit'] })
   getStatus({ tenant }: GetStatusRequest): Promise<GetStatusResponse> {
     return this.status.of(tenant);
   }

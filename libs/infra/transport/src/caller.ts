@@ -1,6 +1,6 @@
 import { denied, quote, splitRef } from '#libs/shared/kernel';
 
-export const SCOPES = ['check', 'command', 'sync', 'admin'] as const;
+export const SCOPES = ['check', 'command', 'sync', 'audit', 'admin'] as const;
 export type Scope = (typeof SCOPES)[number];
 
 /** The key that a request came with. */
@@ -19,8 +19,12 @@ export abstract class Authenticator {
   abstract assertNotRevoked(caller: Caller): Promise<void>;
 }
 
+/** `audit` includes `check`, because whoever may ask about any past moment may ask about the last one. */
+const includes = (held: Scope, needed: Scope): boolean =>
+  held === needed || held === 'admin' || (held === 'audit' && needed === 'check');
+
 export function requireScope(caller: Caller, ...anyOf: Scope[]): void {
-  if (caller.scopes.some((scope) => scope === 'admin' || anyOf.includes(scope))) return;
+  if (caller.scopes.some((held) => anyOf.some((needed) => includes(held, needed)))) return;
   throw denied(
     `this call needs a key with the scope ${anyOf.join(' or ')}, and this key has ${caller.scopes.join(', ')}`,
   );

@@ -3,7 +3,7 @@ import type { Caller, Scope } from './caller.js';
 export interface RpcOptions {
   /** The HTTP route, always a POST. */
   readonly path: string;
-  /** The key needs one of these, or `admin`. */
+  /** The key needs one of these, or one that includes it: `audit` includes `check`, and `admin` all. */
   readonly scopes: readonly Scope[];
 }
 

@@ -43,7 +43,7 @@ export class EventsRpc {
     private readonly authenticator: Authenticator,
   ) {}
 
-  @Rpc('EventService.ListEvents', { path: '/v1/events', scopes: ['admin'] })
+  @Rpc('EventService.ListEvents', { path: '/v1/events', scopes: ['audit'] })
   async list(request: ListEventsRequest, { caller }: Call): Promise<ListEventsResponse> {
     const { tenant, newestFirst, after } = request;
     const filter = await this.filterOf(request, caller);
@@ -58,7 +58,7 @@ export class EventsRpc {
     return { events: items.map((event) => toMessage(event, caller)), nextPageToken, head };
   }
 
-  @Rpc('EventService.FollowEvents', { path: '/v1/events/follow', scopes: ['admin'] })
+  @Rpc('EventService.FollowEvents', { path: '/v1/events/follow', scopes: ['audit'] })
   async *follow(request: FollowEventsRequest, { caller, signal }: Call): AsyncGenerator<FollowEventsResponse> {
     const { tenant } = request;
     const filter = await this.filterOf(request, caller);

@@ -29,7 +29,7 @@ export class HistoryRpc {
     private readonly history: History,
   ) {}
 
-  @Rpc('HistoryService.CheckAt', { path: '/v1/history/check', scopes: ['admin'] })
+  @Rpc('HistoryService.CheckAt', { path: '/v1/history/check', scopes: ['audit'] })
   async check(request: Api.CheckAtRequest, { caller }: Call): Promise<Api.CheckAtResponse> {
     const context = await this.contextOf(request, caller);
     const { subject, permission, resource } = context.parse.question(request);
@@ -37,7 +37,7 @@ export class HistoryRpc {
     return { ...verdict, moment: context.moment };
   }
 
-  @Rpc('HistoryService.ListPermissionsAt', { path: '/v1/history/permissions', scopes: ['admin'] })
+  @Rpc('HistoryService.ListPermissionsAt', { path: '/v1/history/permissions', scopes: ['audit'] })
   async listPermissions(
     request: Api.ListPermissionsAtRequest,
     { caller }: Call,
@@ -50,7 +50,7 @@ export class HistoryRpc {
     return { permissions: all.filter((_, index) => verdicts[index]?.allowed), moment: context.moment };
   }
 
-  @Rpc('HistoryService.LookupResourcesAt', { path: '/v1/history/lookup/resources', scopes: ['admin'] })
+  @Rpc('HistoryService.LookupResourcesAt', { path: '/v1/history/lookup/resources', scopes: ['audit'] })
   async lookupResources(
     request: Api.LookupResourcesAtRequest,
     { caller }: Call,
@@ -67,7 +67,7 @@ export class HistoryRpc {
     return { resources: items, nextPageToken, moment };
   }
 
-  @Rpc('HistoryService.LookupSubjectsAt', { path: '/v1/history/lookup/subjects', scopes: ['admin'] })
+  @Rpc('HistoryService.LookupSubjectsAt', { path: '/v1/history/lookup/subjects', scopes: ['audit'] })
   async lookupSubjects(request: Api.LookupSubjectsAtRequest, { caller }: Call): Promise<Api.LookupSubjectsAtResponse> {
     const context = await this.contextOf(request, caller);
     const { tenant, model, parse, end, moment } = context;

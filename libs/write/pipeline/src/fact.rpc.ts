@@ -15,7 +15,7 @@ function toMessage({ name, data, source }: SourcedFact): PresentFact {
 export class FactRpc {
   constructor(private readonly database: Database) {}
 
-  @Rpc('FactService.ListFacts', { path: '/v1/facts', scopes: ['sync'] })
+  @Rpc('FactService.ListFacts', { path: '/v1/facts', scopes: ['sync', 'audit'] })
   async *listFacts(request: ListFactsRequest): AsyncGenerator<ListFactsResponse> {
     const tenant = parseTenant(request.tenant);
     const unknown = request.kinds.find((kind) => !policy.facts.has(kind));

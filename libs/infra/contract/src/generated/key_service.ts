@@ -5,7 +5,7 @@ export interface ApiKey {
   /** What events name the key by. */
   id: string;
   name: string;
-  /** Of `check`, `command`, `sync` and `admin`. */
+  /** Of `check`, `command`, `sync`, `audit` and `admin`. */
   scopes: string[];
   /** Empty for a platform-wide key. */
   tenant: string;
