@@ -1,5 +1,4 @@
-import { fork } from 'node:child_process';
-import { once } from 'node:events';
+import { startEmptyServer } from '../support/empty-rpc.mjs';
 import type { GrpcCaller } from '../support/grpc-caller.mjs';
 import type { Bench } from '../support/measure.mjs';
 import { CALLERS } from '../support/side-by-side.mjs';
@@ -10,17 +9,15 @@ import { Traffic } from '../university/traffic.mjs';
 /** Cached checks at default freshness, at which each still asks Postgres whether anything has changed. */
 export async function emptyRpc({ small }: Bench): Promise<Result[]> {
   const deployment = await small();
-  const server = fork(new URL('../support/empty-server.mts', import.meta.url));
-  const [port] = (await once(server, 'message')) as [number];
-  const empty = deployment.caller({ grpcAddress: `127.0.0.1:${port}`, key: deployment.cached.key });
+  const empty = await startEmptyServer(deployment);
   const traffic = new Traffic(deployment.university, 4);
   const known = Array.from({ length: 1000 }, () => traffic.check());
   const checks = Array.from({ length: 10 }, () => known).flat();
   const rateOf = (caller: GrpcCaller) => async () =>
     (1000 * checks.length) / (await inParallel(checks, CALLERS, (check) => caller.allowed(check)));
-  const contenders = [rateOf(deployment.cached.caller), rateOf(empty)] as const;
+  const contenders = [rateOf(deployment.cached.caller), rateOf(empty.caller)] as const;
   await inTurns(1, contenders);
   const [ours, theirs] = await inTurns(3, contenders);
-  server.disconnect();
+  empty.stop();
   return [atLeast(0.6, 'Cached checks, against an empty RPC', median(ours), median(theirs), '/s')];
 }

@@ -4,24 +4,22 @@ import type { Deployment } from '../support/deployment.mjs';
 import { metric } from '../support/grpc-caller.mjs';
 import type { Bench } from '../support/measure.mjs';
 import {
+  answers,
+  p95Of,
+  rate,
   type Run,
   runSideBySide,
   sendToHallpass,
   type SideBySide,
-  type TimedAnswer,
 } from '../support/side-by-side.mjs';
 import { atLeast, atMost, figure, percent, type Result } from '../support/results.mjs';
-import { inTurns, p95, sum } from '../support/timing.mjs';
+import { inTurns } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
 
 /** Thirty calls for each user. */
 const WARM_UP = { steps: 10, calls: 15_000 };
 const MEASURED = { rounds: 3, cached: 3000, uncached: 1000 };
 
-const rate = (runs: Run[]): number =>
-  (1000 * sum(runs.map(({ checks }) => checks.size))) / sum(runs.map(({ ms }) => ms));
-const answers = (runs: Run[]): TimedAnswer[] => runs.flatMap(({ checks }) => [...checks.values()]);
-const p95Of = (runs: Run[]): number => p95(answers(runs).map(({ ms }) => ms));
 const sides = (both: SideBySide[]): [ours: Run[], theirs: Run[]] => [
   both.map(({ ours }) => ours),
   both.map(({ theirs }) => theirs),

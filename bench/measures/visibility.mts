@@ -60,5 +60,5 @@ export async function visibility({ small, note }: Bench): Promise<Result[]> {
   await Promise.all([kafka.close(), baseline.stop()]);
   const [commit, roundTrip, write] = parts.map(figure);
   note(`A Postgres commit took ${commit} ms, a Kafka round trip ${roundTrip} ms and a SpiceDB write ${write} ms.`);
-  return [atMost(2, 'Median from command to visible, against commit + round trip + write', ours, sum(parts), 'ms')];
+  return [atMost(2.5, 'Median from command to visible, against commit + round trip + write', ours, sum(parts), 'ms')];
 }

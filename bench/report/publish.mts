@@ -10,11 +10,15 @@ export function hardware(): string {
   return `Measured on ${availableParallelism()} cores (${cpus()[0]?.model}) with ${memory} GB, ${type()}, Node ${process.versions.node}.`;
 }
 
-/** Replaces the part of docs/performance.md between two comments with this name. */
+const blockNamed = (name: string): RegExp => new RegExp(`(?<=<!-- ${name} -->)[^]*(?=<!-- /${name} -->)`);
+
+/** The part of docs/performance.md between two comments with this name. */
+export async function published(name: string): Promise<string> {
+  return blockNamed(name).exec(await readFile(PAGE, 'utf8'))?.[0] ?? '';
+}
+
+/** Replaces that part. */
 export async function publish(name: string, markdown: string): Promise<void> {
-  const block = new RegExp(`(<!-- ${name} -->)[^]*(<!-- /${name} -->)`);
-  const page = (await readFile(PAGE, 'utf8')).replace(block, (_, open: string, close: string) =>
-    [open, markdown, close].join('\n\n'),
-  );
+  const page = (await readFile(PAGE, 'utf8')).replace(blockNamed(name), () => `\n\n${markdown}\n\n`);
   await writeFile(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
 }

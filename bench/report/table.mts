@@ -7,16 +7,17 @@ export function markdownTable(head: string[], rows: string[][]): string {
   return [head, widths.map((width) => '-'.repeat(width)), ...rows].map(line).join('\n');
 }
 
-export function resultsTable(rows: readonly Result[]): string {
-  const amount = (value: number, unit: string): string => `${figure(value)}${unit.startsWith('/') ? '' : ' '}${unit}`;
-  return markdownTable(
-    ['Measure', 'Hallpass', 'Against', 'Ratio', 'Target'],
-    rows.map(({ what, ours, theirs, unit, ratio, bound, target, met }) => [
-      what,
-      amount(ours, unit),
-      amount(theirs, unit),
-      `${ratio.toFixed(2)}x`,
-      `${bound} ${target}x${met ? '' : ', **missed**'}`,
-    ]),
-  );
-}
+const amount = (value: number, unit: string): string => `${figure(value)}${unit.startsWith('/') ? '' : ' '}${unit}`;
+
+export const FIGURE_COLUMNS = ['Hallpass', 'Against', 'Ratio', 'Target'];
+
+export const cellsOf = ({ what, ours, theirs, unit, ratio, bound, target, met }: Result): string[] => [
+  what,
+  amount(ours, unit),
+  amount(theirs, unit),
+  `${ratio.toFixed(2)}x`,
+  `${bound} ${target}x${met ? '' : ', **missed**'}`,
+];
+
+export const resultsTable = (rows: readonly Result[]): string =>
+  markdownTable(['Measure', ...FIGURE_COLUMNS], rows.map(cellsOf));

@@ -4,25 +4,25 @@ import type { BatchCheckItem } from '#libs/infra/contract';
 import { chunks, packageFile } from '#libs/shared/kernel';
 import { encodeRef, MAX_UPDATES, toObject, toRelationship, type Tuple, type TupleUpdate } from '#libs/infra/spicedb';
 import type { SpiceDbServer } from '../../tools/stack/index.mjs';
-import { type Deployment, TENANT } from './deployment.mjs';
+import { type LoadedStack, TENANT } from './deployment.mjs';
 
 const { TOUCH, DELETE } = v1.RelationshipUpdate_Operation;
 
-/** The baseline: a SpiceDB of its own with the same schema and settings, called through authzed-node alone. */
+/** The baseline: a SpiceDB with the same schema and settings, called through authzed-node alone. */
 export class BaselineSpiceDb {
   readonly server: SpiceDbServer;
   readonly client: v1.ZedClientInterface;
   #lastWrite: v1.ZedToken | undefined;
 
-  /** With the schema and no relationships. */
-  static async start(deployment: Deployment): Promise<BaselineSpiceDb> {
+  /** A server of its own, with the schema and no relationships. */
+  static async start(deployment: LoadedStack): Promise<BaselineSpiceDb> {
     const baseline = new BaselineSpiceDb(await deployment.stack.addSpiceDb());
     await baseline.client.promises.writeSchema({ schema: readFileSync(packageFile('spicedb/schema.zed'), 'utf8') });
     return baseline;
   }
 
-  /** With the deployment's relationships. */
-  static async copyOf(deployment: Deployment): Promise<BaselineSpiceDb> {
+  /** A server of its own, with the deployment's relationships. */
+  static async copyOf(deployment: LoadedStack): Promise<BaselineSpiceDb> {
     const baseline = await BaselineSpiceDb.start(deployment);
     await baseline.fill(await deployment.tuples());
     await deployment.vacuum(baseline.server.database);

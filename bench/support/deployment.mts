@@ -1,4 +1,6 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import pg from 'pg';
 import type { CommandJson, ExecuteResponse } from '#libs/infra/contract';
 import type { Sql } from '#libs/infra/database';
@@ -8,6 +10,7 @@ import { launch, type RunningServer, type Settings } from '../../test/support/se
 import { type Stack, startStack } from '../../tools/stack/index.mjs';
 import { University } from '../university/university.mjs';
 import { type Endpoint, GrpcCaller } from './grpc-caller.mjs';
+import { timed } from './timing.mjs';
 
 export const TENANT = 'university';
 const BATCH = 1000;
@@ -26,38 +29,31 @@ export async function load(caller: GrpcCaller, commands: readonly CommandJson[])
   while (!(await send(batches.length - 1)).visible) await sleep(100);
 }
 
-/** One university on its own Postgres, Kafka and SpiceDB, with each Hallpass app in a process. */
-export class Deployment {
-  readonly university: University;
+/** What a kept folder remembers of the run that loaded it. */
+interface LoadRecord {
+  /** A hash of the commands. */
+  data: string;
+  ms: number;
+}
+
+/** One tenant on its own Postgres, Kafka and SpiceDB, with a command service and a projector. */
+export class LoadedStack {
   readonly stack: Stack;
   /** Hallpass's own database. */
   readonly sql: Sql;
-  // start() sets these.
+  // fill() sets these.
   command!: App;
   projector!: App;
-  /** A check service with the default cache. */
-  cached!: App;
-  /** A check service with its cache off. */
-  uncached!: App;
   relationships = 0;
+  /** From the tenant's first command until its last was visible. */
+  loadMs = NaN;
+  /** Whether an earlier run did the loading. */
+  kept = false;
 
   readonly #env: Settings;
   readonly #stops: (() => unknown)[] = [];
 
-  /** With `dir`, the data stays there for the next run. */
-  static async start(departments: number, dir?: string): Promise<Deployment> {
-    const deployment = new Deployment(new University(departments), await startStack({ dir }));
-    try {
-      await deployment.#fill();
-    } catch (error) {
-      await deployment.stop();
-      throw error;
-    }
-    return deployment;
-  }
-
-  private constructor(university: University, stack: Stack) {
-    this.university = university;
+  protected constructor(stack: Stack) {
     this.stack = stack;
     this.#env = { ...stack.env, HALLPASS_API_KEY: randomBytes(16).toString('hex') };
     const pool = new pg.Pool({ connectionString: stack.env.HALLPASS_DATABASE_URL });
@@ -84,7 +80,7 @@ export class Deployment {
     return caller;
   }
 
-  /** The university's relationships, as SpiceDB should hold them. */
+  /** The tenant's relationships, as SpiceDB should hold them. */
   async tuples(): Promise<string[]> {
     const rows = await this.sql.query<{ tuple: string }>(
       'SELECT tuple FROM relationships WHERE tenant = $1 ORDER BY position',
@@ -104,18 +100,35 @@ export class Deployment {
     for (const stop of this.#stops.reverse()) await stop();
   }
 
-  async #fill(): Promise<void> {
-    this.command = await this.app('command');
-    this.projector = await this.app('projector');
-    this.cached = await this.app('check');
-    this.uncached = await this.app('check', { HALLPASS_CACHE_SIZE: '0' });
-    const { commands } = this.university;
-    if ((await this.#count('receipts')) < Math.ceil(commands.length / BATCH)) {
-      await load(this.command.caller, commands);
+  /** Starts the apps, and loads the tenant unless the folder has it. Stops everything if that fails. */
+  protected async fill(commands: readonly CommandJson[], more?: () => Promise<void>): Promise<this> {
+    try {
+      this.command = await this.app('command');
+      this.projector = await this.app('projector');
+      await this.#load(commands);
+      this.relationships = await this.#count('relationships');
+      await more?.();
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
+    return this;
+  }
+
+  async #load(commands: readonly CommandJson[]): Promise<void> {
+    const file = join(this.stack.dir, 'loaded.json');
+    const data = createHash('sha256').update(JSON.stringify(commands)).digest('hex');
+    this.kept = (await this.#count('receipts')) > 0;
+    if (!this.kept) {
+      const ms = await timed(() => load(this.command.caller, commands));
       await this.vacuum('hallpass');
       await this.vacuum('spicedb');
+      writeFileSync(file, JSON.stringify({ data, ms } satisfies LoadRecord));
     }
-    this.relationships = await this.#count('relationships');
+    const record = existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as LoadRecord) : undefined;
+    if (record?.data !== data)
+      throw new Error(`${this.stack.dir} holds other data, or was left half loaded; remove it`);
+    this.loadMs = record.ms;
   }
 
   async #count(table: 'receipts' | 'relationships'): Promise<number> {
@@ -123,5 +136,30 @@ export class Deployment {
       TENANT,
     ]);
     return row!.count;
+  }
+}
+
+/** A university, with two check services. */
+export class Deployment extends LoadedStack {
+  // start() sets these.
+  /** A check service with the default settings. */
+  cached!: App;
+  /** A check service that asks SpiceDB every time. */
+  uncached!: App;
+
+  /** With `dir`, the data stays there for the next run. */
+  static async start(departments: number, dir?: string): Promise<Deployment> {
+    const deployment = new Deployment(new University(departments), await startStack({ dir }));
+    return deployment.fill(deployment.university.commands, async () => {
+      deployment.cached = await deployment.app('check');
+      deployment.uncached = await deployment.app('check', { HALLPASS_CACHE_SIZE: '0', HALLPASS_INDEX: 'off' });
+    });
+  }
+
+  private constructor(
+    readonly university: University,
+    stack: Stack,
+  ) {
+    super(stack);
   }
 }

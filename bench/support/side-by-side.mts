@@ -7,7 +7,7 @@ import { decodeToken, readEvents } from '#libs/store/event-log';
 import type { Call } from '../university/traffic.mjs';
 import type { BaselineSpiceDb } from './baseline-spicedb.mjs';
 import { type App, type Deployment, TENANT } from './deployment.mjs';
-import { inParallel } from './timing.mjs';
+import { inParallel, p95, sum } from './timing.mjs';
 
 export const CALLERS = 32;
 
@@ -21,6 +21,11 @@ export interface Run<Answer = TimedAnswer> {
   ms: number;
   checks: Map<BatchCheckItem, Answer>;
 }
+
+export const rate = (runs: Run[]): number =>
+  (1000 * sum(runs.map(({ checks }) => checks.size))) / sum(runs.map(({ ms }) => ms));
+export const answers = (runs: Run[]): TimedAnswer[] => runs.flatMap(({ checks }) => [...checks.values()]);
+export const p95Of = (runs: Run[]): number => p95(answers(runs).map(({ ms }) => ms));
 
 export interface SideBySide {
   ours: Run;
