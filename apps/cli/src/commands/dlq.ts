@@ -81,7 +81,7 @@ async function discard(words: string[], options: Choice): Promise<void> {
 }
 
 export function addDlq(program: Command): void {
-  const dlq = program.command('dlq').description('handle messages from the Kafka inbox that could not enter the log');
+  const dlq = program.command('dlq').description('handle messages from the inbox that could not enter the log');
   const subcommand = (name: string, description: string): Command =>
     dlq
       .command(name)

@@ -11,6 +11,9 @@ import { type Call, type RpcDeclaration, rpcsOf } from './rpc.js';
 export type Endpoint = RpcDeclaration &
   ReturnType<typeof describeMethod> & { readonly handle: (request: object, call: Call) => unknown };
 
+/** As much of an endpoint as a call needs. A route that no .proto file declares makes its own. */
+export type Callable = Pick<Endpoint, 'name' | 'scopes' | 'handle'> & { readonly request: { readonly fields: object } };
+
 /** What every call goes through, whichever door it came in by: the key's limits, load shedding, metrics. */
 @Injectable()
 export class Dispatcher implements OnModuleInit {
@@ -48,7 +51,7 @@ export class Dispatcher implements OnModuleInit {
   }
 
   /** Rejects only with a `HallpassError`. */
-  async call(endpoint: Endpoint, request: object, caller: Caller, traceparent?: string): Promise<unknown> {
+  async call(endpoint: Callable, request: object, caller: Caller, traceparent?: string): Promise<unknown> {
     const started = performance.now();
     this.inFlight++;
     try {
@@ -104,7 +107,7 @@ export class Dispatcher implements OnModuleInit {
     return shown;
   }
 
-  private admit(endpoint: Endpoint, request: { tenant?: string }, caller: Caller): void {
+  private admit(endpoint: Callable, request: { tenant?: string }, caller: Caller): void {
     if (this.inFlight > this.settings.maxInFlight) {
       throw exhausted(`the server is answering ${this.settings.maxInFlight} calls already; try again shortly`);
     }

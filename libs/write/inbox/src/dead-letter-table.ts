@@ -1,6 +1,4 @@
-import { hash } from 'node:crypto';
 import type { Sql } from '#libs/infra/database';
-import type { InboundRecord } from '#libs/infra/kafka';
 import { setWatched } from '#libs/store/event-log';
 import type { Envelope, RawMessage } from './message.js';
 import type { Precedence } from './precedence.js';
@@ -52,15 +50,6 @@ export interface NewLetter extends RawMessage {
   readonly beforeTenant?: boolean;
 }
 
-export function deliveryOf(
-  { partition, offset, timestamp }: InboundRecord,
-  { value }: RawMessage,
-): Pick<NewLetter, 'delivery' | 'origin'> {
-  const origin = `${partition}:${offset}`;
-  // Offsets start again in a topic that was made anew, so the place alone does not identify a record.
-  return { origin, delivery: `${origin} ${timestamp} ${hash('sha256', value, 'base64url')}` };
-}
-
 /** The tenant's head must be locked, if there is a tenant. False if this very record is there already. */
 export async function addLetter(
   sql: Sql,
@@ -80,6 +69,11 @@ export async function addLetter(
     ],
   );
   return added.length > 0;
+}
+
+export async function idOfLetter(sql: Sql, delivery: string): Promise<number> {
+  const [row] = await sql.query<{ id: number }>('SELECT id FROM dead_letters WHERE delivery = $1', [delivery]);
+  return row?.id ?? 0;
 }
 
 /** Groups ids by tenant, leaving out those that are not there or, if `tenant` is given, are another's. */

@@ -6,6 +6,7 @@ import { findReceipt, type Head, lockHead, SqlFactSource, storeReceipt } from '#
 import { SchemaStore, typesOf } from '#libs/store/schema';
 import { HallpassError } from '#libs/shared/kernel';
 import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/write/pipeline';
+import { Metrics } from '#libs/shared/runtime';
 import { policy } from '#libs/policy/bundled';
 import {
   letterColumns,
@@ -39,10 +40,15 @@ export class DeadLetters implements OnModuleInit {
     private readonly database: Database,
     private readonly pipeline: Pipeline,
     private readonly schemas: SchemaStore,
+    private readonly metrics: Metrics,
   ) {}
 
   onModuleInit(): void {
     this.pipeline.watch((sql, batch, events) => this.onBatch(sql, batch, events));
+    this.metrics.gauge('dead_letters', 'Dead letters that wait to be redriven or discarded.', async () => {
+      const [row] = await this.database.query<{ count: number }>('SELECT count(*) FROM dead_letters');
+      return row?.count ?? 0;
+    });
   }
 
   /** The letters of one source go as one batch, so no read sees a grant without the revocation that follows it. */

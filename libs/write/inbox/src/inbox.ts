@@ -1,8 +1,8 @@
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { Database } from '#libs/infra/database';
-import { type InboundRecord, Kafka, Subscription } from '#libs/infra/kafka';
+import { Kafka, Subscription } from '#libs/infra/kafka';
 import { Repeater } from '#libs/shared/kernel';
 import { Log, Metrics, Readiness } from '#libs/shared/runtime';
+import { arrivalOfRecord } from './arrival.js';
 import { DeadLetterTopic } from './dead-letter-topic.js';
 import { InboxProgress } from './inbox-progress.js';
 import { Intake } from './intake.js';
@@ -22,7 +22,6 @@ export class Inbox implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly intake: Intake,
     private readonly progress: InboxProgress,
     private readonly deadLetterTopic: DeadLetterTopic,
-    private readonly database: Database,
     private readonly readiness: Readiness,
     private readonly metrics: Metrics,
     private readonly log: Log,
@@ -43,7 +42,7 @@ export class Inbox implements OnApplicationBootstrap, OnModuleDestroy {
           return progress.audit();
         },
         beforeRecords: (partition, offset) => progress.auditIfSkipped(partition, offset),
-        onRecord: this.countedIntake(),
+        onRecord: async (record) => void (await this.intake.take(arrivalOfRecord(record))),
         afterRecords: (partition, offset) => progress.save(partition, offset),
       },
       log,
@@ -69,28 +68,10 @@ export class Inbox implements OnApplicationBootstrap, OnModuleDestroy {
     await this.subscription?.stop();
   }
 
-  private countedIntake(): (record: InboundRecord) => Promise<void> {
-    const taken = this.metrics.counter('inbox_messages_total', 'Inbox messages, by what became of them.', ['outcome']);
-    for (const outcome of ['applied', 'duplicate', 'dead']) taken.inc({ outcome }, 0);
-    const held = this.metrics.counter(
-      'inbox_out_of_order_total',
-      'Inbox messages held because they might undo a revocation from another partition.',
-    );
-    return async (record) => {
-      const { outcome, outOfOrder } = await this.intake.take(record);
-      taken.inc({ outcome });
-      if (outOfOrder) held.inc();
-    };
-  }
-
   private measureBacklog(): void {
     const { metrics, progress } = this;
     metrics.gauge('inbox_lag_records', 'Records in the inbox that have not been read yet.', () => progress.lag);
     const lost = metrics.counter('inbox_lost_records_total', 'Inbox records that Kafka dropped before they were read.');
     progress.onLoss = (records) => lost.inc(records);
-    metrics.gauge('dead_letters', 'Dead letters that wait to be redriven or discarded.', async () => {
-      const [row] = await this.database.query<{ count: number }>('SELECT count(*) FROM dead_letters');
-      return row?.count ?? 0;
-    });
   }
 }

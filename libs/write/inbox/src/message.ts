@@ -27,8 +27,10 @@ const BINARY_ATTRIBUTES = ['specversion', 'id', 'source', 'type', 'tenant', 'tim
 const HEADERS = ['content-type', 'traceparent', ...BINARY_ATTRIBUTES.map((name) => `ce_${name}`)];
 /** Stored with a dead letter in place of a second value of one header, so that a redrive refuses it as well. */
 const REPEATED = 'hallpass_repeated_header';
+/** The tenant of the key that an event came with over HTTP. It is the event's, unless the event names one. */
+export const KEY_TENANT = 'hallpass_key_tenant';
 
-/** The key that events from the inbox name as their caller. */
+/** The key that events from Kafka name as their caller. */
 const INBOX_KEY = 'inbox';
 
 const COMMAND_OF_EVENT = new Map([...policy.commands.values()].map((type) => [type.event, type]));
@@ -107,11 +109,11 @@ function readInto(event: Record<string, unknown>, { headers, value }: RawMessage
   const setData = (json: unknown): void => void (event.data = json);
   const setEvent = (json: unknown): void => {
     if (!isRecord(json)) throw invalid('the value must be one CloudEvent, as a JSON object; send one in a message');
-    for (const name of [...BINARY_ATTRIBUTES, 'data']) event[name] = json[name];
+    for (const name of [...BINARY_ATTRIBUTES, 'data']) event[name] = json[name] ?? event[name];
     if ((json.data ?? undefined) !== undefined || typeof json.data_base64 !== 'string') return;
     readJson(Buffer.from(json.data_base64, 'base64'), 'data', setData);
   };
-  if (!structured) for (const name of BINARY_ATTRIBUTES) event[name] = headers[`ce_${name}`];
+  if (!structured) for (const name of BINARY_ATTRIBUTES) event[name] = headers[`ce_${name}`] ?? event[name];
   readJson(value, 'the value', structured ? setEvent : setData);
   if (headers[REPEATED]) throw invalid(`the header ${headers[REPEATED]} has two different values; give it once`);
 }
@@ -137,7 +139,7 @@ function commandTypeOf(type: string): CommandType {
   throw invalid(`unknown type ${quote(type)}; ${hint}`);
 }
 
-function requestOf(event: Record<string, unknown>): Request {
+function requestOf(event: Record<string, unknown>, key: string): Request {
   const version = attribute(event, 'specversion');
   if (version !== '1.0') throw invalid(`specversion ${quote(version)} must be "1.0"`);
   const [id, source] = [attribute(event, 'id'), attribute(event, 'source')];
@@ -145,7 +147,7 @@ function requestOf(event: Record<string, unknown>): Request {
   const tenant = parseTenant(attribute(event, 'tenant'));
   if (!isRecord(event.data)) throw invalid(`data must be a JSON object with the fields of ${type.name}`);
   try {
-    const batch = { tenant, origin: { key: INBOX_KEY, source }, commands: [type.parse(event.data)] };
+    const batch = { tenant, origin: { key, source }, commands: [type.parse(event.data)] };
     // No idempotency key of the API can hold a tab, so the two kinds of receipt never collide.
     return { batch, receiptKey: `${source}\t${id}` };
   } catch (error) {
@@ -176,12 +178,12 @@ function envelopeOf(event: Record<string, unknown>, { headers }: RawMessage): En
 }
 
 /** Reads a CloudEvent in structured or binary mode. It never throws for what a message holds. */
-export function readMessage(message: RawMessage): Reading {
-  const event: Record<string, unknown> = {};
+export function readMessage(message: RawMessage, key = INBOX_KEY): Reading {
+  const event: Record<string, unknown> = { tenant: message.headers[KEY_TENANT] };
   let request: Reading['request'];
   try {
     readInto(event, message);
-    request = requestOf(event);
+    request = requestOf(event, key);
   } catch (error) {
     request = error instanceof HallpassError ? error : invalid(`the message cannot be read: ${messageOf(error)}`);
   }

@@ -5,6 +5,9 @@ import type { FactAspect } from './ordering.js';
 const LONGEST_KEY_BYTES = 2000;
 const ROWS_PER_READ = 500;
 
+/** What came over HTTP is stored under the highest partition number, which no topic reaches. */
+export const HTTP_PARTITION = 2 ** 31 - 1;
+
 /** The latest event of one partition that took this aspect away. */
 export interface Revocation {
   readonly fact: string;
@@ -34,24 +37,18 @@ export async function addRevocations(sql: Sql, tenant: string, revocations: read
   );
 }
 
-/** The latest revocation of any of these aspects that came through another partition. */
-export async function lastRevocationElsewhere(
-  sql: Sql,
-  tenant: string,
-  aspects: readonly FactAspect[],
-  partition: number,
-): Promise<Revocation | undefined> {
+/** Each partition's last revocation of each of these aspects, the latest first. */
+export async function revocationsOf(sql: Sql, tenant: string, aspects: readonly FactAspect[]): Promise<Revocation[]> {
   const wanted = aspects.filter(isStorable);
-  if (wanted.length === 0) return undefined;
-  const [last] = await sql.query<Revocation>(
+  if (wanted.length === 0) return [];
+  return sql.query<Revocation>(
     `SELECT r.fact, r.aspect, r.partition, r.time::text, r.type
      FROM jsonb_to_recordset($2::text::jsonb) AS a(fact text, aspect text), LATERAL (
        SELECT * FROM inbox_revocations
-       WHERE tenant = $1 AND fact = a.fact AND aspect = a.aspect AND partition <> $3 ORDER BY time DESC LIMIT 1
-     ) r ORDER BY r.time DESC LIMIT 1`,
-    [tenant, JSON.stringify(wanted), partition],
+       WHERE tenant = $1 AND fact = a.fact AND aspect = a.aspect ORDER BY partition
+     ) r ORDER BY r.time DESC`,
+    [tenant, JSON.stringify(wanted)],
   );
-  return last;
 }
 
 /** All of a tenant's revocations, for a backup. */

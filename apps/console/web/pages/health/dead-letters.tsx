@@ -15,7 +15,7 @@ export function DeadLetters({ load }: { load: Load<ListDeadLettersResponse> }): 
         {({ deadLetters, total }) =>
           total === 0 ? (
             <Empty icon="yes" title="No dead letters">
-              A Kafka message that cannot enter the log would wait here, with the reason.
+              An event that cannot enter the log would wait here, with the reason.
             </Empty>
           ) : (
             <>

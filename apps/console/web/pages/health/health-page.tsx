@@ -80,7 +80,7 @@ function Totals({ tenants, unowned, deadLetters }: GetStatusResponse & { deadLet
         name="Dead letters"
         tone={deadLetters === undefined ? 'plain' : deadLetters > 0 ? 'warn' : 'good'}
         value={deadLetters === undefined ? 'Not known' : deadLetters > 0 ? number(deadLetters) : 'None'}
-        note="From the Kafka inbox"
+        note="From the inbox"
       />
       <Total
         name="Replays"

@@ -16,7 +16,7 @@ export interface DeadLetter {
   reason: string;
   /** ISO 8601. */
   receiveTime: string;
-  /** Where it lay in the inbox topic: `<partition>:<offset>`. */
+  /** Where it lay in the inbox topic: `<partition>:<offset>`. `http` if it was posted. */
   origin: string;
   /** The start of the message's value, as text. */
   value: string;
