@@ -7,7 +7,7 @@ import {
   lockHead,
   type LoggedEvent,
   readEvents,
-  restoreReceipts,
+  storeReceipts,
   storeEvents,
 } from '#libs/store/event-log';
 import { PLATFORM_STREAM, quote, refused } from '#libs/shared/kernel';
@@ -61,7 +61,7 @@ export class LogImport {
 
   async flush(): Promise<void> {
     await storeEvents(this.sql, policy, this.events.splice(0));
-    await restoreReceipts(this.sql, this.tenant, this.receipts.splice(0));
+    await storeReceipts(this.sql, this.tenant, this.receipts.splice(0));
   }
 
   private async compare({ position, batch }: Body<'event'>): Promise<void> {

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Injectable, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Checkpoints, heldCursors, isRepairing, laggingLogs, SUSPECTED } from '#libs/store/checkpoints';
 import { Database } from '#libs/infra/database';
@@ -88,6 +89,8 @@ export class Follower implements OnApplicationBootstrap, OnModuleDestroy {
     const { signal } = this.stopping;
     try {
       while (work.again && !signal.aborted) {
+        // Batches that were committed together are delivered one by one, and should share a write.
+        await nextTurn();
         const { verify } = work;
         work.again = work.verify = false;
         const upTo = await this.feed.lastPosition(tenant);

@@ -89,16 +89,37 @@ function toBatch(events: readonly DomainEvent[], origin: Origin, after: LogPosit
   }));
 }
 
-/** Appends one batch after a head that this transaction has locked. */
-export async function appendBatch(
+export interface DecidedBatch {
+  readonly events: readonly DomainEvent[];
+  readonly origin: Origin;
+}
+
+/** Appends batches after a head that this transaction has locked. Only the last may end the tenant. */
+export async function appendBatches(
+  sql: Sql,
+  policy: Policy,
+  head: LockedHead,
+  batches: readonly DecidedBatch[],
+): Promise<void> {
+  const time = head.nextTime.toISOString();
+  let { position } = head;
+  const logged = batches.flatMap(({ events, origin }) => {
+    const after = { tenant: head.tenant, position };
+    position += events.length;
+    return toBatch(events, origin, after, time);
+  });
+  for (const part of chunks(logged, EVENTS_PER_STATEMENT)) await storeEvents(sql, policy, part);
+}
+
+/** `appendBatches` for one batch. */
+export function appendBatch(
   sql: Sql,
   policy: Policy,
   head: LockedHead,
   events: readonly DomainEvent[],
   origin: Origin,
 ): Promise<void> {
-  const logged = toBatch(events, origin, head, head.nextTime.toISOString());
-  for (const part of chunks(logged, EVENTS_PER_STATEMENT)) await storeEvents(sql, policy, part);
+  return appendBatches(sql, policy, head, [{ events, origin }]);
 }
 
 /** Appends the scheduler's batches. Each is dated at its instant, unless the log already has a later event. */

@@ -48,11 +48,6 @@ export async function lockHead(sql: Sql, tenant: string): Promise<LockedHead> {
   return head;
 }
 
-/** Says whether the tenant's head is `watched`, and if so locks it as `lockHead` does. It makes no head. */
-export async function lockHeadIfWatched(sql: Sql, tenant: string): Promise<boolean> {
-  return (await sql.query('SELECT FROM heads WHERE tenant = $1 AND watched FOR UPDATE', [tenant])).length > 0;
-}
-
 export async function readHead(sql: Sql, tenant: string): Promise<Head | undefined> {
   return (
     await sql.query<Head>(

@@ -1,4 +1,4 @@
-import { pagesOfRows, type Sql } from '#libs/infra/database';
+import { pagesOfRows, prepared, type Sql } from '#libs/infra/database';
 
 /** The first answer to an idempotency key. */
 export interface Receipt {
@@ -14,6 +14,17 @@ export async function findReceipt(sql: Sql, tenant: string, key: string): Promis
   return (await sql.query<Receipt>('SELECT * FROM receipts WHERE tenant = $1 AND key = $2', [tenant, key]))[0];
 }
 
+// LATERAL with OFFSET 0 pins the plan to index lookups, whatever the statistics say about a new tenant.
+const BY_KEYS = prepared(`
+  SELECT r.* FROM jsonb_array_elements_text($2::text::jsonb) AS wanted(key),
+  LATERAL (SELECT * FROM receipts WHERE tenant = $1 AND key = wanted.key OFFSET 0) r`);
+
+/** The receipts that some keys have, by key. */
+export async function findReceipts(sql: Sql, tenant: string, keys: readonly string[]): Promise<Map<string, Receipt>> {
+  const rows = keys.length > 0 ? await sql.query<Receipt>(BY_KEYS, [tenant, JSON.stringify(keys)]) : [];
+  return new Map(rows.map((receipt) => [receipt.key, receipt]));
+}
+
 export async function storeReceipt(sql: Sql, { tenant, key, fingerprint, position, events }: Receipt): Promise<void> {
   await sql.query('INSERT INTO receipts VALUES ($1, $2, $3, $4, $5)', [tenant, key, fingerprint, position, events]);
 }
@@ -24,8 +35,8 @@ export function pagesOfReceipts(sql: Sql, tenant: string, upTo: number): AsyncGe
   return pagesOfRows<Receipt>(sql, query, 'key', '', [tenant, upTo]);
 }
 
-/** Stores the receipts of a backup. Where a key has a receipt already, that one stays. */
-export async function restoreReceipts(
+/** Stores many receipts at once. Where a key has a receipt already, that one stays. */
+export async function storeReceipts(
   sql: Sql,
   tenant: string,
   receipts: readonly Omit<Receipt, 'tenant'>[],

@@ -1,12 +1,15 @@
 import { Module } from '@nestjs/common';
 import { policy } from '#libs/policy/bundled';
 import { ProjectionModule } from '#libs/projection/projector';
-import { Authorizer } from './authorizer.js';
+import { Authorizer } from './actors/authorizer.js';
+import { EarlyAuthorizer } from './actors/early-authorizer.js';
+import { VisibleAnswers } from './actors/visible-answers.js';
 import { CommandSchemas } from './command-schemas.js';
 import { CommandRpc } from './command.rpc.js';
 import { DueRecorder } from './due-recorder.js';
 import { FactRpc } from './fact.rpc.js';
 import { FirstAdmin } from './first-admin.js';
+import { GroupRecorder } from './group/group-recorder.js';
 import { handlerFor } from './handlers.js';
 import { Pipeline } from './pipeline.js';
 
@@ -14,7 +17,10 @@ import { Pipeline } from './pipeline.js';
   imports: [ProjectionModule],
   providers: [
     Pipeline,
+    GroupRecorder,
     Authorizer,
+    EarlyAuthorizer,
+    VisibleAnswers,
     DueRecorder,
     CommandRpc,
     CommandSchemas,

@@ -1,63 +1,58 @@
 import { Injectable } from '@nestjs/common';
-import { CommandBus } from '@nestjs/cqrs';
 import { Checkpoints } from '#libs/store/checkpoints';
 import type { ExecuteResponse } from '#libs/infra/contract';
 import { Database, type Sql } from '#libs/infra/database';
-import { type DomainEvent, Draft } from '#libs/policy/domain';
-import {
-  appendBatch,
-  encodeToken,
-  findReceipt,
-  type LockedHead,
-  lockHead,
-  lockHeadIfWatched,
-  type LogPosition,
-  SqlFactSource,
-  storeReceipt,
-} from '#libs/store/event-log';
-import { hasCode, KeyedQueue, quote, refused, sleep } from '#libs/shared/kernel';
-import { policy } from '#libs/policy/bundled';
+import { encodeToken, type LockedHead, lockHead } from '#libs/store/event-log';
+import { sleep } from '#libs/shared/kernel';
+import { Metrics } from '#libs/shared/runtime';
 import { OverdueError } from '#libs/read/checks';
-import { SchemaLock, typesOf } from '#libs/store/schema';
-import { Authorizer } from './authorizer.js';
-import { type Batch, fingerprintOf } from './batch.js';
-import { decideBatch } from './decide-batch.js';
-import { DueRecorder } from './due-recorder.js';
-import { inDraft } from './handlers.js';
-import { assertRelationshipsFit } from './schema-fit.js';
+import { EarlyAuthorizer } from './actors/early-authorizer.js';
+import type { Batch } from './batch.js';
+import { DueRecorder, isOverdue } from './due-recorder.js';
+import { GroupQueue } from './group/group-queue.js';
+import { GroupRecorder, type Watcher } from './group/group-recorder.js';
+import type { Outcome, Recorded, Submission } from './group/submission.js';
 
 export const VISIBLE_WITHIN_MS = 5000;
-const WAITING_PER_TENANT = 500;
 /** How long, and how often, a batch is tried again while its actor's rights hang on an overdue change. */
 const OVERDUE_PATIENCE_MS = 5000;
 const OVERDUE_RETRY_MS = 200;
+/** How long an actor waits, outside the lock, for an event that can change their rights to become visible. */
+const CHANGE_PATIENCE_MS = 500;
 
-export interface Recorded extends LogPosition {
-  readonly events: number;
+/** Rolls back a transaction that has nothing to keep, such as the head that it made for a tenant that does not exist. */
+class NothingToStore extends Error {
+  constructor(readonly outcomes: Outcome[]) {
+    super('no batch was recorded');
+  }
 }
 
-/** Runs in the batch's transaction. A command that changed nothing, or was refused, is there with no event. */
-export type Watcher = (sql: Sql, batch: Batch, events: readonly DomainEvent[]) => Promise<void>;
+function recordedBy(outcome: Outcome): Recorded {
+  if ('recorded' in outcome) return outcome.recorded;
+  throw 'error' in outcome ? outcome.error : new Error('a batch that had no early answers was left unproven');
+}
 
-/** The one way into the log: lock the tenant, authorize, decide, append. */
+/** The one way into the log: ask about the actor, lock the tenant, authorize, decide, append. */
 @Injectable()
 export class Pipeline {
-  // Batches of one tenant would only wait for each other in Postgres, each holding a connection.
-  private readonly queue = new KeyedQueue(WAITING_PER_TENANT, 'batches for this tenant');
-  private readonly watchers: Watcher[] = [];
+  private readonly queue = new GroupQueue((tenant, group) => this.commit(tenant, group));
+  private readonly actors = { at_once: 0, after_waiting: 0, under_lock: 0 };
 
   constructor(
     private readonly database: Database,
-    private readonly bus: CommandBus,
-    private readonly authorizer: Authorizer,
+    private readonly recorder: GroupRecorder,
+    private readonly earlyAuthorizer: EarlyAuthorizer,
     private readonly checkpoints: Checkpoints,
-    private readonly schemaLock: SchemaLock,
     private readonly due: DueRecorder,
-  ) {}
+    metrics: Metrics,
+  ) {
+    const help = 'Batches with an actor, by how they were judged.';
+    metrics.labelledCounter('actor_batches_total', help, 'judged', this.actors);
+  }
 
   /** The watcher hears of each batch of a tenant whose head is `watched`, as the inbox marks those with dead letters. */
   watch(watcher: Watcher): void {
-    this.watchers.push(watcher);
+    this.recorder.watchers.push(watcher);
   }
 
   /** Records a batch and waits for it to become visible. */
@@ -68,11 +63,11 @@ export class Pipeline {
   }
 
   async record(batch: Batch): Promise<Recorded> {
+    const { actor } = batch.origin;
+    if (actor === undefined) return recordedBy(await this.queue.submit({ batch }));
     for (const deadline = Date.now() + OVERDUE_PATIENCE_MS; ; await sleep(OVERDUE_RETRY_MS)) {
       try {
-        return await this.queue.run(batch.tenant, () =>
-          this.recordAfterDue(batch).catch((error: unknown) => this.fail(batch, error)),
-        );
+        return recordedBy(await this.submitAs(actor, batch));
       } catch (error) {
         if (!(error instanceof OverdueError) || Date.now() > deadline) throw error;
       }
@@ -83,74 +78,67 @@ export class Pipeline {
   async recordIn(sql: Sql, batch: Batch): Promise<Recorded> {
     if (batch.origin.actor !== undefined) throw new Error('an actor can be judged only on events that are committed');
     for (let first = true; ; first = false) {
-      const recorded = await this.takeStep(sql, batch, first);
-      if (recorded) return recorded;
+      const [outcome] = await this.takeStep(sql, await lockHead(sql, batch.tenant), [{ batch }], first);
+      if (outcome) return recordedBy(outcome);
     }
   }
 
   /** Records the earliest of a tenant's overdue starts, ends and changes. Returns the log's new end, if there were any. */
   recordDue(tenant: string): Promise<number | undefined> {
-    return this.queue.run(tenant, () =>
+    return this.queue.inTurn(tenant, () =>
       this.database.transaction(async (sql) => this.due.recordNext(sql, await lockHead(sql, tenant))),
     );
   }
 
+  /** Tries on early answers, then on new ones if an event may have changed those, and at last under the lock. */
+  private async submitAs(actor: string, batch: Batch): Promise<Outcome> {
+    let notBefore = 0;
+    for (const how of ['at_once', 'after_waiting'] as const) {
+      const early = await this.earlyAuthorizer.ask(batch, actor, notBefore);
+      if (!early) break;
+      const outcome = await this.queue.submit({ batch, early });
+      if (!('unproven' in outcome)) {
+        this.actors[how]++;
+        return outcome;
+      }
+      if (outcome.unproven === 'not asked' || how === 'after_waiting') break;
+      notBefore = outcome.position;
+      if (!(await this.checkpoints.reaches({ tenant: batch.tenant, position: notBefore }, CHANGE_PATIENCE_MS))) break;
+    }
+    this.actors.under_lock++;
+    return this.queue.submit({ batch });
+  }
+
   /** What is overdue is committed first: judging an actor writes the log to SpiceDB, which no rollback would undo. */
-  private async recordAfterDue(batch: Batch): Promise<Recorded> {
-    for (let first = true; ; first = false) {
-      const recorded = await this.database.transaction((sql) => this.takeStep(sql, batch, first));
-      if (recorded) return recorded;
+  private async commit(tenant: string, group: readonly Submission[]): Promise<Outcome[]> {
+    try {
+      for (let first = true; ; first = false) {
+        const outcomes = await this.database.transaction(async (sql) => {
+          const head = await lockHead(sql, tenant);
+          const ends = await this.takeStep(sql, head, group, first);
+          if (ends.length > 0 && !head.watched && !ends.some((it) => 'recorded' in it)) throw new NothingToStore(ends);
+          return ends;
+        });
+        if (outcomes.length > 0) return outcomes;
+      }
+    } catch (error) {
+      if (error instanceof NothingToStore) return error.outcomes;
+      throw error;
     }
   }
 
-  /** Records the overdue starts and ends that must come before the batch, and returns undefined. If none, the batch. */
-  private async takeStep(sql: Sql, batch: Batch, first: boolean): Promise<Recorded | undefined> {
-    const head = await lockHead(sql, batch.tenant);
-    return (await this.due.recordBefore(sql, head, batch, first)) ? undefined : this.recordOnce(sql, head, batch);
-  }
-
-  private async recordOnce(sql: Sql, head: LockedHead, batch: Batch): Promise<Recorded> {
-    const { tenant, idempotencyKey: key } = batch;
-    if (key === undefined) return this.decideAndAppend(sql, head, batch);
-    const fingerprint = fingerprintOf(batch);
-    const receipt = await findReceipt(sql, tenant, key);
-    if (receipt?.fingerprint === fingerprint) return receipt;
-    if (receipt) throw refused(`idempotencyKey ${quote(key)} was used for other commands; use a new key`);
-    const recorded = await this.decideAndAppend(sql, head, batch);
-    await storeReceipt(sql, { ...recorded, key, fingerprint });
-    return recorded;
-  }
-
   /**
-   * Tells the watchers of a refused batch, and rethrows. A caller whose revocation is answered "there is no such course"
-   * takes the grant to be gone, so a dead letter must not bring it back later.
+   * Records the overdue starts and ends that must come before the first batch, and gives no outcome. If there are none,
+   * it records the group. While anything else is overdue, each batch goes alone and is judged under the lock.
    */
-  private async fail(batch: Batch, error: unknown): Promise<never> {
-    if (!hasCode(error, 'NOT_FOUND') && !hasCode(error, 'FAILED_PRECONDITION')) throw error;
-    await this.database.transaction(async (sql) => {
-      if (await lockHeadIfWatched(sql, batch.tenant))
-        for (const watcher of this.watchers) await watcher(sql, batch, []);
-    });
-    throw error;
-  }
-
-  private async decideAndAppend(sql: Sql, head: LockedHead, batch: Batch): Promise<Recorded> {
-    const { tenant, origin, commands } = batch;
-    const { actor, source } = origin;
-    if (actor !== undefined) await this.authorizer.waitForSettledSchema(sql);
-    const model = await this.schemaLock.hold(sql);
-    const options = { tenant, actor, source, types: typesOf(model), now: head.now.toISOString() };
-    const draft = new Draft(policy, new SqlFactSource(sql, head), options);
-    await decideBatch(draft, commands, {
-      rights: actor === undefined ? undefined : await this.authorizer.rightsOf(sql, head, actor, model),
-      run: async (command) => {
-        const earlier = draft.events.length;
-        await this.bus.execute(inDraft(command, draft));
-        assertRelationshipsFit(draft.events.slice(earlier), tenant, model);
-      },
-    });
-    await appendBatch(sql, policy, head, draft.events, origin);
-    if (head.watched) for (const watcher of this.watchers) await watcher(sql, batch, draft.events);
-    return { tenant, position: head.position + draft.events.length, events: draft.events.length };
+  private async takeStep(
+    sql: Sql,
+    head: LockedHead,
+    group: readonly Submission[],
+    first: boolean,
+  ): Promise<Outcome[]> {
+    const batch = group[0]?.batch;
+    if (!batch || !isOverdue(head)) return this.recorder.record(sql, head, group);
+    return (await this.due.recordBefore(sql, head, batch, first)) ? [] : this.recorder.record(sql, head, [{ batch }]);
   }
 }

@@ -7,13 +7,13 @@ import { Projector } from '#libs/projection/projector';
 import { DueTracker, isTooDeep, OverdueGuard, type Question, Snapshot, StaleSnapshot } from '#libs/read/checks';
 import { type SchemaModel, SchemaStore } from '#libs/store/schema';
 import { type Revision, SpiceDb } from '#libs/infra/spicedb';
-import type { ActorRights } from './actor-judge.js';
-import { isOverdue } from './due-recorder.js';
+import type { ActorRights } from '../actor-judge.js';
+import { isOverdue } from '../due-recorder.js';
 
 const CATCH_UP_MS = 5000;
 const SCHEMA_CHANGE_MS = 2000;
 
-/** Asks SpiceDB what the actor of a batch holds. */
+/** Asks SpiceDB what an actor holds while the tenant is locked. It is slow, and serves where `EarlyAuthorizer` cannot. */
 @Injectable()
 export class Authorizer {
   // Not shared with reads: they load theirs outside any transaction, which PGlite's one connection could not wait for.
