@@ -1,5 +1,5 @@
 // The read libraries on composed schemas, without a server. It tries many more schemas than own-types.e2e.spec.ts can.
-import { decodeRelationship, encodeRelationship } from '#libs/infra/spicedb';
+import { decodeRelationship } from '#libs/infra/spicedb';
 import { findResources, findSubjects, Snapshot } from '#libs/read/checks';
 import { explain } from '#libs/read/explain';
 import { ScratchSpiceDb } from '#libs/read/scratch-spicedb';
@@ -18,7 +18,7 @@ import {
   forRandomWorlds,
   sampleOf,
 } from './bare-spicedb.js';
-import { type OwnWorld, USERS } from './own-world.js';
+import { storedTuplesOf } from './own-world.js';
 import { PATIENCE_MS } from './runs.js';
 
 const TENANT = 'own';
@@ -26,22 +26,6 @@ const STEPS = 6;
 
 const scratch = new ScratchSpiceDb();
 afterAll(() => Promise.all([scratch.close(), bare.close()]));
-
-/** The author's relationships, and those that Hallpass adds for the tenant. */
-function tuplesOf({ tuples, deactivated }: OwnWorld): string[] {
-  const authored = [...tuples].map((tuple) => {
-    const [resource, relation, subject, subjectRelation] = tuple.split(/[#@]/);
-    return { resource, relation, subject, subjectRelation, wildcard: subject.endsWith(':*') };
-  });
-  const tenant = `tenant:${TENANT}`;
-  const added = [
-    ...authored.map(({ resource }) => ({ resource, relation: 'tenant', subject: tenant })),
-    ...[...USERS, 'user:admin'].map((subject) => ({ resource: tenant, relation: 'registered', subject })),
-    ...[...deactivated].map((subject) => ({ resource: tenant, relation: 'deactivated', subject })),
-    { resource: tenant, relation: 'guest', subject: 'guest:*' },
-  ];
-  return [...new Set([...authored, ...added].map((it) => encodeRelationship(TENANT, it)))];
-}
 
 const asAnswer = (answer) => (answer instanceof Error ? { error: answer } : answer);
 
@@ -56,7 +40,7 @@ test.each([
       const { model } = composeExtension(schema.extension, bundledSchema());
       const invalidations = new InvalidationLog(new SchemaDependencies(model), 0);
       const look = async () => {
-        const tuples = tuplesOf(world);
+        const tuples = storedTuplesOf(world, TENANT);
         const { spicedb, revision } = await scratch.load(model.text, tuples);
         const snapshot = new Snapshot(spicedb, model, TENANT, revision);
         const answers = (await snapshot.decide(CHECKS)).map(asAnswer);

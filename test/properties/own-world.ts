@@ -1,3 +1,4 @@
+import { encodeRelationship } from '#libs/infra/spicedb';
 import { cmd } from '../support/tenant.js';
 import { type Dice, type RandomSchema, STATUSES, TYPES } from './random-schemas.js';
 
@@ -145,4 +146,20 @@ export class OwnWorld {
     this.tuples.add(tuple);
     return [cmd('AddGroupMember', fields)];
   }
+}
+
+/** The author's relationships, and those that Hallpass adds for the tenant. */
+export function storedTuplesOf({ tuples, deactivated }: OwnWorld, name: string): string[] {
+  const authored = [...tuples].map((tuple) => {
+    const [resource, relation, subject, subjectRelation] = tuple.split(/[#@]/);
+    return { resource, relation, subject, subjectRelation, wildcard: subject.endsWith(':*') };
+  });
+  const tenant = `tenant:${name}`;
+  const added = [
+    ...authored.map(({ resource }) => ({ resource, relation: 'tenant', subject: tenant })),
+    ...[...USERS, 'user:admin'].map((subject) => ({ resource: tenant, relation: 'registered', subject })),
+    ...[...deactivated].map((subject) => ({ resource: tenant, relation: 'deactivated', subject })),
+    { resource: tenant, relation: 'guest', subject: 'guest:*' },
+  ];
+  return [...new Set([...authored, ...added].map((it) => encodeRelationship(name, it)))];
 }

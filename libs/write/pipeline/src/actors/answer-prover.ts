@@ -3,11 +3,11 @@ import { encodeRef } from '#libs/infra/spicedb';
 import type { DomainEvent } from '#libs/policy/domain';
 import type { Question } from '#libs/read/checks';
 import { entry, type HallpassError, splitRef } from '#libs/shared/kernel';
-import type { Head } from '#libs/store/event-log';
+import { type Head, tuplesInRanges } from '#libs/store/event-log';
 import type { ActorRights } from '../actor-judge.js';
 import { type Answer, type AnswerMemory, keyOf } from './answer-memory.js';
 import { RelationshipChanges } from './relationship-changes.js';
-import { isUnaffected } from './unaffected.js';
+import { isUnaffected, type StoredLinks } from './unaffected.js';
 
 /** What was asked about a batch's actor before the tenant was locked. */
 export interface EarlyAnswers {
@@ -73,7 +73,10 @@ export class AnswerProver {
     if (answer.position > head.position) return false;
     if (splitRef(subject).type === 'system_admin' && this.platformHead !== memory.platformPosition) return false;
     const check = { subject: encodeRef(tenant, subject), permission, resource: encodeRef(tenant, resource) };
-    const state = { sql, tenant, graph: memory.graph };
+    const state: StoredLinks = {
+      graph: memory.graph,
+      beginningWith: (texts, limit) => tuplesInRanges(sql, tenant, texts.map((first) => ({ first, last: `${first}~` })), limit),
+    };
     if (!(await isUnaffected(state, check, answer.position, [memory.changes, this.uncommitted]))) return false;
     answer.position = head.position;
     return true;

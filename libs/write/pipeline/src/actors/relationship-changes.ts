@@ -1,4 +1,4 @@
-import { splitTuple, updatesOf } from '#libs/infra/spicedb';
+import { splitTuple, type Tuple, updatesOf } from '#libs/infra/spicedb';
 import { policy } from '#libs/policy/bundled';
 import type { DomainEvent } from '#libs/policy/domain';
 import { entry, splitRef } from '#libs/shared/kernel';
@@ -22,10 +22,14 @@ export class RelationshipChanges {
 
   /** Events must be added in the log's order. */
   add(event: DomainEvent, position: number): void {
-    const { graph } = this;
     // Its relationships go without an update for each.
     if (policy.endsTenant(event)) this.floor = position;
-    for (const { tuple } of updatesOf(policy, this.tenant, event)) {
+    this.addTuples(updatesOf(policy, this.tenant, event).map(({ tuple }) => tuple), position);
+  }
+
+  addTuples(tuples: readonly Tuple[], position: number): void {
+    const { graph } = this;
+    for (const tuple of tuples) {
       const { resource, relation, subject, subjectRelation } = splitTuple(tuple);
       const node = nodeOf(splitRef(resource).type, relation);
       if (!graph.has(node)) this.floor = position;

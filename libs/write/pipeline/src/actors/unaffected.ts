@@ -1,19 +1,17 @@
 // Works out from a schema's shape whether changes can have altered an answer. It never evaluates a permission.
-import type { Sql } from '#libs/infra/database';
-import { type Check, splitTuple } from '#libs/infra/spicedb';
+import { type Check, splitTuple, type Tuple } from '#libs/infra/spicedb';
 import { entry, splitRef } from '#libs/shared/kernel';
-import { tuplesInRanges } from '#libs/store/event-log';
 import { type Node, nodeOf, type SchemaGraph, splitNode } from '#libs/store/schema';
 import type { RelationshipChanges } from './relationship-changes.js';
 
 /** Past this many links, asking SpiceDB again is cheaper than following them. */
 const MAX_LINKS = 200;
 
-/** A tenant whose head is locked. */
-export interface LockedState {
-  readonly sql: Sql;
-  readonly tenant: string;
+/** A tenant's relationships at any one position between an answer and the last of the changes. */
+export interface StoredLinks {
   readonly graph: SchemaGraph;
+  /** The tuples that begin with one of some texts, each with that text as `first`. */
+  readonly beginningWith: (texts: string[], limit: number) => Promise<{ first: string; tuple: Tuple }[]>;
 }
 
 interface Reads {
@@ -43,7 +41,7 @@ function readsOf(graph: SchemaGraph, permission: Node): Reads {
  * the links as they are stored now, which is enough: if none of those that it meets has changed, they were always so.
  */
 async function leadsToChange(
-  { sql, tenant, graph }: LockedState,
+  { graph, beginningWith }: StoredLinks,
   start: readonly [object: string, node: Node],
   changed: ReadonlyMap<Node, ReadonlySet<string>>,
 ): Promise<boolean> {
@@ -64,8 +62,7 @@ async function leadsToChange(
       }
     }
     if (beyond.size === 0) return false;
-    const ranges = [...beyond.keys()].map((first) => ({ first, last: `${first}~` }));
-    const links = await tuplesInRanges(sql, tenant, ranges, linksLeft + 1);
+    const links = await beginningWith([...beyond.keys()], linksLeft + 1);
     if ((linksLeft -= links.length) < 0) return true;
     reached = links.flatMap(({ first, tuple }) =>
       (beyond.get(first) ?? []).map((node) => [splitTuple(tuple).subject, node] as const),
@@ -75,7 +72,7 @@ async function leadsToChange(
 
 /** True only if a check has the same answer after all of some changes as it had at a position. */
 export async function isUnaffected(
-  state: LockedState,
+  state: StoredLinks,
   { subject, permission, resource }: Check,
   position: number,
   stretches: readonly RelationshipChanges[],
