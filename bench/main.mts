@@ -7,6 +7,7 @@ import { packageFile } from '#libs/shared/kernel';
 import { STUDENTS_PER_DEPARTMENT } from './campus/campus.mjs';
 import { CampusDeployment } from './campus/deployment.mjs';
 import { casbin } from './measures/casbin.mjs';
+import { commands } from './measures/commands.mjs';
 import { emptyRpc } from './measures/empty-rpc.mjs';
 import { endOfTerm } from './measures/end-of-term.mjs';
 import { firstBuild } from './measures/first-build.mjs';
@@ -38,6 +39,7 @@ const MEASURES: Record<string, Measure> = {
   scale,
   footprint,
   replay,
+  commands,
   // Last, because its two large tenants take a while to leave SpiceDB.
   'end-of-term': endOfTerm,
 };

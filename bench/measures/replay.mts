@@ -28,5 +28,5 @@ export async function replay({ small }: Bench): Promise<Result[]> {
   await succeeds('verify');
   deployment.projector = await deployment.app('projector');
   const rate = (times: number[]): number => (1000 * tuples.length) / median(times);
-  return [atLeast(0.7, 'Relationships replayed, against raw WriteRelationships', rate(ours), rate(theirs), '/s')];
+  return [atLeast(1, 'Relationships replayed, against raw WriteRelationships', rate(ours), rate(theirs), '/s')];
 }
