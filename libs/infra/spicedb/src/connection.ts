@@ -21,5 +21,7 @@ export interface Connection {
   /** The release that a server says it is, if it says. */
   version?(timeoutMs: number): Promise<string | undefined>;
   unary<M extends keyof UnaryCalls>(method: M, request: UnaryCalls[M][0], timeoutMs: number): Promise<UnaryCalls[M][1]>;
+  /** A server's bulk import, which stores all of the parts or none. */
+  import?(parts: Iterable<v1.ImportBulkRelationshipsRequest>, deadline: number): Promise<void>;
   close(): Promise<void>;
 }

@@ -1,7 +1,10 @@
+import { Readable, type Writable } from 'node:stream';
+import type { v1 } from '@authzed/authzed-node';
 import {
   type CallOptions,
   type ChannelCredentials,
   type ClientReadableStream,
+  type ClientWritableStream,
   connectivityState,
   credentials,
   Metadata,
@@ -56,6 +59,18 @@ export class ServerConnection implements Connection {
       client[method](request, this.metadata, { deadline: Date.now() + timeoutMs }, (error, response) =>
         error ? reject(error) : resolve(response),
       );
+    });
+  }
+
+  import(parts: Iterable<v1.ImportBulkRelationshipsRequest>, deadline: number): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const call: Writable & Pick<ClientWritableStream<unknown>, 'cancel'> = this.channel.permissions.importBulkRelationships(this.metadata, { deadline }, (error) =>
+        error ? reject(error) : resolve(),
+      );
+      // Ending the call would commit what has been sent.
+      Readable.from(parts, { highWaterMark: 1 })
+        .on('error', () => call.cancel())
+        .pipe(call.on('error', reject));
     });
   }
 

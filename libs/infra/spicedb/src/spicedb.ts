@@ -203,6 +203,24 @@ export class SpiceDb {
     return writtenAt.token;
   }
 
+  get canImport(): boolean {
+    return this.connection.import !== undefined;
+  }
+
+  /** Creates any number of relationships, all or none. It is refused if one exists. `deadline` is as from `Date.now()`. */
+  async import(tuples: readonly Tuple[], deadline: number): Promise<void> {
+    if (!this.connection.import) throw new Error('this SpiceDB takes no bulk import');
+    // Made one at a time, so that SpiceDB stores a part while the next is encoded.
+    function* parts(): Generator<v1.ImportBulkRelationshipsRequest> {
+      for (const part of chunks(tuples, MAX_UPDATES)) yield { relationships: part.map(toRelationship) };
+    }
+    try {
+      await traced('spicedb import', { kind: 'client' }, () => this.connection.import?.(parts(), deadline));
+    } catch (error) {
+      throw this.failed(error);
+    }
+  }
+
   async writeSchema(schema: string): Promise<void> {
     await this.call('writeSchema', { schema });
   }

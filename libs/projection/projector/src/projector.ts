@@ -5,6 +5,8 @@ import {
   CURSOR_TYPE,
   cursorTuple,
   hasOwnMapping,
+  importMarker,
+  isImport,
   isRepairing,
   locate,
   parseCursor,
@@ -14,12 +16,13 @@ import {
 import { Database, type Sql } from '#libs/infra/database';
 import { MAPPING_VERSION } from '#libs/policy/bundled';
 import { lockHead, readEvents } from '#libs/store/event-log';
-import { chunks, sleep, unavailable } from '#libs/shared/kernel';
+import { chunks, sleep, splitRef, unavailable } from '#libs/shared/kernel';
 import { Log } from '#libs/shared/runtime';
 import { SchemaStore } from '#libs/store/schema';
-import { filtersOf, type Revision, SpiceDb, SpiceDbRefusal, type Tuple, type TupleUpdate } from '#libs/infra/spicedb';
+import { filtersOf, type Revision, SpiceDb, SpiceDbRefusal, splitTuple, type Tuple, type TupleUpdate } from '#libs/infra/spicedb';
 import { FencedWriter } from './fenced-writer.js';
-import { planWrite, UPDATES_PER_WRITE } from './plan.js';
+import { Importer } from './importer.js';
+import { planImport, planWrite, UPDATES_PER_IMPORT, UPDATES_PER_WRITE } from './plan.js';
 import { remappingUpdates } from './remapping.js';
 import { partsOfRepair } from './repairs.js';
 import { StepReader } from './step-reader.js';
@@ -29,6 +32,7 @@ const LARGE_BACKLOG = 5000;
 const WATCH_MS = 100;
 /** If the cursor stands still for this long, the other projector is taken to have stopped. */
 const STALLED_MS = 2000;
+const IMPORT_STALLED_MS = 5000;
 const CATCH_UP_MS = 10_000;
 
 /** A tenant's cursor in SpiceDB. Without a revision it is only assumed, and the next write's precondition tests it. */
@@ -81,6 +85,7 @@ export class Projector {
     private readonly checkpoints: Checkpoints,
     private readonly schemas: SchemaStore,
     private readonly writer: FencedWriter,
+    private readonly importer: Importer,
     private readonly log: Log,
   ) {}
 
@@ -153,10 +158,12 @@ export class Projector {
   ): Promise<CursorState> {
     for (let contested = false; ; assumed = undefined) {
       try {
-        const end = await this.advance(
-          run,
-          assumed ?? (await (contested ? this.waitForOtherProjector(run) : this.readCursor(run))),
-        );
+        let start = assumed ?? (await (contested ? this.waitForOtherProjector(run) : this.readCursor(run)));
+        if (isImport(start.cursor.state) && !contested) {
+          if (!run.mayWait) throw unavailable('SpiceDB is being refilled; try again');
+          start = await this.waitForOtherProjector(run);
+        }
+        const end = await this.advance(run, start);
         return atEnd ? await atEnd(end) : end;
       } catch (error) {
         if (!(error instanceof SpiceDbRefusal && error.isLostFence)) throw error;
@@ -174,8 +181,9 @@ export class Projector {
       const { cursor, fence } = current;
       run.onProgress?.(cursor);
       if (fence !== last) [last, moved] = [fence, Date.now()];
-      const backlogged = isRepairing(cursor) || run.upTo - cursor.position > LARGE_BACKLOG;
-      if (!backlogged || Date.now() - moved > STALLED_MS) return current;
+      const importing = isImport(cursor.state);
+      const backlogged = importing || isRepairing(cursor) || run.upTo - cursor.position > LARGE_BACKLOG;
+      if (!backlogged || Date.now() - moved > (importing ? IMPORT_STALLED_MS : STALLED_MS)) return current;
     }
   }
 
@@ -201,13 +209,25 @@ export class Projector {
     const fence = cursorTuple(tenant, cursor);
     const strays: Tuple[] = [];
     for await (const { tuples } of this.spicedb.read({ type: CURSOR_TYPE, id: tenant })) strays.push(...tuples);
-    const deletions = strays.filter((tuple) => tuple !== fence).map((tuple) => ({ tuple, present: false }));
-    const updates = [...deletions.slice(0, UPDATES_PER_WRITE), { tuple: fence, present: true }];
+    const removed = strays.filter((tuple) => tuple !== fence).slice(0, UPDATES_PER_WRITE / 2);
+    const imports = new Set(removed.map((it) => parseCursor(splitRef(splitTuple(it).subject).id)?.state).filter(isImport));
+    const updates = [
+      ...removed.map((tuple) => ({ tuple, present: false })),
+      ...[...[...imports].map(importMarker), fence].map((tuple) => ({ tuple, present: true })),
+    ];
     return { cursor, fence, revision: await this.spicedb.write(updates, { present: seen }) };
   }
 
   private async advance(run: Run, current: CursorState): Promise<CursorState> {
+    let importsFrom = this.spicedb.canImport ? 0 : Infinity;
+    const { position, state } = current.cursor;
+    if (isImport(state)) {
+      // Another projector has stalled in an import. Plain writes come next, so that two slow ones cannot stop each other for good.
+      current = await this.write(run, current, [{ tuple: importMarker(state), present: true }], { ...current.cursor, state: 0 });
+      importsFrom += position + 1;
+    }
     if (!hasOwnMapping(current.cursor)) current = await this.remap(run, current);
+    const { readableFrom = 0 } = run;
     let reader = new StepReader(run.sql, run.tenant, run.upTo);
     for (;;) {
       const { cursor } = current;
@@ -218,8 +238,18 @@ export class Projector {
         reader = new StepReader(run.sql, run.tenant, run.upTo);
         continue;
       }
-      const steps = await reader.after(cursor);
+      const refills = cursor.position >= importsFrom && cursor.position + 1 < readableFrom;
+      const steps = await reader.after(cursor, refills ? UPDATES_PER_IMPORT : UPDATES_PER_WRITE);
       if (steps.length === 0) return current;
+      const bulk = refills ? planImport(cursor, steps, readableFrom) : undefined;
+      if (bulk) {
+        const importing = this.importer.apply(cursor, bulk, async (updates, to) => {
+          current = await this.write(run, current, updates, to);
+        });
+        const [answered] = await Promise.all([importing, reader.after(bulk.to, UPDATES_PER_IMPORT)]);
+        if (!answered) importsFrom = Infinity;
+        continue;
+      }
       const { updates, to } = planWrite(cursor, steps, run.readableFrom);
       [current] = await Promise.all([this.write(run, current, updates, to), reader.after(to)]);
     }

@@ -7,9 +7,9 @@ import { type Step, UPDATES_PER_WRITE } from './plan.js';
 
 const EVENTS_PER_READ = 1000;
 /** Events that change no relationship never fill a write. */
-const MOST_STEPS_HELD = 5 * EVENTS_PER_READ;
+const MOST_STEPS_HELD = 10 * EVENTS_PER_READ;
 
-/** Reads a log ahead of a cursor that only moves forward, far enough to fill a write. */
+/** Reads a log ahead of a cursor that only moves forward, far enough to fill a write or an import. */
 export class StepReader {
   private steps: Step[] = [];
 
@@ -19,9 +19,9 @@ export class StepReader {
     private upTo: number,
   ) {}
 
-  async after({ position, state }: Cursor): Promise<readonly Step[]> {
+  async after({ position, state }: Cursor, count = UPDATES_PER_WRITE): Promise<readonly Step[]> {
     const steps = (this.steps = this.steps.filter((step) => step.position > position));
-    const wanted = UPDATES_PER_WRITE + (typeof state === 'number' ? state : 0);
+    const wanted = count + (typeof state === 'number' ? state : 0);
     while (steps.length < MOST_STEPS_HELD && steps.reduce((sum, step) => sum + step.updates.length, 0) < wanted) {
       const from = steps.at(-1)?.position ?? position;
       if (from >= this.upTo) break;

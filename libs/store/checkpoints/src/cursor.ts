@@ -8,6 +8,9 @@ export interface RepairState {
   readonly part: number;
 }
 
+/** The bulk import of this name may have added relationships of the events after the cursor. */
+export type ImportState = `importing-${string}`;
+
 /** How much of a tenant's log SpiceDB holds. It is itself a relationship, moved by every write. */
 export interface Cursor {
   /** The last event that is wholly applied. */
@@ -20,14 +23,16 @@ export interface Cursor {
    * `settled`: the position ends a batch, so this state may be read. `sweeping`: all of the tenant's
    * relationships are being deleted. A number: in mid-batch, with that many updates of the next event applied.
    */
-  readonly state: 'settled' | 'sweeping' | number | RepairState;
+  readonly state: 'settled' | 'sweeping' | number | RepairState | ImportState;
 }
 
 export const START: Cursor = { position: 0, batch: 'start', mapping: MAPPING_VERSION, state: 'settled' };
 export const CURSOR_TYPE = 'projection';
+/** The object of that type which holds the markers of imports. No tenant's name begins with an underscore. */
+const IMPORTS_ID = '_imports';
 
 const CURSOR =
-  /^(\d{1,15})\/([\w-]+)\/(settled|sweeping|\d+|repairing\/([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\/(\d{1,9}))(?:\/mapping-(\d{1,9}))?$/;
+  /^(\d{1,15})\/([\w-]+)\/(settled|sweeping|importing-[\da-f-]{36}|\d+|repairing\/([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\/(\d{1,9}))(?:\/mapping-(\d{1,9}))?$/;
 
 /** Release 1.0.0 wrote no mapping into its cursors, so none means version 1. */
 export function formatCursor({ position, batch, state, mapping }: Cursor): string {
@@ -40,7 +45,7 @@ export function parseCursor(text: string): Cursor | undefined {
   if (!batch) return undefined;
   const place = { position: Number(position), batch, mapping: Number(mapping) };
   if (run) return { ...place, state: { run, part: Number(part) } };
-  return { ...place, state: state === 'settled' || state === 'sweeping' ? state : Number(state) };
+  return { ...place, state: state === 'settled' || state === 'sweeping' || isImport(state) ? state : Number(state) };
 }
 
 export function hasOwnMapping(cursor: Cursor | undefined): boolean {
@@ -51,12 +56,28 @@ export function isRepairing(cursor: Cursor | undefined): boolean {
   return typeof cursor?.state === 'object';
 }
 
+export function isImport(state: unknown): state is ImportState {
+  return typeof state === 'string' && state.startsWith('importing-');
+}
+
+/** The relationship that an import ends with. While it exists, that import cannot happen. */
+export function importMarker(state: ImportState): Tuple {
+  return tupleOf(cursorCheck(IMPORTS_ID, state));
+}
+
+export function isImportMarker(tuple: Tuple): boolean {
+  return tuple.startsWith(importMarker('importing-'));
+}
+
 /** The check that is allowed exactly where the tenant's cursor is this one. */
 export function cursorCheck(tenant: string, cursor: string): Check {
   return { resource: ref(CURSOR_TYPE, tenant), permission: 'cursor', subject: ref('log_position', cursor) };
 }
 
 export function cursorTuple(tenant: string, cursor: Cursor): Tuple {
-  const { resource, permission, subject } = cursorCheck(tenant, formatCursor(cursor));
+  return tupleOf(cursorCheck(tenant, formatCursor(cursor)));
+}
+
+function tupleOf({ resource, permission, subject }: Check): Tuple {
   return joinTuple({ resource, relation: permission, subject, subjectRelation: '' });
 }

@@ -1,7 +1,7 @@
 import type { Sql } from '#libs/infra/database';
 import { splitRef } from '#libs/shared/kernel';
 import { type Revision, type SpiceDb, SpiceDbRefusal, splitTuple, type Tuple } from '#libs/infra/spicedb';
-import { type Cursor, CURSOR_TYPE, parseCursor, START } from './cursor.js';
+import { type Cursor, CURSOR_TYPE, isImportMarker, parseCursor, START } from './cursor.js';
 
 /** What SpiceDB says about a tenant right now. */
 export type Location =
@@ -35,7 +35,7 @@ export async function heldCursors(spicedb: SpiceDb, tenant?: string): Promise<Ma
   const held = new Map<string, Cursor | undefined>();
   try {
     for await (const { tuples } of spicedb.read({ type: CURSOR_TYPE, id: tenant })) {
-      for (const { resource, subject } of tuples.map(splitTuple)) {
+      for (const { resource, subject } of tuples.filter((it) => !isImportMarker(it)).map(splitTuple)) {
         held.set(splitRef(resource).id, parseCursor(splitRef(subject).id));
       }
     }

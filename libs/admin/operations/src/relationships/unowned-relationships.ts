@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database, type Sql } from '#libs/infra/database';
+import { isImportMarker } from '#libs/store/checkpoints';
 import { deleteEmptyHeads, lockHead, thoseWithLogs } from '#libs/store/event-log';
 import { SchemaModel } from '#libs/store/schema';
 import { ownerOf, SpiceDb, type Tuple } from '#libs/infra/spicedb';
@@ -11,7 +12,7 @@ const ownersOf = (tuples: readonly Tuple[]): string[] => [...new Set(tuples.flat
 
 async function withoutLog(sql: Sql, tuples: readonly Tuple[]): Promise<Tuple[]> {
   const logs = new Set<string | undefined>(await thoseWithLogs(sql, ownersOf(tuples)));
-  return tuples.filter((tuple) => !logs.has(ownerOf(tuple)));
+  return tuples.filter((tuple) => !logs.has(ownerOf(tuple)) && !isImportMarker(tuple));
 }
 
 /** Relationships that belong to no log. They are not harmless: a tenant created under their name would inherit them. */
