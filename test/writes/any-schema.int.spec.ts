@@ -40,7 +40,9 @@ test(
         const asked = Math.max(0, position - 2);
         for (const stored of position > 0 ? states.slice(asked) : []) {
           const beginningWith = async (texts: string[]) =>
-            texts.flatMap((first) => stored.tuples.filter((it) => it.startsWith(first)).map((tuple) => ({ first, tuple })));
+            texts.flatMap((first) =>
+              stored.tuples.filter((it) => it.startsWith(first)).map((tuple) => ({ first, tuple })),
+            );
           for (const [index, check] of ASKED.entries()) {
             const flipped = states[asked].answers[index] !== states[position].answers[index];
             const kept = await isUnaffected({ graph, beginningWith }, check, asked, [changes]);

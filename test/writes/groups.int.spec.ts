@@ -22,7 +22,8 @@ let server, pipeline, database: Database, tenant: string;
 /** Every batch that was answered, in the order in which they were decided. */
 let decided: object[] = [];
 
-const batchOf = (sent: Sent, to = tenant) => parseBatch({ tenant: to, idempotencyKey: '', source: '', ...sent } as any, 'test');
+const batchOf = (sent: Sent, to = tenant) =>
+  parseBatch({ tenant: to, idempotencyKey: '', source: '', ...sent } as any, 'test');
 const answerOf = (recording: Promise<any>) =>
   recording.then(
     ({ position, events }) => ({ position, events }),
@@ -106,7 +107,11 @@ describe('batches that wait together', () => {
       { position: position + 3, events: 0 },
     ]);
     const events = await logOf(tenant, position);
-    expect(events.map(({ actor, endsBatch }) => [actor, endsBatch])).toEqual([[undefined, false], [undefined, true], ['user:ada', true]]);
+    expect(events.map(({ actor, endsBatch }) => [actor, endsBatch])).toEqual([
+      [undefined, false],
+      [undefined, true],
+      ['user:ada', true],
+    ]);
     expect(new Set(events.map(({ batch }) => batch)).size).toBe(2);
     const query = 'SELECT DISTINCT xmin::text FROM events WHERE tenant = $1 AND position > $2';
     expect(await database.query(query, [tenant, position])).toHaveLength(1);
@@ -116,9 +121,17 @@ describe('batches that wait together', () => {
   });
 
   test('act once for one idempotency key, which a refused batch does not use up', async () => {
-    const create = (team: string, unit?: string) => ({ idempotencyKey: 'k', commands: [cmd('CreateTeam', { team, unit })] });
+    const create = (team: string, unit?: string) => ({
+      idempotencyKey: 'k',
+      commands: [cmd('CreateTeam', { team, unit })],
+    });
     const answers = await together(create('red', 'nowhere'), create('red'), create('red'), create('blue'));
-    expect(answers).toEqual(['NOT_FOUND', { position: expect.any(Number), events: 1 }, answers[1], 'FAILED_PRECONDITION']);
+    expect(answers).toEqual([
+      'NOT_FOUND',
+      { position: expect.any(Number), events: 1 },
+      answers[1],
+      'FAILED_PRECONDITION',
+    ]);
     expect(await together(create('red'), create('blue'))).toEqual([answers[1], 'FAILED_PRECONDITION']);
   });
 
@@ -131,7 +144,10 @@ describe('batches that wait together', () => {
       if (origin.source === 'faulty') await sql.query('SELECT 1 / 0');
       heard.push(`${origin.source} ${events.length}`);
     });
-    const team = (source: string, fields = {}) => ({ source, commands: [cmd('CreateTeam', { team: source, ...fields })] });
+    const team = (source: string, fields = {}) => ({
+      source,
+      commands: [cmd('CreateTeam', { team: source, ...fields })],
+    });
     await together(team('a'), team('b', { unit: 'nowhere' }), { ...team('c'), actor: 'user:cy' }, team('d'));
     expect(heard).toEqual(['a 1', 'b 0', 'd 1']);
     const { position } = (await readHead(database, tenant))!;
@@ -166,7 +182,10 @@ describe('batches that wait together', () => {
     const [grouped, serial] = [await newTenant(), await newTenant()];
     const sentTo = async (name: string): Promise<Sent[]> => {
       const { commands, refused } = await sampleHistory(seed, name, { length: 80 });
-      const all = commands.flatMap((it, at) => [...refused.filter(({ after }) => after === at).map(({ command }) => command), it]);
+      const all = commands.flatMap((it, at) => [
+        ...refused.filter(({ after }) => after === at).map(({ command }) => command),
+        it,
+      ]);
       return batchesOf(all, seed, 2).map((commands, at) => ({ commands, source: ['sis', 'oneroster', ''][at % 3] }));
     };
     const answers = [];
@@ -190,7 +209,10 @@ describe('an actor', () => {
     expect(codes(answers)).toEqual(['OK', 'OK', 'PERMISSION_DENIED']);
   });
 
-  const retitle = { actor: 'user:cy', commands: [cmd('ChangeTutorialStatus', { tutorial: 'safety', status: 'approved' })] };
+  const retitle = {
+    actor: 'user:cy',
+    commands: [cmd('ChangeTutorialStatus', { tutorial: 'safety', status: 'approved' })],
+  };
 
   test.each([
     ['another user', cmd('RemoveGroupMember', { group: 'staff', user: 'ada' })],
@@ -261,7 +283,10 @@ describe('an actor', () => {
             const order = decided.map((batch) => batches.indexOf(batch as any));
             expect(order.toSorted()).toEqual([...round.keys()]);
             for (const at of order)
-              expect({ ...round[at], answer: answers[at] }).toEqual({ ...round[at], answer: await alone(round[at], serial) });
+              expect({ ...round[at], answer: answers[at] }).toEqual({
+                ...round[at],
+                answer: await alone(round[at], serial),
+              });
             for (const code of codes(answers.filter((_, at) => round[at].actor))) seen.add(code);
           }
           await expectSameLogs(concurrent, serial);

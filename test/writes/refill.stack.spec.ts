@@ -19,8 +19,11 @@ const KEY = randomUUID();
 let stack, server, spicedb, database: Database, tenant: string;
 
 const send = (commands: object[], actor?: string) =>
-  server.app.get(Pipeline).record(parseBatch({ tenant, actor, commands, idempotencyKey: '', source: '' } as any, 'test'));
-const project = async () => server.app.get(Projector).project(tenant, (await readHead(database, tenant))!.position, { verify: true });
+  server.app
+    .get(Pipeline)
+    .record(parseBatch({ tenant, actor, commands, idempotencyKey: '', source: '' } as any, 'test'));
+const project = async () =>
+  server.app.get(Projector).project(tenant, (await readHead(database, tenant))!.position, { verify: true });
 const reallyImport = (tuples: string[]) => SpiceDb.prototype.import.call(spicedb, tuples, Date.now() + 60_000);
 
 async function held(...filters: object[]): Promise<string[]> {

@@ -46,7 +46,9 @@ test(
         const [concurrent, serial] = [await rivals(), await rivals()];
         for (const round of all) {
           const recorded = (await atOnce(concurrent, round))
-            .flatMap(({ token, events }, at) => (events > 0 ? [{ ...decodeToken('token', token), events, sent: round[at] }] : []))
+            .flatMap(({ token, events }, at) =>
+              events > 0 ? [{ ...decodeToken('token', token), events, sent: round[at] }] : [],
+            )
             .sort((a, b) => a.position - b.position);
           for (const { sent, events } of recorded) {
             expect({ sent, ...(await serial.send('/v1/commands', sent)) }).toMatchObject({ sent, events });

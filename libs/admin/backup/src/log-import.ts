@@ -2,14 +2,7 @@ import type { Body } from '#libs/admin/backup-format';
 import type { Cursor } from '#libs/store/checkpoints';
 import type { Sql } from '#libs/infra/database';
 import { upcast } from '#libs/policy/domain';
-import {
-  discardLog,
-  lockHead,
-  type LoggedEvent,
-  readEvents,
-  storeReceipts,
-  storeEvents,
-} from '#libs/store/event-log';
+import { discardLog, lockHead, type LoggedEvent, readEvents, storeReceipts, storeEvents } from '#libs/store/event-log';
 import { PLATFORM_STREAM, quote, refused } from '#libs/shared/kernel';
 import { MAPPING_VERSION, policy } from '#libs/policy/bundled';
 

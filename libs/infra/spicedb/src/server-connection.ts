@@ -64,9 +64,10 @@ export class ServerConnection implements Connection {
 
   import(parts: Iterable<v1.ImportBulkRelationshipsRequest>, deadline: number): Promise<void> {
     return new Promise((resolve, reject) => {
-      const call: Writable & Pick<ClientWritableStream<unknown>, 'cancel'> = this.channel.permissions.importBulkRelationships(this.metadata, { deadline }, (error) =>
-        error ? reject(error) : resolve(),
-      );
+      const call: Writable & Pick<ClientWritableStream<unknown>, 'cancel'> =
+        this.channel.permissions.importBulkRelationships(this.metadata, { deadline }, (error) =>
+          error ? reject(error) : resolve(),
+        );
       // Ending the call would commit what has been sent.
       Readable.from(parts, { highWaterMark: 1 })
         .on('error', () => call.cancel())

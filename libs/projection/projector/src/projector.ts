@@ -19,7 +19,15 @@ import { lockHead, readEvents } from '#libs/store/event-log';
 import { chunks, sleep, splitRef, unavailable } from '#libs/shared/kernel';
 import { Log } from '#libs/shared/runtime';
 import { SchemaStore } from '#libs/store/schema';
-import { filtersOf, type Revision, SpiceDb, SpiceDbRefusal, splitTuple, type Tuple, type TupleUpdate } from '#libs/infra/spicedb';
+import {
+  filtersOf,
+  type Revision,
+  SpiceDb,
+  SpiceDbRefusal,
+  splitTuple,
+  type Tuple,
+  type TupleUpdate,
+} from '#libs/infra/spicedb';
 import { FencedWriter } from './fenced-writer.js';
 import { Importer } from './importer.js';
 import { planImport, planWrite, UPDATES_PER_IMPORT, UPDATES_PER_WRITE } from './plan.js';
@@ -210,7 +218,9 @@ export class Projector {
     const strays: Tuple[] = [];
     for await (const { tuples } of this.spicedb.read({ type: CURSOR_TYPE, id: tenant })) strays.push(...tuples);
     const removed = strays.filter((tuple) => tuple !== fence).slice(0, UPDATES_PER_WRITE / 2);
-    const imports = new Set(removed.map((it) => parseCursor(splitRef(splitTuple(it).subject).id)?.state).filter(isImport));
+    const imports = new Set(
+      removed.map((it) => parseCursor(splitRef(splitTuple(it).subject).id)?.state).filter(isImport),
+    );
     const updates = [
       ...removed.map((tuple) => ({ tuple, present: false })),
       ...[...[...imports].map(importMarker), fence].map((tuple) => ({ tuple, present: true })),
@@ -223,7 +233,10 @@ export class Projector {
     const { position, state } = current.cursor;
     if (isImport(state)) {
       // Another projector has stalled in an import. Plain writes come next, so that two slow ones cannot stop each other for good.
-      current = await this.write(run, current, [{ tuple: importMarker(state), present: true }], { ...current.cursor, state: 0 });
+      current = await this.write(run, current, [{ tuple: importMarker(state), present: true }], {
+        ...current.cursor,
+        state: 0,
+      });
       importsFrom += position + 1;
     }
     if (!hasOwnMapping(current.cursor)) current = await this.remap(run, current);

@@ -92,9 +92,8 @@ export class Pipeline {
 
   /** Tries on early answers, then on new ones if an event may have changed those, and at last under the lock. */
   private async submitAs(actor: string, batch: Batch): Promise<Outcome> {
-    let notBefore = 0;
     for (const how of ['at_once', 'after_waiting'] as const) {
-      const early = await this.earlyAuthorizer.ask(batch, actor, notBefore);
+      const early = await this.earlyAuthorizer.ask(batch, actor, how === 'after_waiting');
       if (!early) break;
       const outcome = await this.queue.submit({ batch, early });
       if (!('unproven' in outcome)) {
@@ -102,8 +101,8 @@ export class Pipeline {
         return outcome;
       }
       if (outcome.unproven === 'not asked' || how === 'after_waiting') break;
-      notBefore = outcome.position;
-      if (!(await this.checkpoints.reaches({ tenant: batch.tenant, position: notBefore }, CHANGE_PATIENCE_MS))) break;
+      const change = { tenant: batch.tenant, position: outcome.position };
+      if (!(await this.checkpoints.reaches(change, CHANGE_PATIENCE_MS))) break;
     }
     this.actors.under_lock++;
     return this.queue.submit({ batch });
@@ -131,12 +130,7 @@ export class Pipeline {
    * Records the overdue starts and ends that must come before the first batch, and gives no outcome. If there are none,
    * it records the group. While anything else is overdue, each batch goes alone and is judged under the lock.
    */
-  private async takeStep(
-    sql: Sql,
-    head: LockedHead,
-    group: readonly Submission[],
-    first: boolean,
-  ): Promise<Outcome[]> {
+  private async takeStep(sql: Sql, head: LockedHead, group: readonly Submission[], first: boolean): Promise<Outcome[]> {
     const batch = group[0]?.batch;
     if (!batch || !isOverdue(head)) return this.recorder.record(sql, head, group);
     return (await this.due.recordBefore(sql, head, batch, first)) ? [] : this.recorder.record(sql, head, [{ batch }]);

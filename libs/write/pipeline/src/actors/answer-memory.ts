@@ -11,6 +11,8 @@ export interface Answer {
   readonly allowed: boolean;
   /** The last position of the log at which it is known to be true. */
   position: number;
+  /** Where the platform's log stood, on which an answer about a system admin depends too. */
+  readonly platformPosition: number | undefined;
 }
 
 export const keyOf = ({ subject, permission, resource }: Question): string => `${subject}\t${permission}\t${resource}`;
@@ -20,8 +22,6 @@ export class AnswerMemory {
   readonly generation: number;
   readonly graph: SchemaGraph;
   readonly changes: RelationshipChanges;
-  /** The position of the platform's log, which is the same throughout a generation. */
-  readonly platformPosition: number | undefined;
   /** The last event that `changes` holds, and its batch id, which tells this log from one restored in its place. */
   private last: { position: number; batch: string | undefined };
   private readonly answers = new Map<string, Promise<Answer | undefined>>();
@@ -37,14 +37,14 @@ export class AnswerMemory {
     this.generation = provenance.generation;
     this.graph = SchemaGraph.of(model);
     this.changes = new RelationshipChanges(this.graph, tenant, provenance.position);
-    this.platformPosition = parseCursor(provenance.platformCursor)?.position;
     this.last = { position: provenance.position, batch: parseCursor(provenance.cursor ?? '')?.batch };
     const load = async (questions: readonly Question[]): Promise<(Answer | undefined)[]> => {
       const found = await ask(questions);
+      const platformPosition = found && parseCursor(found.provenance.platformCursor)?.position;
       return questions.map((_, index) => {
         const allowed = found?.answers[index];
         if (allowed === undefined || found?.provenance.generation !== this.generation) return undefined;
-        return { allowed, position: found.provenance.position };
+        return { allowed, position: found.provenance.position, platformPosition };
       });
     };
     this.loader = new DataLoader(load, { cache: false, batchScheduleFn: setImmediate });
@@ -58,12 +58,12 @@ export class AnswerMemory {
     return this.answers.size + this.changes.size;
   }
 
-  /** The remembered answer if it is true at `notBefore` or later, and otherwise a new one. Undefined if there is none. */
-  async answer(question: Question, notBefore: number): Promise<Answer | undefined> {
+  /** The remembered answer, however old, or else a new one. Undefined if none can be had. */
+  async answer(question: Question, afresh: boolean): Promise<Answer | undefined> {
     const key = keyOf(question);
     const remembered = this.answers.get(key);
     const known = remembered && (await remembered);
-    if (known && known.position >= notBefore) return known;
+    if (known && !afresh) return known;
     const underWay = this.answers.get(key);
     if (underWay && underWay !== remembered) return underWay;
     const asked = this.loader.load(question);

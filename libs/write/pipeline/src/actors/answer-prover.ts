@@ -71,11 +71,17 @@ export class AnswerProver {
     const { sql, head, memory } = this;
     const { tenant } = head;
     if (answer.position > head.position) return false;
-    if (splitRef(subject).type === 'system_admin' && this.platformHead !== memory.platformPosition) return false;
+    if (splitRef(subject).type === 'system_admin' && this.platformHead !== answer.platformPosition) return false;
     const check = { subject: encodeRef(tenant, subject), permission, resource: encodeRef(tenant, resource) };
     const state: StoredLinks = {
       graph: memory.graph,
-      beginningWith: (texts, limit) => tuplesInRanges(sql, tenant, texts.map((first) => ({ first, last: `${first}~` })), limit),
+      beginningWith: (texts, limit) =>
+        tuplesInRanges(
+          sql,
+          tenant,
+          texts.map((first) => ({ first, last: `${first}~` })),
+          limit,
+        ),
     };
     if (!(await isUnaffected(state, check, answer.position, [memory.changes, this.uncommitted]))) return false;
     answer.position = head.position;

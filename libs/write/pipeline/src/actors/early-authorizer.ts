@@ -43,20 +43,20 @@ export class EarlyAuthorizer {
   ) {}
 
   /**
-   * Answers to the questions that a batch's rules will probably ask. Remembered ones are used if they are true at
-   * `notBefore` or later. Undefined if the batch has to be judged under the lock.
+   * Answers to the questions that a batch's rules will probably ask. They are remembered ones unless `afresh` is set.
+   * Undefined if the batch has to be judged under the lock.
    */
-  async ask(batch: Batch, actor: string, notBefore: number): Promise<EarlyAnswers | undefined> {
+  async ask(batch: Batch, actor: string, afresh: boolean): Promise<EarlyAnswers | undefined> {
     const { tenant, origin, commands } = batch;
     const memory = tenant === PLATFORM_STREAM ? undefined : await this.memoryOf(tenant);
     if (!memory) return undefined;
     const { model } = memory.graph;
     // A remembered answer would still be right, but Hallpass promises UNAVAILABLE while SpiceDB cannot be reached.
-    if (!this.spicedb.answering) notBefore = Infinity;
+    afresh ||= !this.spicedb.answering;
     const answers: EarlyAnswers['answers'] = new Map();
     const holds = async (permission: string, resource: string): Promise<boolean> => {
       const question = { subject: actor, permission, resource };
-      const answer = await memory.answer(question, notBefore);
+      const answer = await memory.answer(question, afresh);
       if (answer) answers.set(keyOf(question), answer);
       return answer?.allowed ?? false;
     };

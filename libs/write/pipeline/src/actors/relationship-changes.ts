@@ -24,7 +24,10 @@ export class RelationshipChanges {
   add(event: DomainEvent, position: number): void {
     // Its relationships go without an update for each.
     if (policy.endsTenant(event)) this.floor = position;
-    this.addTuples(updatesOf(policy, this.tenant, event).map(({ tuple }) => tuple), position);
+    this.addTuples(
+      updatesOf(policy, this.tenant, event).map(({ tuple }) => tuple),
+      position,
+    );
   }
 
   addTuples(tuples: readonly Tuple[], position: number): void {

@@ -47,7 +47,7 @@ async function leadsToChange(
 ): Promise<boolean> {
   const leading = graph.above(changed.keys());
   const seen = new Set<string>();
-  for (let [reached, linksLeft] = [[start], MAX_LINKS]; ; ) {
+  for (let [reached, linksLeft] = [[start], MAX_LINKS]; ;) {
     // The nodes to go on with, by the text that the links to their objects begin with.
     const beyond = new Map<string, Node[]>();
     for (const [object, node] of reached) {

@@ -27,7 +27,9 @@ export class GroupFacts implements Required<FactSource> {
     const kept = stored.filter(({ key }) => !this.changed.has(key));
     const changed = [...(this.changedByRef.get(reference)?.values() ?? [])];
     const added = changed.filter((fact) => name === undefined || fact.name === name);
-    return added.length === 0 ? kept : [...kept, ...added].sort((a, b) => compare(a.name, b.name) || compare(a.key, b.key));
+    return added.length === 0
+      ? kept
+      : [...kept, ...added].sort((a, b) => compare(a.name, b.name) || compare(a.key, b.key));
   }
 
   sourceOf(key: string): Promise<string | undefined> {
