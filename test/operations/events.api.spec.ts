@@ -47,6 +47,7 @@ test('events are filtered by subject, resource, actor and type, alone and togeth
       data: { team: 'red', user: 'bo' },
       previous: {},
       about: ['team:red', 'user:bo'],
+      grant: { subject: 'user:bo', role: 'member', resource: 'team:red' },
     },
   ]);
 });

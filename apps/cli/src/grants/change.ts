@@ -1,11 +1,11 @@
 import type { CommandJson, ExecuteResponse, ExplainResponse, Grant } from '#libs/infra/contract';
+import type { PickedCommands } from '#libs/policy/bundled';
 import type { GrantListing } from '#libs/policy/domain';
 import { hasCode, invalid, notFound, quote, splitRef } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import type { CommonOptions } from '../options.js';
 import { print } from '../output.js';
 import { listGrants } from './list.js';
-import type { PickedCommands } from './pick-command.js';
 
 export interface ChangeOptions extends CommonOptions {
   readonly actor?: string;
@@ -37,7 +37,7 @@ class NamedGrant {
   ) {}
 
   static async open(listing: GrantListing, options: ChangeOptions): Promise<NamedGrant> {
-    const { pickCommands, splitSubject } = await import('./pick-command.js');
+    const { pickCommands, splitSubject } = await import('#libs/policy/bundled');
     const { type, id } = splitRef(listing.resource);
     // Commands for tenant-wide roles do not name the tenant, so the server could not notice the mistake.
     if (type === 'tenant' && options.tenant !== undefined && id !== options.tenant)

@@ -9,6 +9,7 @@ import { studio } from '#libs/policy/studio';
 import { tutorials } from '#libs/policy/tutorials';
 
 export * from './mapping.js';
+export * from './pick-command.js';
 
 /** The one list of policy areas. */
 export const policy = new Policy([directory, quality, courses, studio, modules, tutorials, ownTypes, grants]);

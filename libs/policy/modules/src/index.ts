@@ -9,6 +9,8 @@ import { tagInModule, teaching } from './derived-facts.js';
 import * as teacherRoleCommands from './teacher-role/teacher-role.commands.js';
 import * as teacherRole from './teacher-role/teacher-role.js';
 
+export { PERSONAL_TUTOR } from './teacher-role/teacher-role.js';
+
 export const modules: Area = {
   name: 'modules',
   exports: [baseRole, baseRoleCommands, tag, tagCommands, teacherRole, teacherRoleCommands, module, moduleCommands],

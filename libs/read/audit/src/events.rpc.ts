@@ -14,6 +14,7 @@ import { MAX_PAGE_SIZE, PageCursor, sleep, splitRef } from '#libs/shared/kernel'
 import { policy } from '#libs/policy/bundled';
 import { actorShownTo, Authenticator, type Call, type Caller, Rpc } from '#libs/infra/transport';
 import { parseFilter } from './filter.js';
+import { grantOf } from './grant-of-event.js';
 
 const POLL_MS = 250;
 const HEARTBEAT_MS = 10_000;
@@ -32,6 +33,7 @@ function toMessage(event: LoggedEvent, caller: Caller): Event {
     data: dataAsText(event.data),
     previous: dataAsText(event.previous),
     about: policy.mentionsOf(event),
+    grant: grantOf(event),
   };
 }
 

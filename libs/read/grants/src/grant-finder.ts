@@ -7,6 +7,7 @@ import {
   type GrantListing,
   type GrantState,
   INDEX_OF_TENANT_GRANTS,
+  indexOfGrant,
   indexOfSubject,
   type Instant,
   stateOf,
@@ -32,6 +33,9 @@ export interface FoundGrant extends GrantListing {
 }
 
 const RECORDS = [ClaimFact.name, SuspensionFact.name];
+
+const kindOf = (name: string, data: FactData): GrantKind =>
+  GrantKind.named(RECORDS.includes(name) ? String(data.kind) : name);
 
 export function stateName({ held, grant }: FoundGrant): 'active' | 'pending' | 'suspended' {
   return held.isSuspended(grant) ? 'suspended' : held.isPending(grant) ? 'pending' : 'active';
@@ -79,6 +83,14 @@ export class GrantFinder {
     return this.at('subject', subject);
   }
 
+  /** The grant that a fact is about: its own, one of its claims or its suspension. */
+  async about({ name, data }: StoredFact): Promise<FoundGrant | undefined> {
+    const kind = kindOf(name, data);
+    const key = kind.fact.keyOf(data);
+    const [standing, records] = await Promise.all([this.facts.get(key), this.facts.find(indexOfGrant(key))]);
+    return this.assemble([...(standing ? [standing] : []), ...records]).find((it) => it.held.same(it.grant, data));
+  }
+
   private async at(end: keyof GrantFilter, reference: string): Promise<FoundGrant[]> {
     const { type } = splitRef(reference);
     const { sql, facts, head } = this;
@@ -105,7 +117,7 @@ export class GrantFinder {
       { kind: GrantKind; standing?: FactData; claims: FactData[]; suspensions: FactData[] }
     >();
     for (const { name, data } of facts) {
-      const kind = GrantKind.named(RECORDS.includes(name) ? String(data.kind) : name);
+      const kind = kindOf(name, data);
       const found = entry(byKey, kind.fact.keyOf(data), () => ({
         kind,
         standing: undefined,

@@ -3,82 +3,22 @@ import { LRUCache } from 'lru-cache';
 import type * as Api from '#libs/infra/contract';
 import { Database, readClock, type Sql } from '#libs/infra/database';
 import { type Call, Rpc } from '#libs/infra/transport';
-import { policy } from '#libs/policy/bundled';
-import { anyReference, grantIdOf, ScheduledChange } from '#libs/policy/domain';
 import { MAX_MATCHES, Snapshots } from '#libs/read/checks';
-import {
-  invalid,
-  PageCursor,
-  parseId,
-  parsePairId,
-  parseTenant,
-  quote,
-  ref,
-  splitRef,
-  suggest,
-} from '#libs/shared/kernel';
+import { invalid, PageCursor, parseTenant } from '#libs/shared/kernel';
 import { readHead } from '#libs/store/event-log';
-import { type SchemaModel, SchemaStore } from '#libs/store/schema';
-import { type FoundGrant, type GrantFilter, GrantFinder, stateName } from './grant-finder.js';
+import { SchemaStore } from '#libs/store/schema';
+import { type FoundGrant, type GrantFilter, GrantFinder } from './grant-finder.js';
+import { compare, scheduledFor, toMessage } from './messages.js';
+import { parseReference } from './parse-reference.js';
 
 const KEEP_MS = 60_000;
 
 type Sorted = readonly { readonly order: string; readonly found: FoundGrant }[];
 
-const compare = (a: string, b: string): number => (a < b ? -1 : Number(a > b));
-
-function parseReference(field: string, reference: string, { definitions }: SchemaModel): string | undefined {
-  if (!reference) return undefined;
-  const { type, id } = splitRef(reference);
-  if (!definitions.has(type))
-    throw invalid(`${field} ${quote(reference)} must be type:id; ${suggest(type, definitions.keys())}`);
-  return anyReference.normalize(ref(type, (policy.isPairType(type) ? parsePairId : parseId)(`the id of ${field}`, id)));
-}
-
 function sort(grants: readonly FoundGrant[]): Sorted {
   const orderOf = ({ subject, resource, role, grant }: FoundGrant): string =>
     [subject, resource, role, grant.via ?? ''].join('\t');
   return grants.map((found) => ({ order: orderOf(found), found })).sort((a, b) => compare(a.order, b.order));
-}
-
-async function toMessage(found: FoundGrant, { facts }: GrantFinder): Promise<Api.Grant> {
-  const { subject, role, resource, kind, grant, held, implicit } = found;
-  const implicitSource = implicit ? await facts.sourceOf(kind.fact.keyOf(grant)) : undefined;
-  const claims = held
-    .claimsOf(grant)
-    .map(({ claim = '', source = implicitSource ?? '', startsAt = '', endsAt = '' }) => ({
-      claim,
-      source,
-      startsAt,
-      endsAt,
-    }))
-    .sort((a, b) => compare(a.source, b.source) || compare(a.claim, b.claim));
-  return {
-    id: grantIdOf(kind, grant),
-    subject,
-    role,
-    resource,
-    state: stateName(found),
-    claims,
-    via: String(grant.via ?? ''),
-  };
-}
-
-async function scheduledFor(
-  { subject, resource }: GrantFilter,
-  { facts }: GrantFinder,
-): Promise<Api.ScheduledChange[]> {
-  const things = new Set([subject, resource].flatMap((it) => (it && anyReference.names?.(it)) ?? []));
-  const waiting = await Promise.all([...things].map((thing) => facts.find(thing, ScheduledChange.name)));
-  return waiting
-    .flat()
-    .map(({ data }) => ({
-      resource: String(data.resource),
-      command: String(data.command),
-      status: String(data.status ?? ''),
-      startsAt: String(data.startsAt),
-    }))
-    .sort((a, b) => compare(a.startsAt, b.startsAt) || compare(a.resource, b.resource));
 }
 
 /** It reads the facts, which are never behind what a check sees, and applies the database's clock to their dates. */
@@ -101,8 +41,8 @@ export class GrantRpc {
   async listGrants(request: Api.ListGrantsRequest, { caller }: Call): Promise<Api.ListGrantsResponse> {
     const tenant = parseTenant(request.tenant);
     const model = await this.schemas.modelInForce(this.database);
-    const subject = parseReference('subject', request.subject, model);
-    const resource = parseReference('resource', request.resource, model);
+    const subject = request.subject ? parseReference('subject', request.subject, model) : undefined;
+    const resource = request.resource ? parseReference('resource', request.resource, model) : undefined;
     if (!subject && !resource) throw invalid('subject and resource are both missing; give one of them, or both');
     await this.snapshots.honourFreshness(request, caller);
     return this.database.transaction(async (sql) => {
@@ -134,7 +74,7 @@ export class GrantRpc {
     if (key && nextPageToken) this.kept.set(key, all);
     return {
       grants: await Promise.all(items.map(({ found }) => toMessage(found, finder))),
-      scheduled: request.pageToken ? [] : await scheduledFor(filter, finder),
+      scheduled: request.pageToken ? [] : await scheduledFor([filter.subject, filter.resource], finder.facts),
       nextPageToken,
     };
   }

@@ -37,6 +37,8 @@ export interface Event {
   previous: { [key: string]: string };
   /** Every `type:id` that the event is about. */
   about: string[];
+  /** Set if the event is about a grant, or about one of its claims or its suspension. */
+  grant?: EventGrant | undefined;
 }
 
 export interface Event_DataEntry {
@@ -47,6 +49,13 @@ export interface Event_DataEntry {
 export interface Event_PreviousEntry {
   key: string;
   value: string;
+}
+
+/** As ListGrants names it. */
+export interface EventGrant {
+  subject: string;
+  role: string;
+  resource: string;
 }
 
 export interface ListEventsRequest {

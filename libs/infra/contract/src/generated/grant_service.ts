@@ -59,3 +59,68 @@ export interface ScheduledChange {
   /** In UTC. */
   startsAt: string;
 }
+
+export interface ListRolesRequest {
+  tenant: string;
+  /** `type:id`. */
+  resource: string;
+}
+
+export interface ListRolesResponse {
+  /** The bundled ones first. */
+  roles: RoleSummary[];
+}
+
+export interface RoleSummary {
+  /** As in Grant. */
+  role: string;
+  /** Who can be given it: `user`, `group`, or for an own relation a subject set such as `team#member`. */
+  subjectTypes: string[];
+  /** How many of its grants are in force. A group counts as one. */
+  count: number;
+  /** False if none of its grants is pending or suspended, so that ListMembers need not be asked for those. */
+  mayHaveInactive: boolean;
+}
+
+export interface ListMembersRequest {
+  tenant: string;
+  /** `type:id`. */
+  resource: string;
+  /** One that ListRoles gives. */
+  role: string;
+  /** Lists the suspended and then the pending grants, in place of those in force. */
+  inactive: boolean;
+  /** 100 by default, and at most 1,000. */
+  pageSize: number;
+  pageToken: string;
+}
+
+export interface ListMembersResponse {
+  /** Those in force are sorted by subject. A page may hold fewer than were asked for, or none, and not be the last. */
+  grants: Grant[];
+  /** The subjects of this page who are deactivated users. */
+  deactivated: string[];
+  /** Empty on the last page. */
+  nextPageToken: string;
+}
+
+export interface GetGrantCommandRequest {
+  tenant: string;
+  /** `type:id`. A subject set of an own relation may end in its relation, as in `team:red#member`. */
+  subject: string;
+  role: string;
+  /** `type:id`. */
+  resource: string;
+}
+
+export interface GetGrantCommandResponse {
+  /** Such as `AssignCourseRole`. */
+  type: string;
+  /** The command's fields. A caller may add `claim`, `startsAt` and `endsAt`. */
+  fields: { [key: string]: string };
+}
+
+export interface GetGrantCommandResponse_FieldsEntry {
+  key: string;
+  value: string;
+}

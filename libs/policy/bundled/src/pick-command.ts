@@ -1,8 +1,7 @@
-import type { CommandJson } from '#libs/infra/contract';
-// Loading the policy declares the kinds of grant.
-import '#libs/policy/bundled';
-import { bundledRolesOn, CommandType, grantListedAs, type GrantListing } from '#libs/policy/domain';
+import { bundledRolesOn, CommandType, type FactData, grantListedAs, type GrantListing } from '#libs/policy/domain';
 import { splitRef } from '#libs/shared/kernel';
+
+type CommandJson = FactData & { readonly type: string };
 
 export interface PickedCommands {
   readonly give: CommandJson;
@@ -17,7 +16,7 @@ export function splitSubject(subject: string): { to: string; via?: string } {
   return to ? { to, via } : { to: subject };
 }
 
-/** The commands that make and end the grant which `hallpass grants` would list like this. */
+/** The commands that make and end the grant which ListGrants would list like this. */
 export function pickCommands(listing: GrantListing): PickedCommands {
   const { subject, role, resource } = listing;
   const { type, id } = splitRef(resource);
