@@ -17,7 +17,7 @@ afterAll(async () => {
   await t.delete();
 });
 
-async function all(items: AsyncIterable<string>) {
+async function all<T>(items: AsyncIterable<T>) {
   const found = [];
   for await (const item of items) found.push(item);
   return found;
@@ -50,6 +50,67 @@ test('lookups run through all their pages', async () => {
   const subjects = await all(client.lookupSubjects({ resource, permission, pageSize: 1 }));
   expect(subjects).toEqual(expect.arrayContaining(['user:ada', 'user:olga']));
   expect(subjects).toEqual(await t.subjects(resource, permission));
+});
+
+describe('filter', () => {
+  const view = { subject: 'user:ada', permission: 'view', type: 'course', id: (it: any) => it.id } as const;
+
+  test('keeps the allowed items, in order and with repeats, past the size of one batch', async () => {
+    const unknown = Array.from({ length: 1000 }, (_, id) => ({ id }));
+    const items = [{ id: 'c' }, ...unknown, { id: 'a' }, { id: 'c', again: true }];
+    const kept = await client.filter(items, view);
+    expect(kept).toEqual([{ id: 'c' }, { id: 'a' }, { id: 'c', again: true }]);
+    expect(kept[0]).toBe(items[0]);
+    expect(await client.filter(new Set([{ id: 'a' }]), { ...view, permission: 'edit' })).toEqual([]);
+    expect(await client.filter([{ id: 'a' }], { ...view, tenant: 'no-such-tenant' })).toEqual([]);
+    expect(await client.filter([], view)).toEqual([]);
+  });
+
+  test.each<[object[], object, RegExp]>([
+    [[{ id: 'a' }], { permission: 'veiw' }, /veiw/],
+    [[{ id: 'a' }, { id: '\u0001' }], {}, /resource/],
+    [[{ id: 'a' }, {}], {}, /the id of items\[1\] is undefined/],
+    [[{ id: 'a' }], { id: 'id' }, /id must be a function/],
+    [[{ id: 'a' }], { tennant: 'other' }, /tennant is an unknown field/],
+  ])('fails and gives no shorter list: case %#', async (items, changes, message) => {
+    await expect(client.filter(items, { ...view, ...changes })).rejects.toMatchObject({
+      code: 'INVALID_ARGUMENT',
+      message: expect.stringMatching(message),
+    });
+  });
+});
+
+test('explain takes a role in place of a permission', async () => {
+  const role = { role: 'owner', resource: 'course:a' };
+  expect((await client.explain({ ...role, subject: 'user:olga' })).allowed).toBe(true);
+  expect((await client.explain({ ...role, subject: 'user:ada' })).allowed).toBe(false);
+});
+
+test('facts, events and the schema are as over HTTP', async () => {
+  const users = await client.listFacts({ kinds: ['user'] });
+  expect(users.map(({ data }) => data.user).sort()).toEqual(['ada', 'admin', 'ben', 'olga']);
+  const query = { filter: { types: ['CourseCreated'] }, newestFirst: true, after: 1 };
+  const events = await all(client.listEvents({ ...query, pageSize: 2 }));
+  expect(events.map(({ data }) => data.course)).toEqual(['c', 'b', 'a']);
+  expect(events).toEqual((await t.call('/v1/events', query)).events);
+  expect(await client.getSchema()).toEqual(await t.call('/v1/schema'));
+});
+
+test('a stream that fails gives no list', async () => {
+  const stranger = new HallpassClient({ ...optionsFor(t), apiKey: 'unknown' });
+  await expect(stranger.listFacts()).rejects.toMatchObject({ code: 'UNAUTHENTICATED' });
+  stranger.close();
+});
+
+test('questions about the past are answered for then', async () => {
+  const [published] = await all(client.listEvents({ filter: { types: ['CourseStatusChanged'] }, newestFirst: true }));
+  const { subject, permission, resource } = ASK;
+  const at = String(published!.position);
+  expect(await client.checkAt({ ...ASK, at })).toMatchObject({ allowed: true, moment: { position: Number(at) } });
+  expect((await client.checkAt({ ...ASK, at: '0' })).allowed).toBe(false);
+  expect(await client.listPermissionsAt({ subject, resource, at })).toContain('view');
+  expect(await all(client.lookupResourcesAt({ subject, permission, type: 'course', at, pageSize: 2 }))).toHaveLength(3);
+  expect(await all(client.lookupSubjectsAt({ resource, permission, at }))).toContain(subject);
 });
 
 test('commands run as their actor, and their token can be waited for', async () => {

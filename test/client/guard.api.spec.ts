@@ -1,15 +1,9 @@
-import { jest } from '@jest/globals';
 import { Controller, Get, type INestApplication, Module, UnauthorizedException } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
 import { HallpassModule, RequirePermission } from 'hallpass/nest';
 import type { TestTenant } from '../support/tenant.js';
+import { createApp, header } from './nest-app.js';
 import { optionsFor, startExample, startRelay, tenantWithCourses } from './support.js';
 
-// Jest cannot load the adapter's middleware engine, and nothing here is middleware.
-jest.unstable_mockModule('@fastify/middie', () => ({ default: undefined }));
-const { FastifyAdapter } = await import('@nestjs/platform-fastify');
-
-const header = (context: any, name: string) => context.switchToHttp().getRequest().headers[name];
 let handled = 0;
 
 @Controller(':course')
@@ -39,12 +33,10 @@ class Guarded {
   }
 }
 
-function createApp(...imports: any[]) {
+function guardedApp(...imports: any[]) {
   @Module({ controllers: [Guarded] })
   class Feature {}
-  @Module({ imports: [...imports, Feature] })
-  class App {}
-  return NestFactory.create(App, new FastifyAdapter({ skipMiddie: true }), { logger: false, abortOnError: false });
+  return createApp({ imports: [...imports, Feature] });
 }
 
 let t: TestTenant;
@@ -56,7 +48,7 @@ beforeAll(async () => {
   relay = await startRelay(t.target.grpcAddress);
   @Module({ providers: [{ provide: 'address', useValue: relay.address }], exports: ['address'] })
   class Config {}
-  app = await createApp(
+  app = await guardedApp(
     HallpassModule.forRootAsync({
       imports: [Config],
       inject: ['address'],
@@ -112,8 +104,8 @@ test('without Hallpass, a holder gets 503', async () => {
 });
 
 test('an application without the module, or without subjectOf, does not start', async () => {
-  await expect(createApp()).rejects.toThrow(/HallpassGuardContext/);
-  await expect(createApp(HallpassModule.forRoot(optionsFor(t)))).rejects.toThrow(/needs the subjectOf option/);
+  await expect(guardedApp()).rejects.toThrow(/HallpassGuardContext/);
+  await expect(guardedApp(HallpassModule.forRoot(optionsFor(t)))).rejects.toThrow(/needs the subjectOf option/);
 });
 
 test('the example service lists, guards and enrolls', async () => {

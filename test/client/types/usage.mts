@@ -9,6 +9,13 @@ declare module 'hallpass/client' {
   }
 }
 
+declare global {
+  interface HallpassPermissions {
+    course: 'rate';
+    quiz: 'take';
+  }
+}
+
 declare const client: HallpassClient;
 declare const publisher: HallpassPublisher;
 declare const id: string;
@@ -17,6 +24,8 @@ const subject = 'user:ada';
 client.can({ subject: `user:${id}`, permission: 'view_members', resource: `course:${id}` });
 client.can({ subject, permission: 'pin', resource: 'course:v1:a' });
 client.can({ subject, permission: 'join', resource: 'webinar:w' });
+client.can({ subject, permission: 'rate', resource: 'course:a' });
+client.can({ subject, permission: 'take', resource: 'quiz:q' });
 // @ts-expect-error a permission of another type
 client.can({ subject, permission: 'view_members', resource: 'folder:f' });
 // @ts-expect-error a permission added to another type
@@ -42,6 +51,15 @@ for await (const resource of client.lookupResources({ subject, permission: 'view
   // @ts-expect-error never in this list
   permissions.includes('administer');
 }
+
+const rows = [{ key: 1, title: 'Algebra' }];
+(await client.filter(rows, { subject, permission: 'take', type: 'quiz', id: (row) => row.key })).map(
+  ({ title }) => title,
+);
+// @ts-expect-error a wrong pair
+client.filter(rows, { subject, permission: 'take', type: 'course', id: (row) => row.key });
+// @ts-expect-error a wrong pair
+client.checkAt({ subject, permission: 'administer', resource: 'course:a', at: '2027-03-09' });
 
 // @ts-expect-error answers are typed
 (await client.check({ subject, permission: 'view', resource: 'course:a' })).alowed = true;

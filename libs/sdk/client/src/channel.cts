@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type ChannelCredentials, Client, credentials, Metadata, status } from '@grpc/grpc-js';
+import { type ChannelCredentials, Client, credentials, Metadata, type ServiceError, status } from '@grpc/grpc-js';
 import { HallpassError, invalid } from './error.cjs';
 import type { Method } from './messages.cjs';
 import type { ClientOptions } from './types.cjs';
@@ -47,14 +47,15 @@ export class Channel {
     });
   }
 
-  /** The request must be safe to repeat. */
+  /** The request must be safe to repeat. A stream is read to its end, and gives the list of its messages. */
   async call(method: Method, request: object, timeoutMs: number, signal?: AbortSignal): Promise<unknown> {
     if (!Number.isFinite(timeoutMs) || timeoutMs <= 0) throw invalid('timeoutMs must be a number above 0');
     const bytes = method.encode(request);
     const deadline = Date.now() + timeoutMs;
     for (let retry = 0; ; retry++) {
       try {
-        return method.decode(await this.#attempt(method.path, bytes, deadline, signal));
+        const answers = (await this.#attempt(method, bytes, deadline, signal)).map((answer) => method.decode(answer));
+        return method.streams ? answers : answers[0];
       } catch (error) {
         const pause = Math.min(FIRST_PAUSE_MS * 2 ** retry, LONGEST_PAUSE_MS) * (1 + Math.random() / 2);
         const passing = error instanceof HallpassError && error.code === 'UNAVAILABLE';
@@ -69,18 +70,26 @@ export class Channel {
     this.#client.close();
   }
 
-  #attempt(path: string, request: Buffer, deadline: number, signal?: AbortSignal): Promise<Buffer> {
+  #attempt({ path, streams }: Method, request: Buffer, deadline: number, signal?: AbortSignal): Promise<Buffer[]> {
     if (this.#closed) throw new HallpassError('CANCELLED', 'the client is closed');
     if (signal?.aborted) throw new HallpassError('CANCELLED', 'the call was aborted');
     const asIs = (bytes: Buffer): Buffer => bytes;
     return new Promise((resolve, reject) => {
+      const answers: Buffer[] = [];
       const cancel = (): void => call.cancel();
-      const metadata = this.#metadata.clone();
-      const call = this.#client.makeUnaryRequest(path, asIs, asIs, request, metadata, { deadline }, (error, answer) => {
+      const finish = (error: ServiceError | null, answer?: Buffer): void => {
         signal?.removeEventListener('abort', cancel);
         if (error) reject(this.#failure(error.code, error.details));
-        else resolve(answer as Buffer);
-      });
+        else resolve(answer ? [answer] : answers);
+      };
+      const start = [path, asIs, asIs, request, this.#metadata.clone(), { deadline }] as const;
+      const call = streams
+        ? this.#client
+            .makeServerStreamRequest(...start)
+            .on('data', (answer: Buffer) => answers.push(answer))
+            .on('error', finish)
+            .on('end', () => finish(null))
+        : this.#client.makeUnaryRequest(...start, finish);
       signal?.addEventListener('abort', cancel);
     });
   }

@@ -2,18 +2,23 @@ import { randomUUID } from 'node:crypto';
 import { Channel } from './channel.cjs';
 import { HallpassError, invalid } from './error.cjs';
 import type * as Api from './generated/responses.cjs';
-import { methodOf } from './messages.cjs';
+import { methodOf, type Rpc, show } from './messages.cjs';
 import type {
   Batch,
   CallOptions,
   ClientOptions,
+  EventQuery,
   GrantFilter,
+  ItemFilter,
   Lookup,
+  Past,
   Permission,
   Question,
   Read,
   Resource,
   ResourceType,
+  RoleQuestion,
+  SchemaChange,
   Subject,
   Target,
 } from './types.cjs';
@@ -21,8 +26,10 @@ import type {
 const READ_MS = 5000;
 /** The server itself waits 5 s for a write to become visible. */
 const READ_AT_LEAST_MS = 10_000;
-const EXECUTE_MS = 30_000;
+const COMMAND_SERVICE_MS = 30_000;
 const PAGE_SIZE = 1000;
+const CHECKS_IN_A_BATCH = 1000;
+const SERVED_BY_CHECK_SERVICE = /^(Check\.|Grant\.|Schema\.GetSchema$)/;
 
 type TypeOf<R> = R extends `${infer T extends ResourceType}:${string}` ? T : never;
 
@@ -47,7 +54,7 @@ export class HallpassClient {
 
   /** Like `can`, with the warnings. The answer is an object: test its `allowed`. */
   check(request: Question & Read, options?: CallOptions): Promise<Api.CheckResponse> {
-    return this.#read('Check', request, options);
+    return this.#ask('Check.Check', request, options);
   }
 
   /** Up to 1,000 checks against one state of the tenant, answered in order. A bad one has an `error`. */
@@ -55,12 +62,43 @@ export class HallpassClient {
     request: { checks: readonly Question[] } & Read,
     options?: CallOptions,
   ): Promise<Api.BatchCheckResult[]> {
-    return (await this.#read<Api.BatchCheckResponse>('BatchCheck', request, options)).results;
+    return (await this.#ask<Api.BatchCheckResponse>('Check.BatchCheck', request, options)).results;
+  }
+
+  /**
+   * Those of the items on which the subject holds the permission, in their order. If one of them cannot be checked, the
+   * call fails: a list that is too short would look like an answer.
+   */
+  async filter<Item, T extends ResourceType>(
+    items: Iterable<Item>,
+    { subject, permission, type, id: idOf, ...read }: ItemFilter<Item, T>,
+    options?: CallOptions,
+  ): Promise<Item[]> {
+    if (typeof idOf !== 'function')
+      throw invalid('id must be a function from an item to its id, such as (it) => it.id');
+    const entries = Array.from(items, (item, index) => {
+      const id = idOf(item);
+      if (typeof id === 'string' || Number.isSafeInteger(id)) return { item, resource: `${type}:${id}` };
+      throw invalid(`the id of items[${index}] is ${show(id)}; it must be text or a whole number`);
+    });
+    const resources = [...new Set(entries.map(({ resource }) => resource))];
+    const allowed = new Set<string>();
+    for (let start = 0; start < resources.length; start += CHECKS_IN_A_BATCH) {
+      const batch = resources.slice(start, start + CHECKS_IN_A_BATCH);
+      const checks = batch.map((resource) => ({ subject, permission, resource }) as Question);
+      const results = await this.batchCheck({ ...read, checks }, options);
+      for (const [index, resource] of batch.entries()) {
+        const { allowed: yes, error } = results[index] ?? {};
+        if (error) throw new HallpassError(error.code as HallpassError['code'], error.message);
+        if (yes) allowed.add(resource);
+      }
+    }
+    return entries.filter(({ resource }) => allowed.has(resource)).map(({ item }) => item);
   }
 
   /** Like `check`, with the reason. */
-  explain(request: Question & Read, options?: CallOptions): Promise<Api.ExplainResponse> {
-    return this.#read('Explain', request, options);
+  explain(request: (Question | RoleQuestion) & Read, options?: CallOptions): Promise<Api.ExplainResponse> {
+    return this.#ask('Check.Explain', request, options);
   }
 
   /** Everything that a subject may do to a resource, sorted. */
@@ -68,7 +106,7 @@ export class HallpassClient {
     request: { subject: Subject; resource: R } & Read,
     options?: CallOptions,
   ): Promise<Permission<TypeOf<R>>[]> {
-    return (await this.#read<{ permissions: Permission<TypeOf<R>>[] }>('ListPermissions', request, options))
+    return (await this.#ask<{ permissions: Permission<TypeOf<R>>[] }>('Check.ListPermissions', request, options))
       .permissions;
   }
 
@@ -77,40 +115,91 @@ export class HallpassClient {
     request: { subject: Subject; permission: Permission<T>; type: T } & Lookup,
     options?: CallOptions,
   ): AsyncIterableIterator<Resource<T>> {
-    return this.#pages('LookupResources', 'resources', request, options);
+    return this.#pages('Check.LookupResources', 'resources', request, options);
   }
 
   /** The subjects who hold a permission on a resource; `guest:*` stands for all guests. */
   lookupSubjects(request: Target & Lookup, options?: CallOptions): AsyncIterableIterator<Subject> {
-    return this.#pages('LookupSubjects', 'subjects', request, options);
+    return this.#pages('Check.LookupSubjects', 'subjects', request, options);
   }
 
   /** The grants of a subject, on a resource, or both, with their claims. Pages are fetched as the loop needs them. */
   listGrants(request: GrantFilter & Lookup, options?: CallOptions): AsyncIterableIterator<Api.Grant> {
-    return this.#pages('ListGrants', 'grants', request, options);
+    return this.#pages('Grant.ListGrants', 'grants', request, options);
   }
 
   /** The status changes and deactivations that wait for a resource or a user, earliest first. */
   async listScheduled(request: { resource: string } & Read, options?: CallOptions): Promise<Api.ScheduledChange[]> {
     const firstPage: Lookup = { ...request, pageSize: 1 };
-    return (await this.#read<Api.ListGrantsResponse>('ListGrants', firstPage, options)).scheduled;
+    return (await this.#ask<Api.ListGrantsResponse>('Grant.ListGrants', firstPage, options)).scheduled;
   }
 
   /** Runs up to 1,000 commands in order, all or nothing, and once however often the call is retried. */
-  async execute(batch: Batch, options: CallOptions = {}): Promise<Api.ExecuteResponse> {
+  async execute(batch: Batch, options?: CallOptions): Promise<Api.ExecuteResponse> {
     // `actor: session?.user` must not become a system of record, of which no permission is asked.
     if ('actor' in batch && !batch.actor)
       throw invalid('actor is empty; name one, or leave the property out to speak as a system of record');
     const idempotencyKey = batch.idempotencyKey || randomUUID();
-    const request = { ...batch, tenant: batch.tenant ?? this.#tenant, idempotencyKey };
-    const timeoutMs = options.timeoutMs ?? this.#timeoutMs ?? EXECUTE_MS;
+    const request = { ...batch, idempotencyKey };
     try {
-      const method = methodOf('CommandService', 'Execute');
-      return (await this.#commands.call(method, request, timeoutMs, options.signal)) as Api.ExecuteResponse;
+      return await this.#ask('Command.Execute', request, options);
     } catch (error) {
       if (error instanceof HallpassError) error.idempotencyKey = idempotencyKey;
       throw error;
     }
+  }
+
+  /** What a tenant holds now, or only facts of these kinds, to compare with your own data. Needs the `sync` scope. */
+  async listFacts(
+    request: { tenant?: string; kinds?: readonly string[] } = {},
+    options?: CallOptions,
+  ): Promise<Api.PresentFact[]> {
+    return (await this.#ask<Api.ListFactsResponse[]>('Fact.ListFacts', request, options)).flatMap(({ facts }) => facts);
+  }
+
+  /** The audit trail. Pages are fetched as the loop needs them. Needs the `audit` scope. */
+  listEvents(request: EventQuery = {}, options?: CallOptions): AsyncIterableIterator<Api.Event> {
+    return this.#pages('Event.ListEvents', 'events', request, options);
+  }
+
+  /** Like `check`, at an earlier moment. Questions about the past need the `audit` scope. */
+  checkAt(request: Question & Past, options?: CallOptions): Promise<Api.CheckAtResponse> {
+    return this.#ask('History.CheckAt', request, options);
+  }
+
+  async listPermissionsAt<R extends Resource>(
+    request: { subject: Subject; resource: R } & Past,
+    options?: CallOptions,
+  ): Promise<Permission<TypeOf<R>>[]> {
+    return (await this.#ask<{ permissions: Permission<TypeOf<R>>[] }>('History.ListPermissionsAt', request, options))
+      .permissions;
+  }
+
+  lookupResourcesAt<T extends ResourceType>(
+    request: { subject: Subject; permission: Permission<T>; type: T; pageSize?: number } & Past,
+    options?: CallOptions,
+  ): AsyncIterableIterator<Resource<T>> {
+    return this.#pages('History.LookupResourcesAt', 'resources', request, options);
+  }
+
+  lookupSubjectsAt(
+    request: Target & Past & { pageSize?: number },
+    options?: CallOptions,
+  ): AsyncIterableIterator<Subject> {
+    return this.#pages('History.LookupSubjectsAt', 'subjects', request, options);
+  }
+
+  /** The schema in force, or an earlier version, with the types and permissions that can be asked about. */
+  getSchema(
+    request: { tenant?: string; version?: number } = {},
+    options?: CallOptions,
+  ): Promise<Api.GetSchemaResponse> {
+    return this.#ask('Schema.GetSchema', request, options);
+  }
+
+  /** Puts a schema in force for all tenants, in place of the extension before. Needs an unbound `admin` key. */
+  applySchema(request: SchemaChange, options?: CallOptions): Promise<Api.ApplySchemaResponse> {
+    return this.#call('Schema.ApplySchema', request, options);
   }
 
   close(): void {
@@ -118,22 +207,28 @@ export class HallpassClient {
     if (this.#checks !== this.#commands) this.#checks.close();
   }
 
-  async #read<Response>(name: string, read: Read, options: CallOptions = {}): Promise<Response> {
-    const request = { ...read, tenant: read.tenant ?? this.#tenant };
-    const timeoutMs = options.timeoutMs ?? this.#timeoutMs ?? (read.atLeast ? READ_AT_LEAST_MS : READ_MS);
-    const method = methodOf(name === 'ListGrants' ? 'GrantService' : 'CheckService', name);
-    return (await this.#checks.call(method, request, timeoutMs, options.signal)) as Response;
+  /** Calls in the default tenant, unless the request names another. */
+  async #ask<Response>(rpc: Rpc, request: object & Read, options?: CallOptions): Promise<Response> {
+    return this.#call(rpc, { ...request, tenant: request.tenant ?? this.#tenant }, options);
+  }
+
+  async #call<Response>(rpc: Rpc, request: object, options: CallOptions = {}): Promise<Response> {
+    const [channel, defaultMs] = SERVED_BY_CHECK_SERVICE.test(rpc)
+      ? [this.#checks, (request as Read).atLeast ? READ_AT_LEAST_MS : READ_MS]
+      : [this.#commands, COMMAND_SERVICE_MS];
+    const timeoutMs = options.timeoutMs ?? this.#timeoutMs ?? defaultMs;
+    return (await channel.call(methodOf(rpc), request, timeoutMs, options.signal)) as Response;
   }
 
   async *#pages<Item, List extends string>(
-    name: string,
+    rpc: Rpc,
     list: List,
     lookup: Lookup,
     options?: CallOptions,
   ): AsyncGenerator<Item> {
     const request = { ...lookup, pageSize: lookup.pageSize ?? PAGE_SIZE, pageToken: '' };
     do {
-      const page = await this.#read<Record<List, Item[]> & { nextPageToken: string }>(name, request, options);
+      const page = await this.#ask<Record<List, Item[]> & { nextPageToken: string }>(rpc, request, options);
       yield* page[list];
       request.pageToken = page.nextPageToken;
     } while (request.pageToken);

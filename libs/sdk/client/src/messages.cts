@@ -5,8 +5,15 @@ import { invalid } from './error.cjs';
 
 const PROTO_ROOT = join(__dirname, '../../../../../proto');
 
+type Service = 'Check' | 'Command' | 'Event' | 'Fact' | 'Grant' | 'History' | 'Schema';
+
+/** A call, such as `Check.Explain` for `CheckService.Explain`. */
+export type Rpc = `${Service}.${string}`;
+
 export interface Method {
   readonly path: string;
+  /** The answer is a stream of messages. */
+  readonly streams: boolean;
   encode(request: object): Buffer;
   decode(bytes: Buffer): unknown;
 }
@@ -15,9 +22,10 @@ const SCALARS: Record<string, [expected: string, accepts: (value: unknown) => bo
   string: ['text', (value) => typeof value === 'string'],
   bool: ['true or false', (value) => typeof value === 'boolean'],
   int32: ['a whole number', (value) => typeof value === 'number' && (value | 0) === value],
+  uint64: ['a whole number, 0 or more', (value) => Number.isSafeInteger(value) && (value as number) >= 0],
 };
 
-const show = (value: unknown): string => inspect(value, { depth: 0, maxStringLength: 80, maxArrayLength: 5 });
+export const show = (value: unknown): string => inspect(value, { depth: 0, maxStringLength: 80, maxArrayLength: 5 });
 
 function fieldsOf(value: unknown, path: string): Record<string, unknown> {
   if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value as Record<string, unknown>;
@@ -77,20 +85,27 @@ function fromMessage(type: Type, message: object): object {
   return plain;
 }
 
-let root: Root | undefined;
+const roots = new Map<Service, Root>();
 
-export function methodOf(service: 'CheckService' | 'CommandService' | 'GrantService', name: string): Method {
+function rootOf(service: Service): Root {
+  let root = roots.get(service);
   if (!root) {
-    const loading = new Root();
-    loading.resolvePath = (_, file) => join(PROTO_ROOT, file);
-    root = loading.loadSync(['check', 'command', 'grant'].map((it) => `hallpass/v1/${it}_service.proto`));
-    root.resolveAll();
+    root = new Root();
+    root.resolvePath = (_, file) => join(PROTO_ROOT, file);
+    root.loadSync(`hallpass/v1/${service.toLowerCase()}_service.proto`).resolveAll();
+    roots.set(service, root);
   }
-  const { resolvedRequestType: request, resolvedResponseType: response } =
-    root.lookupService(service).methods[name] ?? {};
-  if (!request || !response) throw new Error(`no .proto declares ${service}.${name}`);
+  return root;
+}
+
+export function methodOf(rpc: Rpc): Method {
+  const [service, name] = rpc.split('.') as [Service, string];
+  const declared = rootOf(service).lookupService(`${service}Service`).methods[name];
+  const { resolvedRequestType: request, resolvedResponseType: response } = declared ?? {};
+  if (!request || !response) throw new Error(`no .proto declares ${service}Service.${name}`);
   return {
-    path: `/hallpass.v1.${service}/${name}`,
+    path: `/hallpass.v1.${service}Service/${name}`,
+    streams: declared?.responseStream ?? false,
     encode: (fields) => Buffer.from(request.encode(toMessage(request, fields, '')).finish()),
     decode: (bytes) => fromMessage(response, response.decode(bytes)),
   };

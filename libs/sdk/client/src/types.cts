@@ -1,31 +1,44 @@
-/* eslint-disable @typescript-eslint/no-redundant-type-constituents -- AddedPermissions is empty only until added to */
+/* eslint-disable @typescript-eslint/no-redundant-type-constituents, @typescript-eslint/no-empty-object-type, @typescript-eslint/no-duplicate-type-constituents -- two interfaces are empty only until added to */
 import type { CommandFields } from './generated/commands.cjs';
 import type { BundledPermissions, Subject } from './generated/schema.cjs';
 
 export type { Subject };
 
-/**
- * What your schema has beyond the bundled one, by resource type:
- *
- *     declare module 'hallpass/client' {
- *       interface AddedPermissions { course: 'archive' | 'pin' }
- *     }
- */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type
+/** Like `HallpassPermissions`, for a `declare module` that names this package. */
 export interface AddedPermissions {}
 
-export type ResourceType = keyof BundledPermissions | keyof AddedPermissions;
+declare global {
+  /**
+   * What your schema has beyond the bundled one, by resource type. `hallpass schema types` writes it. It is global, so
+   * that one file serves `hallpass-client` and `hallpass/client` alike.
+   *
+   *     declare global {
+   *       interface HallpassPermissions { course: 'archive' | 'pin' }
+   *     }
+   */
+  interface HallpassPermissions {}
+}
+
+export type ResourceType = keyof BundledPermissions | keyof AddedPermissions | keyof HallpassPermissions;
 
 export type Resource<T extends ResourceType = ResourceType> = `${T}:${string}`;
 
 type Of<Permissions, T> = Permissions[T & keyof Permissions];
 
-export type Permission<T extends ResourceType> = Of<BundledPermissions, T> | Of<AddedPermissions, T>;
+export type Permission<T extends ResourceType> =
+  Of<BundledPermissions, T> | Of<AddedPermissions, T> | Of<HallpassPermissions, T>;
 
 /** A resource with one of the permissions of its type. */
 export type Target = { [T in ResourceType]: { resource: Resource<T>; permission: Permission<T> } }[ResourceType];
 
 export type Question = { subject: Subject } & Target;
+
+/** Whether a subject holds a role, as `listGrants` names it, in any way. */
+export interface RoleQuestion {
+  subject: Subject;
+  role: string;
+  resource: string;
+}
 
 export type Command = { [Name in keyof CommandFields]: { type: Name } & CommandFields[Name] }[keyof CommandFields];
 
@@ -63,6 +76,46 @@ export interface Lookup extends Read {
   /** How many matches are fetched at a time; 1,000 by default. */
   pageSize?: number;
 }
+
+export interface ItemFilter<Item, T extends ResourceType> extends Read {
+  subject: Subject;
+  permission: Permission<T>;
+  type: T;
+  /** Gives an item's id in Hallpass, without the type. */
+  id: (item: Item) => string | number;
+}
+
+export interface Past {
+  tenant?: string;
+  /** A day (`2027-03-09`, its end in UTC), an ISO 8601 time with its zone, or a position in the log (`'1042'`). */
+  at: string;
+}
+
+export interface EventQuery {
+  tenant?: string;
+  /** An event must match every field that is set. `since` and `until` are days or ISO 8601 times. */
+  filter?: {
+    subject?: string;
+    resource?: string;
+    actor?: string;
+    types?: readonly string[];
+    since?: string;
+    until?: string;
+  };
+  newestFirst?: boolean;
+  /** Only events after this position. */
+  after?: number;
+  pageSize?: number;
+}
+
+/** The text of an extension or of a whole schema, and not its path. */
+export type SchemaChange = ({ extension: string } | { text: string }) & {
+  /** What messages call the text. */
+  fileName?: string;
+  acceptWarnings?: boolean;
+  /** Refuses unless this version is in force. */
+  ifVersion?: number;
+};
 
 /** Each is a `type:id`. For a user, the grants of their groups and teams are listed too. */
 export type GrantFilter = { subject: string; resource?: string } | { subject?: string; resource: string };

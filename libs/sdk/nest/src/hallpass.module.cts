@@ -1,14 +1,20 @@
 import type { DynamicModule, FactoryProvider, ModuleMetadata } from '@nestjs/common';
 import { type ClientOptions, HallpassClient } from '../../client/src/index.cjs';
+import { type ApplicationOptions, ApplicationSetup, applicationSetupModule } from './application-setup.cjs';
 import { HallpassPublisher, type InboxOptions } from './publisher.cjs';
 import { type GuardOptions, HallpassGuardContext } from './require-permission.cjs';
 
-export interface HallpassModuleOptions extends ClientOptions, GuardOptions {
+export interface HallpassModuleOptions extends ClientOptions, GuardOptions, ApplicationOptions {
   /** Needed by `HallpassPublisher`. */
   inbox?: InboxOptions;
 }
 
+const GIVEN_OPTIONS = Symbol('the options that HallpassModule was given');
 const OPTIONS = Symbol('HallpassModuleOptions');
+
+/** `hallpass/testing` provides a function under this token, which points the options at its server. */
+const REDIRECT = Symbol.for('hallpass.redirect');
+type Redirect = (options: HallpassModuleOptions) => HallpassModuleOptions;
 
 /** Provides `HallpassClient` and `HallpassPublisher` to the whole application, and backs `@RequirePermission`. */
 export class HallpassModule {
@@ -44,8 +50,21 @@ export class HallpassModule {
     return {
       module: HallpassModule,
       global: true,
-      imports: options.imports ?? [],
-      providers: [{ provide: OPTIONS, inject: options.inject ?? [], useFactory: options.useFactory }, ...providers],
+      imports: [...(options.imports ?? []), applicationSetupModule()],
+      providers: [
+        { provide: GIVEN_OPTIONS, inject: options.inject ?? [], useFactory: options.useFactory },
+        {
+          provide: OPTIONS,
+          inject: [GIVEN_OPTIONS, { token: REDIRECT, optional: true }],
+          useFactory: (given: HallpassModuleOptions, redirect?: Redirect) => redirect?.(given) ?? given,
+        },
+        {
+          provide: Symbol('the setup of the application'),
+          inject: [ApplicationSetup, OPTIONS],
+          useFactory: (setup: ApplicationSetup, all: HallpassModuleOptions) => setup.apply(all),
+        },
+        ...providers,
+      ],
       exports: providers.map(({ provide }) => provide),
     };
   }

@@ -7,6 +7,8 @@ import {
   type ResourceType,
   type Subject,
 } from '../../client/src/index.cjs';
+import { usePermissionGuard } from './guard-metadata.cjs';
+import { MissingSubjectLog } from './missing-subject.cjs';
 
 /** Reads something from the request. Where it finds nothing, the request is denied. */
 type FromRequest<T> = (context: ExecutionContext) => T | undefined | Promise<T | undefined>;
@@ -20,6 +22,8 @@ export interface GuardOptions {
 
 /** What the guards get from the module. Without it, the application does not start. */
 export class HallpassGuardContext {
+  readonly missingSubjects = new MissingSubjectLog();
+
   constructor(
     readonly client: HallpassClient,
     readonly options: GuardOptions,
@@ -59,14 +63,18 @@ export function RequirePermission<T extends ResourceType>(
     private readonly client: HallpassClient;
     private readonly subjectOf: FromRequest<Subject>;
     private readonly tenantOf?: FromRequest<string>;
+    private readonly missingSubjects: MissingSubjectLog;
 
-    constructor({ client, options: { subjectOf, tenantOf } }: HallpassGuardContext) {
+    constructor({ client, missingSubjects, options: { subjectOf, tenantOf } }: HallpassGuardContext) {
       if (!subjectOf) throw new Error('@RequirePermission needs the subjectOf option of HallpassModule');
       [this.client, this.subjectOf, this.tenantOf] = [client, subjectOf, tenantOf];
+      this.missingSubjects = missingSubjects;
     }
 
     async canActivate(context: ExecutionContext): Promise<boolean> {
       const subject = await this.subjectOf(context);
+      // `user:${request.user?.id}` hides the same mistake, but could also be somebody's id.
+      if (!subject || subject === 'user:undefined') await this.missingSubjects.report(context, PermissionGuard);
       const tenant = await this.tenantOf?.(context);
       if (!subject || (this.tenantOf && !tenant)) return false;
       const resourceId = await idOf(context);
@@ -78,11 +86,7 @@ export function RequirePermission<T extends ResourceType>(
     }
   }
 
-  // What `@Injectable()` and `@UseGuards()` would record.
+  // What `@Injectable()` would record.
   Reflect.defineMetadata('design:paramtypes', [HallpassGuardContext], PermissionGuard);
-  return (target: object, _?: string | symbol, descriptor?: PropertyDescriptor): void => {
-    const guarded = (descriptor?.value ?? target) as object;
-    const earlier = (Reflect.getMetadata('__guards__', guarded) ?? []) as unknown[];
-    Reflect.defineMetadata('__guards__', [...earlier, PermissionGuard], guarded);
-  };
+  return usePermissionGuard(PermissionGuard);
 }

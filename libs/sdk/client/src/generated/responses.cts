@@ -120,6 +120,40 @@ export interface ExecuteResponse {
   events: number;
 }
 
+export interface Event {
+  tenant: string;
+  position: number;
+  type: string;
+  /** ISO 8601 in UTC. */
+  time: string;
+  /** Empty for a system of record. To a key that is bound to a tenant, a system admin appears as `system_admin`, with no id. */
+  actor: string;
+  /** The id of the calling key. */
+  keyId: string;
+  /** The system that the caller said it spoke for. */
+  source: string;
+  /** Shared by the events that were recorded together. */
+  batch: string;
+  /** The fact's fields as text: a flag is `true` or `false`, and a list of choices is joined by commas. */
+  data: { [key: string]: string };
+  /** The same before a change; empty if the fact began or ended. */
+  previous: { [key: string]: string };
+  /** Every `type:id` that the event is about. */
+  about: string[];
+}
+
+export interface ListFactsResponse {
+  facts: PresentFact[];
+}
+
+export interface PresentFact {
+  kind: string;
+  /** The `data` of the event that last wrote the fact. A flag is `true` or `false`; a list is joined with commas. */
+  data: { [key: string]: string };
+  /** The `source` of that event; empty if it had none. */
+  source: string;
+}
+
 export interface ListGrantsResponse {
   grants: Grant[];
   /** The changes that wait for the subject or the resource, earliest first. They come with the first page. */
@@ -162,4 +196,77 @@ export interface ScheduledChange {
   status: string;
   /** In UTC. */
   startsAt: string;
+}
+
+/** The state of a tenant that an answer is about. */
+export interface Moment {
+  /** The last event that counts. It ends a batch; 0 is before the first. */
+  position: number;
+  /** ISO 8601 in UTC: the time asked about, or the time of the position asked about. */
+  time: string;
+}
+
+export interface CheckAtResponse {
+  allowed: boolean;
+  warnings: string[];
+  moment?: Moment | undefined;
+}
+
+export interface GetSchemaResponse {
+  /** Rises by one with every change. */
+  version: number;
+  /**
+   * `bundled` came with a release. `extended` is an author's extension, laid over the bundled schema. `applied` is an
+   * author's whole schema, which no release replaces.
+   */
+  origin: string;
+  /** The whole schema, in SpiceDB's schema language: as its author wrote it if `applied`, and composed if `extended`. */
+  text: string;
+  /** The types that have a permission to ask about, in the schema's order. */
+  resourceTypes: ResourceType[];
+  /** The types that a question's subject may have. */
+  subjectTypes: string[];
+  /** A release has changed the bundled schema since this one was applied. */
+  bundledChanged: boolean;
+  /** The extension as its author wrote it; empty if there is none. */
+  extension: string;
+  /** What SpiceDB holds, if that differs from `text`: Hallpass declares the relations that it writes and a whole schema lacks. */
+  composedText: string;
+  /** Why the extension does not fit this release's bundled schema, each with its line and column. Empty if it does. */
+  extensionProblems: string[];
+}
+
+export interface ResourceType {
+  name: string;
+  /** The doc comment above the definition. */
+  comment: string;
+  /** In the schema's order, without the helpers that start with `is_`, `may_` or `warn_`. */
+  permissions: ResourcePermission[];
+}
+
+export interface ResourcePermission {
+  name: string;
+  /** The doc comment above the permission. */
+  comment: string;
+  /** What an allowed check of this permission may warn of. */
+  warnings: string[];
+}
+
+/** A type, relation or permission that differs in more than comments and layout. */
+export interface DefinitionChange {
+  type: string;
+  /** Empty where a definition itself is added or removed. */
+  name: string;
+  /** The declaration in force; empty if it is new. */
+  before: string;
+  /** The proposed declaration; empty if it is removed. */
+  after: string;
+}
+
+export interface ApplySchemaResponse {
+  /** The version now in force. */
+  version: number;
+  /** The version that was in force before; the same if nothing had to be done. */
+  previousVersion: number;
+  definitions: DefinitionChange[];
 }
