@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { type Area, type Fields, Policy } from '#libs/policy/domain';
+import { ADMINISTRATION_EVENTS, type Area, type Fields, Policy } from '#libs/policy/domain';
 import { policy } from '#libs/policy/bundled';
 import type { GeneratedFile } from '../generator.mjs';
 import { code, GENERATED, table } from '../markdown.mjs';
@@ -73,6 +73,11 @@ also has \`previous\`, the whole fact before. Deleting a thing first ends every 
 event. The rows with a \`count\` are derived: they travel in the \`derived\` list of the event that caused them. All events are
 version 1.
 
-${policy.areas.map(eventsOf).join('\n\n')}`;
+${policy.areas.map(eventsOf).join('\n\n')}
+
+## Administration
+
+These set no fact. They stand in the log \`_platform\` for [the audit trail](../audit.md#keys-and-the-schema), which lists their
+data: ${ADMINISTRATION_EVENTS.map(code).join(', ')}.`;
   return [['docs/reference/commands.md', commands], ['docs/reference/events.md', events], ...policy.areas.map(pageOf)];
 }

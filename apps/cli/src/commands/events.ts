@@ -1,13 +1,15 @@
 import type { Command } from 'commander';
 import type { Event, EventFilter, FollowEventsResponse, ListEventsResponse } from '#libs/infra/contract';
-import { invalid, located } from '#libs/shared/kernel';
+import { invalid, located, PLATFORM_STREAM } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, tenantOption, wholeNumber } from '../options.js';
 import { print } from '../output.js';
 
 const PAGE_SIZE = 1000;
+const PLATFORM_LOG = '_platform for the changes of system admins, keys and the schema';
 
-interface EventsOptions extends CommonOptions, Partial<Omit<EventFilter, 'types'>> {
+interface EventsOptions extends CommonOptions, Partial<Omit<EventFilter, 'types' | 'keyId'>> {
+  readonly key?: string;
   readonly type?: string[];
   readonly after?: number;
   readonly limit?: number;
@@ -57,11 +59,12 @@ async function* followed(api: Api, request: object): AsyncGenerator<Event> {
 }
 
 async function events(options: EventsOptions): Promise<void> {
-  const { tenant, subject, resource, actor, type: types, since, until, after, follow } = options;
-  if (!tenant) throw invalid('--tenant is missing; name a tenant, or _platform for the log of system admins');
+  const tenant = options.tenant ?? (options.administration ? PLATFORM_STREAM : undefined);
+  const { subject, resource, actor, type: types, since, until, key: keyId, administration, after, follow } = options;
+  if (!tenant) throw invalid(`--tenant is missing; name a tenant, or ${PLATFORM_LOG}`);
   if (follow && (options.newestFirst || until))
     throw invalid('--follow has no end, so it takes neither --newest-first nor --until');
-  const request = { tenant, after, filter: { subject, resource, actor, types, since, until } };
+  const request = { tenant, after, filter: { subject, resource, actor, types, since, until, keyId, administration } };
   let left = options.limit ?? Infinity;
   // There is no verdict to wait for once the reader has gone.
   process.stdout.once('error', () => process.exit());
@@ -75,10 +78,12 @@ export function addEvents(program: Command): void {
   program
     .command('events')
     .description("print a tenant's audit trail, one event a line")
-    .addOption(tenantOption('the tenant, or _platform for the log of system admins'))
+    .addOption(tenantOption(`the tenant, or ${PLATFORM_LOG}`))
     .option('--subject <type:id>', 'about this user, group, team or system admin')
-    .option('--resource <type:id>', 'about this resource')
+    .option('--resource <type:id>', 'about this resource, api_key:<id> or schema:<version>')
     .option('--actor <type:id>', 'sent by this user or system admin')
+    .option('--key <id>', 'sent with this key')
+    .option('--administration', "the changes of the schema and of the tenant's keys instead; without a tenant, of all keys")
     .option('--type <types>', 'of these event types, separated by commas', (value: string, before: string[] = []) => [
       ...before,
       ...value.split(',').map((type) => type.trim()),

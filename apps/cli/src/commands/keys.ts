@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import type { CreateKeyResponse, GetStatusResponse, ListKeysResponse, RevokeKeyResponse } from '#libs/infra/contract';
 import { hasCode, quote } from '#libs/shared/kernel';
 import { Api } from '../api.js';
@@ -14,6 +14,16 @@ async function warnIfAbsent(tenant: string): Promise<void> {
   if (absent) console.error(`warning: tenant ${quote(tenant)} does not exist; the key is of no use until it does`);
 }
 
+const UNIT_MS = { m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+/** A duration counts from now. The server reads the other forms. */
+function expiry(text: string): string {
+  const [, count, unit] = /^(\d{1,6})([mhd])$/.exec(text) ?? [];
+  if (unit) return new Date(Date.now() + Number(count) * UNIT_MS[unit as keyof typeof UNIT_MS]).toISOString();
+  if (/^\d{4}-/.test(text)) return text;
+  throw new InvalidArgumentError('It must be a duration (30m, 12h, 90d), a day or a time with its zone.');
+}
+
 export function addKeys(program: Command): void {
   const keys = program.command('keys').description('manage API keys');
 
@@ -23,23 +33,26 @@ export function addKeys(program: Command): void {
     .argument('[name]', 'what the key is for', '')
     .requiredOption('--scopes <scopes>', 'some of check, command, sync, audit and admin, separated by commas')
     .addOption(tenantOption('bind the key to this tenant'))
+    .option('--expires <when>', 'after 30m, 12h or 90d, at the end of a day in UTC, or at a time with its zone', expiry)
     .addOption(jsonOption())
     .addHelpText('after', '\nExample:\n  hallpass keys create gradebook --scopes check,command -t demo')
-    .action(async (name: string, options: CommonOptions & { scopes: string }) => {
+    .action(async (name: string, options: CommonOptions & { scopes: string; expires?: string }) => {
       const scopes = options.scopes.split(',').map((scope) => scope.trim());
       const answer = await new Api().call<CreateKeyResponse>('/v1/keys/create', {
         tenant: options.tenant,
         name,
         scopes,
+        expireTime: options.expires,
       });
-      if (!options.json) console.error(`Made ${answer.key?.id}. Its secret is not shown again:`);
+      const until = answer.key?.expireTime ? `, which expires at ${answer.key.expireTime}` : '';
+      if (!options.json) console.error(`Made ${answer.key?.id}${until}. Its secret is not shown again:`);
       print(options, answer, () => answer.secret);
       if (answer.key?.tenant) await warnIfAbsent(answer.key.tenant);
     });
 
   keys
     .command('list')
-    .description('list keys')
+    .description('list keys, with when each expires and was last used')
     .addOption(tenantOption('only the keys bound to this tenant'))
     .addOption(jsonOption())
     .action(async (options: CommonOptions) => {
@@ -50,9 +63,10 @@ export function addKeys(program: Command): void {
         key.scopes.join(','),
         key.tenant || '(all)',
         key.createTime,
-        key.revokeTime,
+        ...[key.revokeTime, key.expireTime, key.lastUseTime].map((time) => time || '-'),
       ]);
-      print(options, answer, () => table([['ID', 'NAME', 'SCOPES', 'TENANT', 'CREATED', 'REVOKED'], ...rows]));
+      const head = ['ID', 'NAME', 'SCOPES', 'TENANT', 'CREATED', 'REVOKED', 'EXPIRES', 'LAST USED'];
+      print(options, answer, () => table([head, ...rows]));
     });
 
   keys

@@ -1,9 +1,9 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ApplySchemaResponse, GetSchemaResponse } from '#libs/infra/contract';
+import type { ApplySchemaResponse, GetSchemaResponse, ListSchemaVersionsResponse } from '#libs/infra/contract';
 import { notFound, packageFile } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, tenantOption } from '../options.js';
-import { print, printable } from '../output.js';
+import { print, printable, table } from '../output.js';
 import { describeDefinitions } from '../schema/changes.js';
 import { diff } from '../schema/diff.js';
 import { readSchemaFile, SCHEMA_FILE } from '../schema/files.js';
@@ -21,6 +21,7 @@ interface ShowOptions extends CommonOptions {
   readonly composed?: boolean;
 }
 
+const HASH_SHOWN = 12;
 const FILE = `a whole schema, or - for standard input (default: ${SCHEMA_FILE} here, else the bundled one)`;
 
 function positive(text: string): number {
@@ -50,6 +51,20 @@ async function show(version: number | undefined, options: ShowOptions): Promise<
   print(options, schema, () => text.replace(/\n$/, ''));
 }
 
+async function history(version: number | undefined, options: ShowOptions): Promise<void> {
+  if (version) return show(version, options);
+  const answer = await new Api().call<ListSchemaVersionsResponse>('/v1/schema/versions', {});
+  const rows = answer.versions.map((it) => [
+    it.version,
+    it.time,
+    it.origin,
+    it.keyId || '-',
+    it.hash.slice(0, HASH_SHOWN),
+    it.inForce ? 'in force' : '',
+  ]);
+  print(options, answer, () => table([['VERSION', 'SINCE', 'ORIGIN', 'KEY', 'HASH', ''], ...rows]));
+}
+
 async function putInForce(call: 'apply' | 'reset', request: object, options: ApplyOptions): Promise<void> {
   const answer = await new Api().call<ApplySchemaResponse>(`/v1/schema/${call}`, {
     ...request,
@@ -77,6 +92,10 @@ export function addSchema(program: Command): void {
       ]),
     )
     .action(show);
+
+  add('history', 'list the versions of the schema, with when and by which key each was put in force')
+    .argument('[version]', 'print this version instead', positive)
+    .action(history);
 
   // These three start a SpiceDB of their own, so they are loaded only when they run.
   add('validate', 'find mistakes in a schema; needs no server, and exits 1 if there are any')

@@ -148,7 +148,7 @@ export class AuthoringRpc {
     ifVersion: number,
     { keyId }: Caller,
   ): Promise<Api.ApplySchemaResponse> {
-    const { before, version } = await this.schemas.apply(next, ifVersion || undefined);
+    const { before, version } = await this.schemas.apply(next, keyId, ifVersion || undefined);
     const previousVersion = before?.version ?? 0;
     if (version !== previousVersion)
       this.log.info('the schema has changed', { version, origin: next.origin, by: keyId });

@@ -13,6 +13,8 @@ import { type BackupRecord, type Body, FORMAT, FORMAT_VERSION, type Kind, SHAPES
 
 /** The longest line is a schema, which came in a request of at most 4 MiB. */
 const LONGEST_LINE = 16 * 2 ** 20;
+/** Leaves room for later versions in a 32-bit integer. */
+const MAX_SCHEMA_VERSION = 2 ** 30;
 const NEWLINE = 0x0a;
 const OPENING = `{"header":{"format":"${FORMAT}","version":`;
 
@@ -71,10 +73,11 @@ function parseLine(line: Buffer, number: number): BackupRecord {
   return { kind, body } as BackupRecord;
 }
 
-/** Holds the records to their order: logs sorted and each once, with every event up to the head and whole batches. */
+/** Holds the records to their order: schemas by version, logs sorted and each once, with every event up to the head and whole batches. */
 class Order {
   private log?: Body<'log'>;
   private last?: Body<'event'>;
+  private schemaVersion = 0;
 
   problemWith({ kind, body }: BackupRecord): string | undefined {
     const { log, last } = this;
@@ -87,6 +90,11 @@ class Order {
     if (kind === 'log') {
       [this.log, this.last] = [body, undefined];
       return log && body.tenant <= log.tenant ? `the log of ${quote(body.tenant)} is out of place` : undefined;
+    }
+    if (kind === 'schema') {
+      if (body.version <= this.schemaVersion || body.version > MAX_SCHEMA_VERSION)
+        return `the schema of version ${body.version} is out of place`;
+      this.schemaVersion = body.version;
     }
     if (kind === 'inboxRevocation') return log ? undefined : `the ${kind} is out of place`;
     const inPlace = kind === 'receipt' ? log && body.position <= log.head : kind === 'end' || !log;

@@ -32,8 +32,8 @@ const optional =
 /** Each line of a backup is an object with one of these names as its only key. */
 export const SHAPES = {
   header: { format: text, version: count, release: text, time, tenant: optional(logName) },
-  /** `text` is what SpiceDB held, and `source` the author's file if that differs. Version 1 has no `source` or `edition`. */
-  schema: { version: count, origin, bundledHash: text, edition: optional(count), time, text, source: optional(text) },
+  /** `text` is what SpiceDB held, and `source` the author's file if that differs. Version 1 has no `source`, `edition` or `key`. */
+  schema: { version: count, origin, bundledHash: text, edition: optional(count), time, text, source: optional(text), key: optional(text) },
   key: {
     id: text,
     name: text,
@@ -42,6 +42,8 @@ export const SHAPES = {
     tenant: optional(logName),
     createTime: time,
     revokeTime: optional(time),
+    expireTime: optional(time),
+    lastUseTime: optional(time),
   },
   /** In the order of arrival. `value` is the message's, in base64. */
   deadLetter: {
@@ -54,8 +56,8 @@ export const SHAPES = {
     receiveTime: time,
     supersededBy: optional(text),
   },
-  /** Its events, receipts and inbox revocations follow it. */
-  log: { tenant: logName, head: count },
+  /** Its events, receipts and inbox revocations follow it. Before `restoreTime` it was under other schemas than the backup's. */
+  log: { tenant: logName, head: count, restoreTime: optional(time) },
   event: {
     position: count,
     type: text,

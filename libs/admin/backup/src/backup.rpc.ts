@@ -49,7 +49,7 @@ export class BackupRpc {
   async *restore(request: RestoreRequest, { caller, signal }: Call): AsyncGenerator<RestoreResponse> {
     await this.uploads.require(request.upload);
     const task = new Task('', signal);
-    const restored = yield* task.during(this.restorer.restore(request, task));
+    const restored = yield* task.during(this.restorer.restore(request, task, caller.keyId));
     this.log.info('backup restored', { logs: restored.logs.length, keys: restored.keys, by: caller.keyId });
     yield { restored };
   }

@@ -1,7 +1,8 @@
 import { BackupWriter } from '#libs/admin/backup-format';
+import { pagesOfKeys } from '#libs/admin/keys';
 import { pagesOfRows, type Sql } from '#libs/infra/database';
 import { type Head, listHeads, pagesOfReceipts, requireLog, wholeLog } from '#libs/store/event-log';
-import { pagesOfSchemas } from '#libs/store/schema';
+import { pagesOfSchemas, readRestoreTime } from '#libs/store/schema';
 import { pagesOfRevocations } from '#libs/write/inbox';
 import type { Task } from '#libs/admin/operations';
 
@@ -9,8 +10,6 @@ const EVENTS_PER_READ = 500;
 /** A letter may take 350 KB as text, and a part has to fit a gRPC message. */
 const LETTERS_PER_READ = 8;
 
-const KEYS = `SELECT id, name, hash, scopes, tenant, created_at AS "createTime", revoked_at AS "revokeTime"
-  FROM api_keys WHERE id > $1 AND $2 IN ('', tenant)`;
 const LETTERS = `SELECT id, delivery, origin, headers, value, code, reason, received_at AS "receiveTime",
   superseded_by AS "supersededBy" FROM dead_letters WHERE id > $1 AND $2 IN ('', tenant)`;
 
@@ -36,12 +35,12 @@ export async function* exportBackup(sql: Sql, task: Task): AsyncGenerator<string
   task.report('backing up', done, total);
   yield writer.header(task.tenant || undefined);
   for await (const rows of pagesOfSchemas(sql)) yield writer.lines('schema', rows);
-  for await (const rows of pagesOfRows<{ id: string }>(sql, KEYS, 'id', '', [task.tenant]))
+  for await (const rows of pagesOfKeys(sql, task.tenant))
     yield writer.lines('key', rows);
   for await (const rows of pagesOfRows<LetterRow>(sql, LETTERS, 'id', 0, [task.tenant], LETTERS_PER_READ))
     yield writer.lines('deadLetter', rows.map(letterOf));
   for (const { tenant, position: head } of heads) {
-    yield writer.lines('log', [{ tenant, head }]);
+    yield writer.lines('log', [{ tenant, head, restoreTime: await readRestoreTime(sql, tenant) }]);
     for await (const events of wholeLog(sql, tenant, head, EVENTS_PER_READ)) {
       task.report('backing up', (done += events.length), total);
       yield writer.lines('event', events);

@@ -1,36 +1,33 @@
 import { Injectable } from '@nestjs/common';
 import { type Body, checkBackup, readBackup } from '#libs/admin/backup-format';
+import { type KeyChange, recordKeyChange, restoreKey } from '#libs/admin/keys';
 import { Checkpoints, type Cursor } from '#libs/store/checkpoints';
 import type { Restored, RestoreRequest } from '#libs/infra/contract';
-import { Database, lockNamed, type Sql, type Transaction } from '#libs/infra/database';
-import { listHeads } from '#libs/store/event-log';
+import { Database, lockNamed, readClock, type Sql } from '#libs/infra/database';
+import { listHeads, type Origin, readHead, searchLog } from '#libs/store/event-log';
 import { restoreLetter, RevocationImport } from '#libs/write/inbox';
-import { located, PLATFORM_STREAM, refused } from '#libs/shared/kernel';
+import { located, PLATFORM_STREAM, ref } from '#libs/shared/kernel';
 import type { Task } from '#libs/admin/operations';
 import { Projector } from '#libs/projection/projector';
-import { FIRST_EDITION, formatProblem, SchemaStore, sourceOf } from '#libs/store/schema';
+import { noteRestoreTime, SchemaStore } from '#libs/store/schema';
 import { Scheduler } from '#libs/write/scheduler';
 import { LogImport } from './log-import.js';
+import { restoreSchemas } from './schema-restore.js';
 import { Uploads } from './uploads.js';
 
 const ADMINS_KEPT =
-  "the system admins here were kept, and the backup's were not restored: this installation was already in use";
-const SCHEMA_KEPT = 'the schema in force here was kept, and the backup was made under another: answers may differ';
-const MISFIT = "the backup's extension does not fit this release, so it lies over the bundled schema of its time";
+  "the system admins here were kept, and the backup's were not restored, nor its trail of key and schema changes: this installation was already in use";
+const HISTORY_LEFT =
+  "the backup's earlier schemas were not restored, as this installation has a history of its own: --schema-then reaches back only to now";
 
-/** Returns whether the key is new here. A key that is revoked here or in the backup stays revoked. */
-async function addKey(sql: Sql, key: Body<'key'>): Promise<boolean> {
-  const { id, name, hash, scopes, tenant = null, createTime, revokeTime = null } = key;
-  await sql.query('UPDATE api_keys SET revoked_at = coalesce(revoked_at, $2::text::timestamptz) WHERE hash = $1', [
-    hash,
-    revokeTime,
-  ]);
-  const added = await sql.query(
-    `INSERT INTO api_keys (id, name, hash, scopes, tenant, created_at, revoked_at)
-     VALUES ($1, $2, $3, $4, $5, $6::text::timestamptz, $7::text::timestamptz) ON CONFLICT DO NOTHING RETURNING id`,
-    [id, name, hash, scopes, tenant, createTime, revokeTime],
-  );
-  return added.length > 0;
+/** Records the changes of keys whose own events did not come with the backup. */
+async function recordKeyChanges(sql: Sql, changes: readonly KeyChange[], origin: Origin): Promise<void> {
+  const whole = { after: 0, upTo: (await readHead(sql, PLATFORM_STREAM))?.position ?? 0 };
+  for (const change of changes) {
+    const filter = { about: [ref('api_key', change.key.id)], types: [change.type] };
+    const [recorded] = await searchLog(sql, PLATFORM_STREAM, filter, whole, 1);
+    if (!recorded) await recordKeyChange(sql, change, origin);
+  }
 }
 
 function addLetter(sql: Sql, letter: Body<'deadLetter'>): Promise<boolean> {
@@ -49,8 +46,8 @@ export class Restorer {
     private readonly scheduler: Scheduler,
   ) {}
 
-  async restore(request: RestoreRequest, task: Task): Promise<Restored> {
-    const { restored, ends } = await this.store(request, task).finally(() => this.uploads.discard(request.upload));
+  async restore(request: RestoreRequest, task: Task, key: string): Promise<Restored> {
+    const { restored, ends } = await this.store(request, task, { key, source: 'restore' }).finally(() => this.uploads.discard(request.upload));
     try {
       const total = [...ends.values()].reduce((sum, position) => sum + position, 0);
       let done = 0;
@@ -71,6 +68,7 @@ export class Restorer {
   private async store(
     { upload, keepSchema }: RestoreRequest,
     task: Task,
+    origin: Origin,
   ): Promise<{ restored: Restored; ends: Map<string, number> }> {
     const { uploads } = this;
     async function* parts(sql: Sql): AsyncGenerator<Uint8Array> {
@@ -86,12 +84,13 @@ export class Restorer {
       await lockNamed(sql, 'restore');
       const unused = (await listHeads(sql)).every(({ tenant }) => tenant === PLATFORM_STREAM);
       const logs: LogImport[] = [];
-      let schema: Body<'schema'> | undefined;
+      const versions: Body<'schema'>[] = [];
+      const keyChanges: KeyChange[] = [];
       let revocations: RevocationImport | undefined;
-      let [keys, deadLetters, done] = [0, 0, 0];
+      let [deadLetters, done] = [0, 0];
       for await (const { kind, body } of readBackup(parts(sql))) {
-        if (kind === 'schema') schema = body;
-        else if (kind === 'key') keys += Number(await addKey(sql, body));
+        if (kind === 'schema') versions.push(body);
+        else if (kind === 'key') keyChanges.push(...(await restoreKey(sql, body)));
         else if (kind === 'deadLetter') deadLetters += Number(await addLetter(sql, body));
         else if (kind === 'receipt') await logs.at(-1)?.addReceipt(body);
         else if (kind === 'inboxRevocation') await revocations?.add(body);
@@ -99,55 +98,31 @@ export class Restorer {
           await logs.at(-1)?.addEvent(body);
           task.report('storing the log', ++done, total);
         } else {
-          await logs.at(-1)?.flush();
+          await logs.at(-1)?.finish();
           await revocations?.flush();
           if (kind !== 'log') continue;
           logs.push(await LogImport.begin(sql, body, unused));
+          if (body.restoreTime) await noteRestoreTime(sql, body.tenant, new Date(body.restoreTime));
           revocations = new RevocationImport(sql, body.tenant);
         }
       }
       for (const { tenant, end } of logs) if (end) await this.checkpoints.demand(sql, tenant, end);
-      const outcome = schema && (await this.restoreSchema(sql, schema, unused, keepSchema));
+      await recordKeyChanges(sql, keyChanges, origin);
+      const outcome = await restoreSchemas(sql, this.schemas, versions, { unused, keep: keepSchema, origin });
+      const foreign = outcome.hasHistory ? [] : logs.filter(({ added }) => added > 0);
+      for (const { tenant } of foreign) await noteRestoreTime(sql, tenant, await readClock(sql));
       await this.checkpoints.outdateAll(sql);
-      const warnings = [...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []), ...(outcome?.warnings ?? [])];
+      const warnings = [...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []), ...outcome.warnings, ...(foreign.length > 0 && versions.length > 1 ? [HISTORY_LEFT] : [])];
       return {
         restored: {
           logs: logs.map(({ tenant, added }) => ({ tenant, events: added })),
-          keys,
+          keys: keyChanges.filter(({ type }) => type === 'KeyCreated').length,
           deadLetters,
-          schema: outcome?.restored ?? false,
+          schema: outcome.restored,
           warnings,
         },
         ends: new Map(logs.map(({ tenant, end }) => [tenant, end?.position ?? 0])),
       };
     });
-  }
-
-  /** The backup's schema may be stricter than the one here, so restoring its tenants under another needs `keep`. */
-  private async restoreSchema(
-    sql: Transaction,
-    theirs: Body<'schema'>,
-    unused: boolean,
-    keep: boolean,
-  ): Promise<{ restored: boolean; warnings: string[] }> {
-    await lockNamed(sql, 'schema');
-    const ours = await this.schemas.current(sql);
-    const schema = { ...theirs, edition: theirs.edition ?? FIRST_EDITION };
-    const [theyApplied, weApplied] = [theirs.origin !== 'bundled', ours !== undefined && ours.origin !== 'bundled'];
-    const same = (ours && sourceOf(schema) === sourceOf(ours)) || (!theyApplied && !weApplied);
-    if (same || keep || !theyApplied) {
-      await this.schemas.takeOverData(sql, schema);
-      return { restored: false, warnings: same ? [] : [SCHEMA_KEPT] };
-    }
-    if (!unused || weApplied) {
-      throw refused(
-        'the backup was made under an applied schema or extension, which would replace the one in use here, so nothing was restored; add --keep-schema to restore under this one',
-      );
-    }
-    const misfits = await this.schemas.restore(sql, schema);
-    return {
-      restored: true,
-      warnings: misfits.slice(0, 1).map((it) => `${MISFIT}: ${formatProblem('extension', it)}`),
-    };
   }
 }

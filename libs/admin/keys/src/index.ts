@@ -1,2 +1,3 @@
+export { type KeyChange, pagesOfKeys, recordKeyChange, restoreKey } from './key-rows.js';
 export * from './key-store.js';
 export * from './keys.module.js';

@@ -6,25 +6,17 @@ import { Database } from '#libs/infra/database';
 import { HallpassError, invalid } from '#libs/shared/kernel';
 import { Log } from '#libs/shared/runtime';
 import { keyFileOf, readKeyFile, Settings } from '#libs/shared/settings';
-import { Authenticator, type Caller, type Scope } from '#libs/infra/transport';
+import { Authenticator, type Caller, requireUnexpired } from '#libs/infra/transport';
+import { findKey, insertKey, isRevoked, type NewKey, noteUse, revokeKey, type StoredKey } from './key-rows.js';
 
 /** How long another process may go on accepting a revoked key. */
 const REMEMBER_MS = 1000;
+/** How far a key's recorded last use may lag behind its true one. */
+const NOTE_USE_MS = 60_000;
 const ISSUED_KEY = /^hp_[\w-]{43}$/;
 
 /** The key of HALLPASS_API_KEY or the data folder. It is not in the database. */
 const PLATFORM_KEY: Caller = { keyId: 'platform', scopes: ['admin'] };
-
-export interface StoredKey {
-  readonly id: string;
-  readonly name: string;
-  readonly scopes: Scope[];
-  readonly tenant: string | null;
-  readonly created_at: Date;
-  readonly revoked_at: Date | null;
-}
-
-const COLUMNS = 'id, name, scopes, tenant, created_at, revoked_at';
 
 const newSecret = (): string => `hp_${randomBytes(32).toString('base64url')}`;
 // Secrets are 256 random bits, so a fast hash is enough; and comparing hashes leaks nothing through timing.
@@ -54,14 +46,18 @@ export class KeyStore extends Authenticator implements OnModuleInit {
     const secret = /^bearer +(\S+) *$/i.exec(authorization ?? '')?.[1];
     if (!secret) throw unauthenticated('send an API key as "authorization: Bearer <key>"');
     const digested = digest(secret);
-    let caller = this.local.get(digested) ?? this.known.get(digested);
-    if (!caller) this.known.set(digested, (caller = this.lookUp(secret, digested)));
-    return caller;
+    const local = this.local.get(digested);
+    if (local) return local;
+    let known = this.known.get(digested);
+    if (!known) this.known.set(digested, (known = this.lookUp(secret, digested)));
+    return known.then((caller) => {
+      requireUnexpired(caller);
+      return caller;
+    });
   }
 
   async assertNotRevoked({ keyId }: Caller): Promise<void> {
-    const revoked = await this.database.query('SELECT FROM api_keys WHERE id = $1 AND revoked_at IS NOT NULL', [keyId]);
-    if (revoked.length > 0) throw unauthenticated('the API key has been revoked');
+    if (await isRevoked(this.database, keyId)) throw unauthenticated('the API key has been revoked');
   }
 
   /** Makes a key that only this process accepts, and that ends with it. Returns its secret. */
@@ -71,41 +67,34 @@ export class KeyStore extends Authenticator implements OnModuleInit {
     return secret;
   }
 
-  async create(name: string, scopes: Scope[], tenant: string | undefined): Promise<{ key: StoredKey; secret: string }> {
+  async create(
+    terms: Omit<NewKey, 'id' | 'hash'>,
+    { keyId }: Caller,
+  ): Promise<{ key: StoredKey; secret: string }> {
     const secret = newSecret();
-    const [key] = await this.database.query<StoredKey>(
-      `INSERT INTO api_keys (id, name, hash, scopes, tenant) VALUES ($1, $2, $3, $4, $5) RETURNING ${COLUMNS}`,
-      [`key_${randomBytes(6).toString('hex')}`, name, digest(secret), scopes, tenant ?? null],
-    );
-    if (!key) throw new Error('storing a key returned no row');
-    return { key, secret };
+    const made = { ...terms, id: `key_${randomBytes(6).toString('hex')}`, hash: digest(secret) };
+    return { key: await this.database.transaction((sql) => insertKey(sql, made, { key: keyId })), secret };
   }
 
-  list(tenant: string | undefined): Promise<StoredKey[]> {
-    return this.database.query<StoredKey>(
-      `SELECT ${COLUMNS} FROM api_keys WHERE $1::text IS NULL OR tenant = $1 ORDER BY created_at, id`,
-      [tenant ?? null],
-    );
-  }
-
-  async revoke(id: string, tenant: string | undefined): Promise<StoredKey | undefined> {
-    const [key] = await this.database.query<StoredKey>(
-      `UPDATE api_keys SET revoked_at = coalesce(revoked_at, now())
-       WHERE id = $1 AND ($2::text IS NULL OR tenant = $2) RETURNING ${COLUMNS}`,
-      [id, tenant ?? null],
-    );
+  async revoke(id: string, tenant: string | undefined, { keyId }: Caller): Promise<StoredKey | undefined> {
+    const key = await this.database.transaction((sql) => revokeKey(sql, id, tenant, { key: keyId }));
     this.known.clear();
     return key;
   }
 
   private async lookUp(secret: string, digested: string): Promise<Caller> {
-    const [key] = ISSUED_KEY.test(secret)
-      ? await this.database.query<StoredKey>(`SELECT ${COLUMNS} FROM api_keys WHERE hash = $1 AND revoked_at IS NULL`, [
-          digested,
-        ])
-      : [];
+    // Read before the query, so that a slow answer brings the expiry forward and never puts it off.
+    const asked = performance.now();
+    const key = ISSUED_KEY.test(secret) ? await findKey(this.database, digested) : undefined;
     if (!key) throw unauthenticated('the API key is unknown or revoked; `hallpass keys create` makes one');
-    return { keyId: key.id, scopes: key.scopes, tenant: key.tenant ?? undefined };
+    const { id, scopes, tenant, expireTime, lastUseTime, now } = key;
+    // The clock is cut off at the millisecond, so it may have been almost one later.
+    const expiry = expireTime ? { time: expireTime, at: asked + expireTime.getTime() - now.getTime() - 1 } : undefined;
+    const caller = { keyId: id, scopes, tenant: tenant ?? undefined, expiry };
+    requireUnexpired(caller);
+    if (!lastUseTime || now.getTime() - lastUseTime.getTime() >= NOTE_USE_MS)
+      await noteUse(this.database, id).catch((error: unknown) => this.log.trouble("a key's use was not noted", error));
+    return caller;
   }
 
   private keyInDataFolder(): string {

@@ -14,5 +14,5 @@ import { KeysRpc } from './keys.rpc.js';
 export class KeysModule {}
 
 /** Lets admins create, list and revoke keys. */
-@Module({ providers: [KeysRpc] })
+@Module({ imports: [DatabaseModule], providers: [KeysRpc] })
 export class KeyManagementModule {}

@@ -1,4 +1,4 @@
-import { denied, quote, splitRef } from '#libs/shared/kernel';
+import { denied, HallpassError, quote, splitRef } from '#libs/shared/kernel';
 
 export const SCOPES = ['check', 'command', 'sync', 'audit', 'admin'] as const;
 export type Scope = (typeof SCOPES)[number];
@@ -9,6 +9,8 @@ export interface Caller {
   readonly scopes: readonly Scope[];
   /** The one tenant that the key can reach; undefined for a platform-wide key. */
   readonly tenant?: string;
+  /** When the key expires: by the database's clock, and as `performance.now()` will read then at the earliest. */
+  readonly expiry?: { readonly time: Date; readonly at: number };
 }
 
 export abstract class Authenticator {
@@ -23,10 +25,21 @@ export abstract class Authenticator {
 const includes = (held: Scope, needed: Scope): boolean =>
   held === needed || held === 'admin' || (held === 'audit' && needed === 'check');
 
+export const hasScope = ({ scopes }: Caller, needed: Scope): boolean => scopes.some((held) => includes(held, needed));
+
 export function requireScope(caller: Caller, ...anyOf: Scope[]): void {
-  if (caller.scopes.some((held) => anyOf.some((needed) => includes(held, needed)))) return;
+  if (anyOf.some((needed) => hasScope(caller, needed))) return;
   throw denied(
     `this call needs a key with the scope ${anyOf.join(' or ')}, and this key has ${caller.scopes.join(', ')}`,
+  );
+}
+
+/** Needs no query, so it can be asked of a remembered key, and again while a call goes on. */
+export function requireUnexpired({ expiry }: Caller): void {
+  if (!expiry || performance.now() < expiry.at) return;
+  throw new HallpassError(
+    'UNAUTHENTICATED',
+    `the API key expired at ${expiry.time.toISOString()}; \`hallpass keys create\` makes a new one`,
   );
 }
 

@@ -5,7 +5,7 @@ import { describeMethod } from '#libs/infra/contract';
 import { exhausted, HallpassError, quote, unavailable } from '#libs/shared/kernel';
 import { Log, Metrics, traced } from '#libs/shared/runtime';
 import { Settings } from '#libs/shared/settings';
-import { type Caller, requireScope, requireUnbound } from './caller.js';
+import { type Caller, requireScope, requireUnbound, requireUnexpired } from './caller.js';
 import { type Call, type RpcDeclaration, rpcsOf } from './rpc.js';
 
 export type Endpoint = RpcDeclaration &
@@ -81,6 +81,7 @@ export class Dispatcher implements OnModuleInit {
     try {
       this.admit(endpoint, request, caller);
       for await (const message of endpoint.handle(request, { caller, signal }) as AsyncIterable<unknown>) {
+        requireUnexpired(caller);
         yield message;
         signal.throwIfAborted();
       }
@@ -111,6 +112,8 @@ export class Dispatcher implements OnModuleInit {
     if (this.inFlight > this.settings.maxInFlight) {
       throw exhausted(`the server is answering ${this.settings.maxInFlight} calls already; try again shortly`);
     }
+    // The key was recognized when the headers came, and the body may have taken its time.
+    requireUnexpired(caller);
     requireScope(caller, ...endpoint.scopes);
     if (caller.tenant === undefined) return;
     if (!('tenant' in endpoint.request.fields)) requireUnbound(caller, `call ${endpoint.name}`);

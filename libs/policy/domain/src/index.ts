@@ -1,3 +1,4 @@
+export * from './administration.js';
 export * from './area.js';
 export * from './command.js';
 export * from './draft.js';

@@ -1,4 +1,5 @@
 import { entry, invalid, isRecord, located, quote, suggest } from '#libs/shared/kernel';
+import { administered, isAdministration } from './administration.js';
 import type { Area } from './area.js';
 import { CommandType, DomainCommand } from './command.js';
 import type { DomainEvent, FactData, Transition } from './event.js';
@@ -93,6 +94,7 @@ export class Policy {
 
   /** What an event does to facts: its own first, then the derived ones. */
   effectsOf(event: DomainEvent): Effect[] {
+    if (isAdministration(event)) return [];
     return [event, ...(event.derived ?? [])].map((transition) => this.effectOf(transition));
   }
 
@@ -111,6 +113,7 @@ export class Policy {
 
   /** Every `type:id` that an event is about, for the audit trail. */
   mentionsOf(event: DomainEvent): string[] {
+    if (isAdministration(event)) return administered(event);
     const { fact, key, before, after } = this.effectOf(event);
     const referred = [before, after].flatMap((data) => (data ? fact.refsOf(data) : []));
     return [...new Set(fact.spec.is ? [key, ...referred] : referred)].filter((it) => !it.startsWith(INDEX_ONLY));

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { CLOCK, Database, prepared, type Sql } from '#libs/infra/database';
+import { ADMINISTRATION_EVENTS } from '#libs/policy/domain';
 import type { LogPosition } from '#libs/store/event-log';
 import { entry, hasCode, PLATFORM_STREAM, within } from '#libs/shared/kernel';
 import type { Revision } from '#libs/infra/spicedb';
@@ -30,6 +31,7 @@ const READ_VIEW = prepared(`
     CASE WHEN h.next_due IS NOT NULL OR h.due_cleared_at > c.position THEN ${CLOCK} END AS now
   FROM generation g LEFT JOIN checkpoints c ON c.tenant = $1 LEFT JOIN heads h ON h.tenant = $1`);
 
+// The record of a key's or a schema's change alters no answer, and must not cost every tenant its cache.
 const ANNOUNCE = prepared(`
   WITH announced AS (
     INSERT INTO checkpoints AS c VALUES ($1, $2, $3, $4, $5, now())
@@ -37,7 +39,9 @@ const ANNOUNCE = prepared(`
     WHERE (c.position, c.generation) <= ($2, $5)
   ), system_admins_changed AS (
     UPDATE generation SET value = value + 1
-    WHERE $1 = '${PLATFORM_STREAM}' AND $2 > coalesce((SELECT position FROM checkpoints WHERE tenant = $1), 0)
+    WHERE $1 = '${PLATFORM_STREAM}' AND EXISTS (
+      SELECT FROM events WHERE tenant = '${PLATFORM_STREAM}' AND type <> ALL ('{${ADMINISTRATION_EVENTS.join()}}')
+        AND position <= $2 AND position > coalesce((SELECT position FROM checkpoints WHERE tenant = $1), 0))
   )
   SELECT pg_notify('${PROJECTED}', $1 || ' ' || $2)`);
 

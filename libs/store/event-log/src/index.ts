@@ -1,3 +1,4 @@
+export * from './administration.js';
 export * from './derived-tables.js';
 export * from './digest.js';
 export * from './due.js';

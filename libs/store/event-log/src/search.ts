@@ -8,6 +8,10 @@ export interface LogFilter {
   /** The `type:id`s that an event must all be about. */
   readonly about: readonly string[];
   readonly actor?: string;
+  /** The id of the calling key. */
+  readonly key?: string;
+  /** For the platform's log: only the changes of the schema, and of the keys that are bound to this tenant. */
+  readonly administrationOf?: string;
   /** Empty for any. */
   readonly types: readonly string[];
   readonly since?: Date;
@@ -17,7 +21,8 @@ export interface LogFilter {
 /** One query looks at no more positions than this, so that the log needs no index for every filter. */
 const WIDEST_WINDOW = 50_000;
 
-function queryOf({ about, actor, types }: LogFilter, newestFirst: boolean): { text: string; values: unknown[] } {
+function queryOf(filter: LogFilter, newestFirst: boolean): { text: string; values: unknown[] } {
+  const { about, actor, key, administrationOf: tenant, types } = filter;
   const values: unknown[] = [];
   const bind = (value: unknown): string => `$${values.push(value) + 4}`;
   const order = `ORDER BY position ${newestFirst ? 'DESC' : 'ASC'}`;
@@ -31,6 +36,8 @@ function queryOf({ about, actor, types }: LogFilter, newestFirst: boolean): { te
   const conditions = [
     'true',
     ...(actor === undefined ? [] : [`actor = ${bind(actor)}`]),
+    ...(key === undefined ? [] : [`key = ${bind(key)}`]),
+    ...(tenant === undefined ? [] : [`(type = 'SchemaChanged' OR data ->> 'tenant' = ${bind(tenant)})`]),
     ...(types.length === 0 ? [] : [`type = ANY (${bind(types)})`]),
   ];
   const page = `SELECT * FROM ${source} e WHERE ${conditions.join(' AND ')} ${order} LIMIT $4`;

@@ -6,18 +6,18 @@ import { missingDeclarations } from './needs.js';
 import { validateBundled } from './problems/bundled.js';
 import { objectionProblem } from './problems/semantics.js';
 import { formatProblem, type Problem } from './problems/problem.js';
-import { isBehindBundled, type SchemaVersion, type StoredSchema, upgrade, withWrittenRelations } from './versions.js';
+import { isBehindBundled, RELEASE_KEY, type SchemaVersion, type StoredSchema, upgrade, withWrittenRelations } from './versions.js';
 
 /** The part of the schema store that a start needs. */
 interface Store {
   current(): Promise<StoredSchema | undefined>;
-  replace(before: StoredSchema | undefined, next: SchemaVersion): Promise<boolean>;
+  replace(before: StoredSchema | undefined, next: SchemaVersion, key: string): Promise<boolean>;
   reinstall(): Promise<void>;
 }
 
 /** False if another process changed the schema first. */
 async function putInForce(store: Store, stored: StoredSchema | undefined, next: SchemaVersion): Promise<boolean> {
-  if (stored?.text !== next.text || stored.bundledHash !== next.bundledHash) return store.replace(stored, next);
+  if (stored?.text !== next.text || stored.bundledHash !== next.bundledHash) return store.replace(stored, next, RELEASE_KEY);
   await store.reinstall();
   return true;
 }

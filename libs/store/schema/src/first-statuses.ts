@@ -45,6 +45,7 @@ async function completeStatuses(
   checkpoints: Checkpoints,
   old: SchemaTypes,
   types: SchemaTypes,
+  key: string,
 ): Promise<void> {
   const changed = [...types.values()].flatMap((after) => {
     const before = old.get(after.name);
@@ -62,7 +63,7 @@ async function completeStatuses(
     const commands = inputs.flat().map((input) => policy.parseCommand(input, 'the schema change'));
     await draft.readAhead(commands);
     for (const command of commands) await draft.run(command);
-    await appendBatch(sql, policy, head, draft.events, { key: 'platform', source: 'schema' });
+    await appendBatch(sql, policy, head, draft.events, { key, source: 'schema' });
     const position = head.position + draft.events.length;
     const [last] = await readEvents(sql, tenant, Math.max(head.position, position - 1), position);
     if (!last) continue;
@@ -74,6 +75,6 @@ async function completeStatuses(
 @Injectable()
 export class FirstStatuses {
   constructor(schemas: SchemaStore, checkpoints: Checkpoints) {
-    schemas.onChange((sql, before, after) => completeStatuses(sql, checkpoints, typesOf(before), typesOf(after)));
+    schemas.onChange((sql, before, after, key) => completeStatuses(sql, checkpoints, typesOf(before), typesOf(after), key));
   }
 }

@@ -5,6 +5,7 @@ export * from './compose/extension.js';
 export { renamed } from './compose/rename.js';
 export * from './compose/whole.js';
 export * from './graph.js';
+export * from './history.js';
 export * from './model.js';
 export * from './needs.js';
 export * from './own-types.js';

@@ -2,19 +2,20 @@ import { randomUUID } from 'node:crypto';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Checkpoints } from '#libs/store/checkpoints';
 import { Database, lockNamed, type Sql, type Transaction } from '#libs/infra/database';
-import { notFound, refused, unavailable, whileUnavailable } from '#libs/shared/kernel';
+import { lockHead } from '#libs/store/event-log';
+import { notFound, PLATFORM_STREAM, refused, unavailable, whileUnavailable } from '#libs/shared/kernel';
 import { Log, STARTUP_PATIENCE_MS } from '#libs/shared/runtime';
 import { SpiceDb, SpiceDbRefusal } from '#libs/infra/spicedb';
 import { adopt } from './adopt.js';
 import { BUNDLED_EDITION } from './bundled.js';
+import { recordChange } from './history.js';
 import { modelOf, type SchemaModel } from './model.js';
-import type { Problem } from './problems/problem.js';
-import { appendSchema, readNewestSchema, readNewestStamp, readSchema } from './schema-rows.js';
+import { insertSchema, readNewestSchema, readNewestStamp, readSchema } from './schema-rows.js';
 import { refuseToStrand } from './stranded.js';
-import { isBehindBundled, type SchemaVersion, sourceOf, type StoredSchema, upgrade } from './versions.js';
+import { isBehindBundled, type SchemaVersion, sourceOf, type StoredSchema } from './versions.js';
 
 /** Runs in the transaction of a change, which holds the `schema` lock exclusively. If it throws, nothing changes. */
-export type ChangeListener = (sql: Transaction, before: SchemaModel, after: SchemaModel) => Promise<void>;
+export type ChangeListener = (sql: Transaction, before: SchemaModel, after: SchemaModel, key: string) => Promise<void>;
 
 type InForce = StoredSchema & { readonly model: SchemaModel };
 
@@ -84,7 +85,7 @@ export class SchemaStore implements OnModuleInit {
   }
 
   /** Puts a valid schema in force as a new version, unless it is in force already. Gives the one that it found. */
-  async apply(next: SchemaVersion, ifVersion?: number): Promise<{ before?: StoredSchema; version: number }> {
+  async apply(next: SchemaVersion, key: string, ifVersion?: number): Promise<{ before?: StoredSchema; version: number }> {
     for (;;) {
       const before = await this.current();
       const same = before?.text === next.text && before.origin === next.origin && sourceOf(before) === sourceOf(next);
@@ -99,24 +100,28 @@ export class SchemaStore implements OnModuleInit {
           "the schema in force is a later release's; send this to that release or, to stay with this one, run `hallpass schema reset` first",
         );
       }
-      if (await this.replace(before, next)) return { before, version: (before?.version ?? 0) + 1 };
+      if (await this.replace(before, next, key)) return { before, version: (before?.version ?? 0) + 1 };
     }
   }
 
-  /** Makes `next` the version after `before`. False if another change came first. */
-  async replace(before: StoredSchema | undefined, next: SchemaVersion): Promise<boolean> {
+  /** Makes `next` the version after `before`, in the name of a key. False if another change came first. */
+  async replace(before: StoredSchema | undefined, next: SchemaVersion, key: string): Promise<boolean> {
     const models = before && ([modelOf(before.text), modelOf(next.text)] as const);
     // Only the count under the lock is sure. This one spares readers the wait for a change that will be refused.
     if (models) await refuseToStrand(this.database, ...models);
     const change = await this.announceChange();
     try {
       return await this.database.transaction(async (sql) => {
+        // The change is recorded in the platform's log, whose head a restore locks before the schema too.
+        if (before) await lockHead(sql, PLATFORM_STREAM);
         await lockNamed(sql, 'schema');
         const announced = await sql.query('DELETE FROM schema_changes WHERE id = $1 RETURNING id', [change]);
         if (announced.length === 0 || (await this.current(sql))?.version !== before?.version) return false;
         if (models) await refuseToStrand(sql, ...models);
-        await appendSchema(sql, next);
-        if (models) for (const listener of this.listeners) await listener(sql, ...models);
+        const stored = { ...next, version: (before?.version ?? 0) + 1 };
+        await insertSchema(sql, { ...stored, key });
+        if (models) for (const listener of this.listeners) await listener(sql, ...models, key);
+        if (before) await recordChange(sql, stored, { key });
         await this.install(sql, next.text);
         return true;
       });
@@ -158,29 +163,23 @@ export class SchemaStore implements OnModuleInit {
     });
   }
 
-  /**
-   * Puts an author's schema from a backup in force, and returns why its extension does not fit this release, if it
-   * does not. The caller's transaction holds the `schema` lock.
-   */
-  async restore(sql: Sql, schema: SchemaVersion): Promise<readonly Problem[]> {
-    const { next, misfits } = upgrade(schema);
+  /** Writes to SpiceDB the schema that a restore has put in force. The caller's transaction holds the `schema` lock. */
+  async installRestored(sql: Sql, { text }: SchemaVersion): Promise<void> {
     // Other processes must see the announcement before this transaction commits. An embedded database has none.
     if (this.database.shared) await this.announceChange();
-    await appendSchema(sql, next);
-    await this.install(sql, next.text);
-    return misfits;
+    await this.install(sql, text);
   }
 
   /**
    * Brings data that was restored from under another schema under the one in force, as a change of the schema would.
    * The caller's transaction holds the `schema` lock.
    */
-  async takeOverData(sql: Transaction, from: SchemaVersion): Promise<void> {
+  async takeOverData(sql: Transaction, from: SchemaVersion, key: string): Promise<void> {
     const [before, after] = [modelOf(from.text), await this.modelInForce(sql)];
     const advice =
       "The schema here has no place for that data of the backup, so nothing was restored. Apply the backup's schema first.";
     await refuseToStrand(sql, before, after, advice);
-    for (const listener of this.listeners) await listener(sql, before, after);
+    for (const listener of this.listeners) await listener(sql, before, after, key);
   }
 
   private async parse(version: number): Promise<SchemaModel> {

@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import type { GetSchemaRequest, GetSchemaResponse, ResourceType } from '#libs/infra/contract';
-import { Rpc } from '#libs/infra/transport';
+import type { GetSchemaRequest, GetSchemaResponse, ListSchemaVersionsRequest, ListSchemaVersionsResponse, ResourceType } from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
+import { type Call, hasScope, Rpc } from '#libs/infra/transport';
 import { type Definition, SchemaModel, SUBJECT_TYPES } from './model.js';
 import { formatProblem } from './problems/problem.js';
+import { listSchemas } from './schema-rows.js';
 import { SchemaStore } from './schema-store.js';
 import { isBehindBundled, sourceOf, upgrade } from './versions.js';
 
@@ -20,7 +22,22 @@ function toResourceType({ name, comment = '', api, permissions }: Definition): R
 
 @Injectable()
 export class SchemaRpc {
-  constructor(private readonly schemas: SchemaStore) {}
+  constructor(private readonly schemas: SchemaStore, private readonly database: Database) {}
+
+  @Rpc('SchemaService.ListSchemaVersions', { path: '/v1/schema/versions', scopes: ['check'] })
+  async versions(_: ListSchemaVersionsRequest, { caller }: Call): Promise<ListSchemaVersionsResponse> {
+    const all = await listSchemas(this.database);
+    return {
+      versions: all.map(({ version, origin, time, key, hash }, index) => ({
+        version,
+        origin,
+        time: time.toISOString(),
+        keyId: (hasScope(caller, 'audit') && key) || '',
+        inForce: index === all.length - 1,
+        hash,
+      })),
+    };
+  }
 
   @Rpc('SchemaService.GetSchema', { path: '/v1/schema', scopes: ['check'] })
   async get(request: GetSchemaRequest): Promise<GetSchemaResponse> {

@@ -26,6 +26,17 @@ export interface StoredSchema extends SchemaVersion {
   readonly version: number;
 }
 
+/** A version in the history of an installation's schemas. */
+export interface DatedSchema extends StoredSchema {
+  /** When it came into force. */
+  readonly time: Date;
+  /** The id of the key that put it in force. Absent where release 1.0.0 stored it. */
+  readonly key?: string | null;
+}
+
+/** Stands for the key in a change that a process makes as it starts. */
+export const RELEASE_KEY = 'release';
+
 export const sourceOf = ({ source, text }: SchemaVersion): string => source ?? text;
 
 /** A file and its composition, as this release stores them. */

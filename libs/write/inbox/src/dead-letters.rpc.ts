@@ -47,7 +47,7 @@ export class DeadLettersRpc {
     private readonly log: Log,
   ) {}
 
-  @Rpc('DeadLetterService.ListDeadLetters', { path: '/v1/dead-letters/list', scopes: ['admin'] })
+  @Rpc('DeadLetterService.ListDeadLetters', { path: '/v1/dead-letters/list', scopes: ['audit'] })
   async list(request: ListDeadLettersRequest): Promise<ListDeadLettersResponse> {
     const { tenant } = request;
     const page = PageCursor.numbered(request, `dead letters\t${tenant}`);

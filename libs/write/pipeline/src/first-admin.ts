@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { Database } from '#libs/infra/database';
-import { lockHead } from '#libs/store/event-log';
+import { lockHead, searchLog } from '#libs/store/event-log';
 import { PLATFORM_STREAM } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { Settings } from '#libs/shared/settings';
@@ -21,7 +21,10 @@ export class FirstAdmin implements OnApplicationBootstrap {
       'HALLPASS_SYSTEM_ADMIN',
     );
     await this.database.transaction(async (sql) => {
-      if ((await lockHead(sql, PLATFORM_STREAM)).position > 0) return;
+      // The log may begin with a change of the schema, if a projector of an earlier release started first.
+      const whole = { after: 0, upTo: (await lockHead(sql, PLATFORM_STREAM)).position };
+      const filter = { about: [], types: ['SystemAdminAppointed'] };
+      if ((await searchLog(sql, PLATFORM_STREAM, filter, whole, 1)).length > 0) return;
       await this.pipeline.recordIn(sql, {
         tenant: PLATFORM_STREAM,
         origin: { key: 'platform', source: 'settings' },

@@ -15,6 +15,14 @@ export interface EventFilter {
   since: string;
   /** A day (to its end in UTC) or an ISO 8601 time with its zone. Events at that very time match. */
   until: string;
+  /** The id of the key that made the call. */
+  keyId: string;
+  /**
+   * Only changes of keys and of the schema. They stand in the platform's log, so for a tenant this reads that log
+   * instead, and of it the schema's changes and those of the keys that are bound to the tenant. A filter that names only
+   * their event types, or an `api_key:<id>` or a `schema:<version>`, does the same.
+   */
+  administration: boolean;
 }
 
 export interface Event {

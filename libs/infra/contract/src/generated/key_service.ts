@@ -11,8 +11,12 @@ export interface ApiKey {
   tenant: string;
   /** ISO 8601. */
   createTime: string;
-  /** ISO 8601; empty while the key works. */
+  /** ISO 8601; empty unless the key has been revoked. */
   revokeTime: string;
+  /** ISO 8601: the instant from which the key is refused. Empty if it never expires. */
+  expireTime: string;
+  /** ISO 8601, up to a minute before the key's last call. Empty if no use is on record. */
+  lastUseTime: string;
 }
 
 export interface CreateKeyRequest {
@@ -20,6 +24,11 @@ export interface CreateKeyRequest {
   tenant: string;
   name: string;
   scopes: string[];
+  /**
+   * A day (`2027-03-09`, to its end in UTC) or an ISO 8601 time with its zone. By default the calling key's own expiry,
+   * if it has one, which is also the latest that it may give.
+   */
+  expireTime: string;
 }
 
 export interface CreateKeyResponse {

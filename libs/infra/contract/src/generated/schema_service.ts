@@ -11,7 +11,7 @@ export interface GetSchemaRequest {
 }
 
 export interface GetSchemaResponse {
-  /** Rises by one with every change. */
+  /** Rises with every change. */
   version: number;
   /**
    * `bundled` came with a release. `extended` is an author's extension, laid over the bundled schema. `applied` is an
@@ -32,6 +32,31 @@ export interface GetSchemaResponse {
   composedText: string;
   /** Why the extension does not fit this release's bundled schema, each with its line and column. Empty if it does. */
   extensionProblems: string[];
+}
+
+export interface ListSchemaVersionsRequest {
+  /** Changes nothing in the answer; a key that is bound to a tenant may name only its own. */
+  tenant: string;
+}
+
+export interface ListSchemaVersionsResponse {
+  versions: ListedSchemaVersion[];
+}
+
+export interface ListedSchemaVersion {
+  version: number;
+  /** As GetSchema gives it. */
+  origin: string;
+  /** When it came into force: ISO 8601 in UTC. */
+  time: string;
+  /**
+   * The key that put it in force, or `release` if a process did as it started. Empty without the `audit` scope, and
+   * for a version that release 1.0.0 stored.
+   */
+  keyId: string;
+  inForce: boolean;
+  /** The SHA-256 of the text that SpiceDB held, in hex. */
+  hash: string;
 }
 
 export interface ResourceType {
