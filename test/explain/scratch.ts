@@ -1,5 +1,5 @@
 import { Snapshot } from '#libs/read/checks';
-import { explain } from '#libs/read/explain';
+import { explain, snapshotSource } from '#libs/read/explain';
 import { chunks } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { bundledSchema, SchemaModel } from '#libs/store/schema';
@@ -35,7 +35,7 @@ export class Scratch {
   }
 
   explain(subject: string, permission: string, resource: string) {
-    return explain(this.snapshot, { subject, permission, resource });
+    return explain(snapshotSource(this.snapshot), { subject, permission, resource });
   }
 
   close(): Promise<void> {

@@ -6,7 +6,7 @@ import { BackupModule } from '#libs/admin/backup';
 import { AuthZenModule } from '#libs/read/authzen';
 import { CatalogModule } from '#libs/read/catalog';
 import { ChecksModule } from '#libs/read/checks';
-import { ExplainModule } from '#libs/read/explain';
+import { ExplainModule, PastExplainModule } from '#libs/read/explain';
 import { HistoryModule } from '#libs/read/history';
 import { InboxModule } from '#libs/write/inbox';
 import { KeyManagementModule, KeysModule } from '#libs/admin/keys';
@@ -35,6 +35,7 @@ import { SchedulerModule } from '#libs/write/scheduler';
     CatalogModule,
     ConsoleModule,
     HistoryModule,
+    PastExplainModule,
     AuthoringModule,
   ],
 })

@@ -12,8 +12,9 @@ interface ApplyOptions extends CommonOptions {
 }
 
 async function apply(path: string, options: ApplyOptions): Promise<void> {
-  const [{ readCommandFile }, { MAX_BATCH }] = await Promise.all([
+  const [{ readCommandFile }, { warnOfDoubledIds }, { MAX_BATCH }] = await Promise.all([
     import('../command-file.js'),
+    import('../doubled-ids.js'),
     import('#libs/infra/contract'),
   ]);
   const { commands, ...file } = await readCommandFile(path);
@@ -37,6 +38,7 @@ async function apply(path: string, options: ApplyOptions): Promise<void> {
     commands.forEach((command, index) => policy.parseCommand(command, `commands[${index}]`));
   }
 
+  warnOfDoubledIds([commands]);
   const api = new Api();
   let total: ExecuteResponse = { token: '', visible: true, events: 0 };
   for (const [index, part] of [...chunks(commands, MAX_BATCH)].entries()) {

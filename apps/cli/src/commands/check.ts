@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { CheckResponse } from '#libs/infra/contract';
-import { type AtOptions, atOption, ask, printMoment } from '../at.js';
+import { type AtOptions, atOption, ask, printMoment, schemaThenOption, warnIfAskedInVain } from '../at.js';
 import { jsonOption, tenantOption } from '../options.js';
 import { EXIT_NO, print } from '../output.js';
 
@@ -13,6 +13,7 @@ export function addCheck(program: Command): void {
     .argument('<resource>', 'type:id')
     .addOption(tenantOption())
     .addOption(atOption())
+    .addOption(schemaThenOption())
     .addOption(jsonOption())
     .addHelpText('after', '\nExample:\n  hallpass check user:ada view course:algebra -t demo')
     .action(async (subject: string, permission: string, resource: string, options: AtOptions) => {
@@ -20,6 +21,8 @@ export function addCheck(program: Command): void {
       printMoment(options, answer);
       const warnings = answer.warnings.length > 0 ? ` (${answer.warnings.join(', ')})` : '';
       print(options, answer, () => (answer.allowed ? `allowed${warnings}` : 'denied'));
-      if (!answer.allowed) process.exitCode = EXIT_NO;
+      if (answer.allowed) return;
+      process.exitCode = EXIT_NO;
+      await warnIfAskedInVain(options);
     });
 }

@@ -6,6 +6,7 @@ import type {
   RedriveDeadLettersResponse,
 } from '#libs/infra/contract';
 import { chunks, invalid, quote } from '#libs/shared/kernel';
+import { warnIfTenantIsAbsent } from '../absent-tenant.js';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, tenantOption } from '../options.js';
 import { EXIT_NO, plural, print, table } from '../output.js';
@@ -44,6 +45,7 @@ async function list(options: CommonOptions): Promise<void> {
       ? table([['ID', 'RECEIVED', 'TENANT', 'TYPE', 'SOURCE', 'EVENT', 'REASON'], ...rows])
       : 'No dead letters.',
   );
+  if (options.tenant && rows.length === 0) await warnIfTenantIsAbsent(options.tenant);
 }
 
 async function redrive(words: string[], options: Choice & { force?: boolean }): Promise<void> {
@@ -62,6 +64,7 @@ async function redrive(words: string[], options: Choice & { force?: boolean }): 
     [...lines, `${applied}${total.visible ? '' : '; stored, but not visible yet'}.`].join('\n'),
   );
   if (left.length > 0) process.exitCode = EXIT_NO;
+  if (tenant && left.length === total.results.length) await warnIfTenantIsAbsent(tenant);
 }
 
 async function discard(words: string[], options: Choice): Promise<void> {
@@ -78,6 +81,7 @@ async function discard(words: string[], options: Choice): Promise<void> {
     [...lines, `Discarded ${gone.length} of ${plural(chosen.length, 'dead letter')}.`].join('\n'),
   );
   if (gone.length < chosen.length) process.exitCode = EXIT_NO;
+  if (options.tenant && gone.length === 0) await warnIfTenantIsAbsent(options.tenant);
 }
 
 export function addDlq(program: Command): void {

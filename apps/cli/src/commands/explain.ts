@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { ExplainEvent, ExplainGate, ExplainResponse } from '#libs/infra/contract';
-import { Api } from '../api.js';
-import { type CommonOptions, jsonOption, tenantOption } from '../options.js';
+import { ask, type AtOptions, atOption, printMoment, schemaThenOption } from '../at.js';
+import { jsonOption, tenantOption } from '../options.js';
 import { EXIT_NO, print } from '../output.js';
 
 function line(mark: string, { words, event }: { words: string; event?: ExplainEvent }): string[] {
@@ -43,11 +43,13 @@ export function addExplain(program: Command): void {
     .argument('<permission>')
     .argument('<resource>', 'type:id')
     .addOption(tenantOption())
+    .addOption(atOption())
+    .addOption(schemaThenOption())
     .addOption(jsonOption())
     .addHelpText('after', '\nExample:\n  hallpass explain user:ada view tutorial:first-week -t demo')
-    .action(async (subject: string, permission: string, resource: string, options: CommonOptions) => {
-      const question = { tenant: options.tenant, subject, permission, resource };
-      const answer = await new Api().call<ExplainResponse>('/v1/explain', question);
+    .action(async (subject: string, permission: string, resource: string, options: AtOptions) => {
+      const answer = await ask<ExplainResponse>('explain', { subject, permission, resource }, options);
+      printMoment(options, answer);
       print(options, answer, () => render(answer));
       if (!answer.allowed) process.exitCode = EXIT_NO;
     });

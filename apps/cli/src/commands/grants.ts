@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { invalid } from '#libs/shared/kernel';
+import { warnIfTenantIsAbsent } from '../absent-tenant.js';
 import { Api } from '../api.js';
 import { type ChangeOptions, giveGrant, revokeGrant, setSuspension } from '../grants/change.js';
 import { listGrants, renderGrants } from '../grants/list.js';
@@ -24,6 +25,7 @@ export function addGrants(program: Command): void {
       if (!subject && !resource) throw invalid('say whose grants to list: add --subject, --resource or both');
       const found = await listGrants(new Api(), { tenant, subject, resource });
       print(options, found, () => renderGrants(found));
+      if (found.grants.length === 0) await warnIfTenantIsAbsent(tenant);
     });
 
   const add = (name: string, description: string, change: Change): Command =>

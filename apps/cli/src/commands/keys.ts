@@ -1,18 +1,9 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { CreateKeyResponse, GetStatusResponse, ListKeysResponse, RevokeKeyResponse } from '#libs/infra/contract';
-import { hasCode, quote } from '#libs/shared/kernel';
+import type { CreateKeyResponse, ListKeysResponse, RevokeKeyResponse } from '#libs/infra/contract';
+import { warnIfTenantIsAbsent } from '../absent-tenant.js';
 import { Api } from '../api.js';
 import { type CommonOptions, jsonOption, onlyTenantOption, tenantOption } from '../options.js';
 import { print, table } from '../output.js';
-
-/** A key may be made ahead of its tenant, but more often the name is misspelt. */
-async function warnIfAbsent(tenant: string): Promise<void> {
-  const absent = await new Api().call<GetStatusResponse>('/v1/status', { tenant }).then(
-    ({ tenants }) => tenants.every(({ deleted }) => deleted),
-    (error: unknown) => hasCode(error, 'NOT_FOUND'),
-  );
-  if (absent) console.error(`warning: tenant ${quote(tenant)} does not exist; the key is of no use until it does`);
-}
 
 const UNIT_MS = { m: 60_000, h: 3_600_000, d: 86_400_000 };
 
@@ -47,7 +38,8 @@ export function addKeys(program: Command): void {
       const until = answer.key?.expireTime ? `, which expires at ${answer.key.expireTime}` : '';
       if (!options.json) console.error(`Made ${answer.key?.id}${until}. Its secret is not shown again:`);
       print(options, answer, () => answer.secret);
-      if (answer.key?.tenant) await warnIfAbsent(answer.key.tenant);
+      // A key may be made ahead of its tenant, but more often the name is misspelt.
+      if (answer.key?.tenant) await warnIfTenantIsAbsent(answer.key.tenant, 'does not exist; the key is of no use until it does');
     });
 
   keys
@@ -67,6 +59,7 @@ export function addKeys(program: Command): void {
       ]);
       const head = ['ID', 'NAME', 'SCOPES', 'TENANT', 'CREATED', 'REVOKED', 'EXPIRES', 'LAST USED'];
       print(options, answer, () => table([head, ...rows]));
+      if (options.tenant) await warnIfTenantIsAbsent(options.tenant);
     });
 
   keys

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { ListPermissionsResponse, Moment } from '#libs/infra/contract';
-import { ask, type AtOptions, atOption, printMoment } from '../at.js';
+import { ask, type AtOptions, atOption, printMoment, schemaThenOption, warnIfAskedInVain } from '../at.js';
 import { jsonOption, tenantOption } from '../options.js';
 import { print } from '../output.js';
 
@@ -19,6 +19,7 @@ async function printAll(field: Listed, question: object, options: AtOptions): Pr
   } while (pageToken);
   printMoment(options, { moment });
   print(options, { [field]: all, moment }, () => all.join('\n'));
+  if (all.length === 0) await warnIfAskedInVain(options);
 }
 
 export function addLookup(program: Command): void {
@@ -29,6 +30,7 @@ export function addLookup(program: Command): void {
       .description(description)
       .addOption(tenantOption())
       .addOption(atOption())
+      .addOption(schemaThenOption())
       .addOption(jsonOption());
 
   add(
@@ -46,6 +48,7 @@ export function addLookup(program: Command): void {
       const answer = await ask<ListPermissionsResponse>('permissions', { subject, resource }, options);
       printMoment(options, answer);
       print(options, answer, () => answer.permissions.join('\n'));
+      if (answer.permissions.length === 0) await warnIfAskedInVain(options);
     },
   );
 }

@@ -13,6 +13,7 @@ import {
   readRoster,
   TimeZone,
 } from '#libs/admin/roster';
+import { warnOfDoubledIds } from '../doubled-ids.js';
 import type { CommonOptions } from '../options.js';
 import { plural, print } from '../output.js';
 import { ProgressLine } from '../progress-line.js';
@@ -88,6 +89,9 @@ async function prepare(
 
 async function run(path: string, options: ImportOptions, progress: ProgressLine): Promise<Summary> {
   const { summary, plan, target } = await prepare(path, options, progress);
+  progress.clear();
+  warnOfDoubledIds([[{ type: 'CreateTenant', admin: target.newAdmin }]]);
+  warnOfDoubledIds(plan.batches(MAX_BATCH));
   if (options.plan !== undefined) await writePlan(options.plan, plan);
   if (options.dryRun) return summary;
   if (summary.needsForce && !options.force) {

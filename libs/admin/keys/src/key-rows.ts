@@ -1,7 +1,6 @@
 import { CLOCK, pagesOfRows, type Sql } from '#libs/infra/database';
 import type { Scope } from '#libs/infra/transport';
-import { PLATFORM_STREAM } from '#libs/shared/kernel';
-import { lockHead, type Origin, recordAdministration } from '#libs/store/event-log';
+import { type Origin, recordAdministration } from '#libs/store/event-log';
 
 export interface StoredKey {
   readonly id: string;
@@ -14,7 +13,10 @@ export interface StoredKey {
   readonly lastUseTime: Date | null;
 }
 
-export type NewKey = Pick<StoredKey, 'id' | 'name' | 'scopes' | 'tenant' | 'expireTime'> & { readonly hash: string };
+/** What is settled when a key is made. */
+type KeyTerms = Pick<StoredKey, 'id' | 'name' | 'scopes' | 'tenant' | 'expireTime'>;
+
+export type NewKey = KeyTerms & { readonly hash: string };
 
 /** A key as a backup holds it, with times in ISO 8601. */
 export interface BackedUpKey {
@@ -31,7 +33,7 @@ export interface BackedUpKey {
 
 export interface KeyChange {
   readonly type: 'KeyCreated' | 'KeyRevoked';
-  readonly key: StoredKey;
+  readonly key: KeyTerms;
 }
 
 const COLUMNS = `id, name, scopes, tenant, created_at AS "createTime", revoked_at AS "revokeTime",
@@ -45,14 +47,13 @@ export function recordKeyChange(sql: Sql, { type, key }: KeyChange, origin: Orig
 
 /** Needs a transaction. */
 export async function insertKey(sql: Sql, key: NewKey, origin: Origin): Promise<StoredKey> {
-  const { nextTime } = await lockHead(sql, PLATFORM_STREAM);
+  const time = await recordKeyChange(sql, { type: 'KeyCreated', key }, origin);
   const [stored] = await sql.query<StoredKey>(
     `INSERT INTO api_keys (id, name, hash, scopes, tenant, expires_at, created_at)
      VALUES ($1, $2, $3, $4, $5, $6::text::timestamptz, $7::text::timestamptz) RETURNING ${COLUMNS}`,
-    [key.id, key.name, key.hash, key.scopes, key.tenant, key.expireTime?.toISOString() ?? null, nextTime.toISOString()],
+    [key.id, key.name, key.hash, key.scopes, key.tenant, key.expireTime?.toISOString() ?? null, time.toISOString()],
   );
   if (!stored) throw new Error('storing a key returned no row');
-  await recordKeyChange(sql, { type: 'KeyCreated', key: stored }, origin);
   return stored;
 }
 

@@ -2,11 +2,11 @@ import { type IQueryHandler, QueryHandler } from '@nestjs/cqrs';
 import { ReadQuery, Snapshots } from '#libs/read/checks';
 import type { ExplainRequest, ExplainResponse } from '#libs/infra/contract';
 import { Database } from '#libs/infra/database';
-import { invalid, parseTenant } from '#libs/shared/kernel';
 import { explain } from './explain.js';
-import { findInactiveGrants } from './inactive-grants.js';
+import { findInactiveGrants, presentGrants } from './inactive-grants.js';
 import { findOrigins } from './origins.js';
-import { roleQuestion } from './role-question.js';
+import { questionOf } from './role-question.js';
+import { snapshotSource } from './source.js';
 
 export class ExplainQuery extends ReadQuery<ExplainRequest, ExplainResponse> {}
 
@@ -19,20 +19,12 @@ export class ExplainHandler implements IQueryHandler<ExplainQuery> {
 
   execute({ request, caller }: ExplainQuery): Promise<ExplainResponse> {
     return this.snapshots.read(request, caller, async (snapshot, parse, guard) => {
-      const { role, permission, resource } = request;
-      if (role && permission) throw invalid('role and permission are both set; ask about one of them');
-      const question = role
-        ? roleQuestion(snapshot.model, parseTenant(request.tenant), {
-            subject: parse.subject(request.subject),
-            role,
-            resource,
-          })
-        : parse.question(request);
+      const question = questionOf(request, snapshot.model, parse);
       await guard?.assertCertain(question);
-      return explain(snapshot, question, {
+      return explain(snapshotSource(snapshot), question, {
         subjectName: request.subject.normalize('NFC'),
         findOrigins: (relationships) => findOrigins(this.database, snapshot, caller, relationships),
-        findInactiveGrants: () => findInactiveGrants(this.database, snapshot.tenant, question),
+        findInactiveGrants: async () => findInactiveGrants(await presentGrants(this.database, snapshot.tenant), question),
       });
     });
   }

@@ -1,4 +1,4 @@
-import type { Question, Snapshot } from '#libs/read/checks';
+import type { Question } from '#libs/read/checks';
 import type { ExplainGate, ExplainResponse } from '#libs/infra/contract';
 import type { Relationship } from '#libs/policy/domain';
 import { entry, HallpassError } from '#libs/shared/kernel';
@@ -9,6 +9,7 @@ import type { Gate } from './reasons/gates.js';
 import { type InactiveGrant, inactiveReasons } from './reasons/inactive-finder.js';
 import { findReasons } from './reasons/reasons.js';
 import { SchemaShape } from './reasons/schema-shape.js';
+import type { Source } from './source.js';
 import { DocComments } from './words/doc-comments.js';
 import { wordInactive } from './words/inactive.js';
 import { summarize } from './words/summary.js';
@@ -30,21 +31,21 @@ function toInactiveGate(grant: InactiveGrant): ExplainGate {
   return { open: false, kind, resource, relation, words: wordInactive(grant), needs: [] };
 }
 
-/** SpiceDB's verdict on a question, with the reasons that SpiceDB gives for its parts at the same snapshot. */
+/** SpiceDB's verdict on a question, with the reasons that SpiceDB gives for its parts at the same source. */
 export async function explain(
-  snapshot: Snapshot,
+  source: Source,
   question: Question,
   { subjectName = question.subject, findOrigins, findInactiveGrants }: ExplainOptions = {},
 ): Promise<ExplainResponse> {
-  const [verdict] = await snapshot.decide([question]);
+  const [verdict] = await source.decide([question]);
   if (!verdict || verdict instanceof HallpassError) throw verdict ?? new Error('SpiceDB gave no verdict');
-  const { shape, comments } = entry(schemaReadings, snapshot.model, () => {
-    const shape = new SchemaShape(snapshot.model);
+  const { shape, comments } = entry(schemaReadings, source.model, () => {
+    const shape = new SchemaShape(source.model);
     return { shape, comments: new DocComments(shape) };
   });
-  const evidence = new Evidence(snapshot, shape, question.subject);
+  const evidence = new Evidence(source, shape, question.subject);
   const candidates = (!verdict.allowed && (await findInactiveGrants?.())) || [];
-  const [inactive, reasons] = await snapshot.confirmed(
+  const [inactive, reasons] = await source.confirmed(
     evidence.subjectType === 'system_admin',
     async () =>
       [

@@ -1,10 +1,10 @@
 import { readClock, type Sql } from '#libs/infra/database';
 import { policy } from '#libs/policy/bundled';
-import { Draft, type FactData, GrantKind, type Relationship, type State } from '#libs/policy/domain';
+import { Draft, type FactData, type FactSource, GrantKind, type Relationship, type State } from '#libs/policy/domain';
 import type { Question } from '#libs/read/checks';
 import { type FoundGrant, GrantFinder, stateName } from '#libs/read/grants';
 import { ref, splitPairId, splitRef } from '#libs/shared/kernel';
-import { type Head, readHead, searchLog } from '#libs/store/event-log';
+import { type LogFilter, type LoggedEvent, readHead, searchLog } from '#libs/store/event-log';
 import type { InactiveGrant } from './reasons/inactive-finder.js';
 
 /** An end by date is looked for among this many of a holder's newest endings of claims. */
@@ -12,6 +12,27 @@ const ENDINGS_READ = 200;
 /** The most groups, teams, units and curricula of one subject whose own grants are looked at. */
 const MOST_HOLDERS = 50;
 const HOLDER = /^(group|team|unit|curriculum):/;
+
+/** A tenant's grants and events as of one moment. */
+export interface GrantRecords {
+  readonly tenant: string;
+  readonly facts: FactSource;
+  /** The grants that are made to this very subject. */
+  heldBy(holder: string): Promise<FoundGrant[]>;
+  /** The newest events that match and come after a position, newest first. */
+  newest(filter: LogFilter, limit: number, after?: number): Promise<LoggedEvent[]>;
+}
+
+export async function presentGrants(sql: Sql, tenant: string): Promise<GrantRecords> {
+  const position = (await readHead(sql, tenant))?.position ?? 0;
+  const finder = new GrantFinder(sql, { tenant, position }, (await readClock(sql)).toISOString());
+  return {
+    tenant,
+    facts: finder.facts,
+    heldBy: (holder) => finder.heldBy(holder),
+    newest: (filter, limit, after = 0) => searchLog(sql, tenant, filter, { after, upTo: position }, limit, true),
+  };
+}
 
 type Candidate = Pick<InactiveGrant, 'state' | 'time'> & { readonly kind: GrantKind; readonly grant: FactData };
 
@@ -26,22 +47,14 @@ function notYetOrNotNow(found: FoundGrant): Candidate[] {
 }
 
 /** The grants of a holder whose last word in the log is that a claim reached its end. */
-async function endedByDate(sql: Sql, { tenant, position }: Head, holder: string): Promise<Candidate[]> {
-  const range = { after: 0, upTo: position };
-  const ends = await searchLog(sql, tenant, { about: [holder], types: ['ClaimEnded'] }, range, ENDINGS_READ, true);
-  const oldest = ends.at(-1);
+async function endedByDate(records: GrantRecords, holder: string): Promise<Candidate[]> {
+  const { tenant } = records;
+  const oldest = (await records.newest({ about: [holder], types: ['ClaimEnded'] }, ENDINGS_READ)).at(-1);
   if (!oldest) return [];
   const types = ['ClaimEnded', ...GrantKind.all().flatMap(({ fact }) => fact.spec.events.ended ?? [])];
-  const since = { after: oldest.position - 1, upTo: position };
+  const endings = await records.newest({ about: [holder], types }, 2 * ENDINGS_READ, oldest.position - 1);
   const last = new Map<string, Candidate | undefined>();
-  for (const { type, data } of await searchLog(
-    sql,
-    tenant,
-    { about: [holder], types },
-    since,
-    2 * ENDINGS_READ,
-    true,
-  )) {
+  for (const { type, data } of endings) {
     const kind = GrantKind.ofEvent(type) ?? GrantKind.named(String(data.kind));
     const ended = { kind, grant: kind.grantIn(data), state: 'ended', time: String(data.endsAt) } as const;
     const isOwn = kind.listingOf(data, tenant).subject === holder;
@@ -71,24 +84,23 @@ function userOf(resource: string): string[] {
 }
 
 /** The grants that are pending, suspended or over, and that may have a bearing on a question. */
-export async function findInactiveGrants(sql: Sql, tenant: string, question: Question): Promise<InactiveGrant[]> {
-  const head = await readHead(sql, tenant);
-  if (!head) return [];
-  const finder = new GrantFinder(sql, head, (await readClock(sql)).toISOString());
+export async function findInactiveGrants(records: GrantRecords, question: Question): Promise<InactiveGrant[]> {
+  const { tenant, facts } = records;
+  if (facts.empty) return [];
   const holders = new Set([question.subject, ...userOf(question.resource)]);
   const candidates: Candidate[] = [];
   for (const holder of holders) {
-    const present = await finder.heldBy(holder);
+    const present = await records.heldBy(holder);
     const isPresent = ({ kind, grant }: Candidate): boolean =>
       present.some((it) => it.kind === kind && it.held.same(it.grant, grant));
-    const ended = (await endedByDate(sql, head, holder)).filter((it) => !isPresent(it));
+    const ended = (await endedByDate(records, holder)).filter((it) => !isPresent(it));
     candidates.push(...present.flatMap(notYetOrNotNow), ...ended);
     for (const { kind, grant } of holder === question.subject ? [...present, ...ended] : []) {
       const { resource } = kind.listingOf(grant, tenant);
       if (HOLDER.test(resource) && holders.size < MOST_HOLDERS) holders.add(resource);
     }
   }
-  const state = new Draft(policy, finder.facts, { tenant });
+  const state = new Draft(policy, facts, { tenant });
   return Promise.all(
     candidates.map(async (candidate) => ({
       ...candidate.kind.listingOf(candidate.grant, tenant),

@@ -1,2 +1,3 @@
 export * from './explain.js';
 export * from './explain.module.js';
+export { snapshotSource } from './source.js';

@@ -3,9 +3,9 @@ import type { Snapshot } from '#libs/read/checks';
 import type { ExplainEvent } from '#libs/infra/contract';
 import type { Sql } from '#libs/infra/database';
 import type { Relationship } from '#libs/policy/domain';
-import { eventsThatWrote } from '#libs/store/event-log';
+import { eventsThatWrote, type LoggedEvent } from '#libs/store/event-log';
 import { PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
-import { encodeRelationship } from '#libs/infra/spicedb';
+import { encodeRelationship, type Tuple } from '#libs/infra/spicedb';
 import { actorShownTo, type Caller } from '#libs/infra/transport';
 
 /** The event that made a relationship, if it is still on record as having done so. */
@@ -23,7 +23,10 @@ export async function findOrigins(
       ? { log: PLATFORM_STREAM, tuple, newest: parseCursor(provenance?.platformCursor ?? '')?.position }
       : { log: tenant, tuple, newest: provenance?.position };
   });
-  const events = await eventsThatWrote(sql, wanted);
+  return originsIn(await eventsThatWrote(sql, wanted), tenant, caller);
+}
+
+export function originsIn(events: ReadonlyMap<Tuple, LoggedEvent>, tenant: string, caller: Caller): Origins {
   return (relationship) => {
     const event = relationship && events.get(encodeRelationship(tenant, relationship));
     if (!event) return undefined;

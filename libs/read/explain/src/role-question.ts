@@ -1,6 +1,6 @@
 import { grantListedAs } from '#libs/policy/domain';
-import type { Question } from '#libs/read/checks';
-import { invalid, parseId, parsePairId, quote, ref, splitRef, suggest } from '#libs/shared/kernel';
+import type { Question, QuestionParser } from '#libs/read/checks';
+import { invalid, parseId, parsePairId, parseTenant, quote, ref, splitRef, suggest } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { memberOf, type SchemaModel } from '#libs/store/schema';
 
@@ -8,7 +8,7 @@ import { memberOf, type SchemaModel } from '#libs/store/schema';
  * The question whether a subject holds a role by any way at all. The schema's helper `is_<role>` gathers the ways that
  * the plain relation does not, such as a linked group or a unit above.
  */
-export function roleQuestion(
+function roleQuestion(
   { definitions }: SchemaModel,
   tenant: string,
   asked: { subject: string; role: string; resource: string },
@@ -29,4 +29,16 @@ export function roleQuestion(
     throw invalid(`role ${quote(role)} is unknown on ${type}; ${suggest(role, relations)}`);
   const helpers = found ? [`is_${relation}`, `is_${role}`] : [];
   return { subject, resource, permission: helpers.find((name) => memberOf(definition, name)) ?? relation };
+}
+
+/** What a request for an explanation asks about: a permission or a role. */
+export function questionOf(
+  request: Question & { tenant: string; role: string },
+  model: SchemaModel,
+  parse: QuestionParser,
+): Question {
+  const { role, permission, resource } = request;
+  if (!role) return parse.question(request);
+  if (permission) throw invalid('role and permission are both set; ask about one of them');
+  return roleQuestion(model, parseTenant(request.tenant), { subject: parse.subject(request.subject), role, resource });
 }

@@ -108,10 +108,13 @@ export class GrantFinder {
           ? INDEX_OF_TENANT_GRANTS
           : thing;
     const records = index === undefined ? [] : RECORDS.map((name) => facts.find(index, name));
-    return this.assemble((await Promise.all([...standing, ...records])).flat()).filter((it) => it[end] === reference);
+    const found = (await Promise.all([...standing, ...records])).flat();
+    return grantsIn(found, head.tenant, this.now).filter((it) => it[end] === reference);
   }
+}
 
-  private assemble(facts: readonly StoredFact[]): FoundGrant[] {
+/** The grants that some facts make up at an instant. Each fact is a grant's own, a claim or a suspension. */
+export function grantsIn(facts: readonly StoredFact[], tenant: string, now: Instant): FoundGrant[] {
     const byKey = new Map<
       string,
       { kind: GrantKind; standing?: FactData; claims: FactData[]; suspensions: FactData[] }
@@ -128,9 +131,8 @@ export class GrantFinder {
       else found[name === ClaimFact.name ? 'claims' : 'suspensions'].push(data);
     }
     return [...byKey.values()].flatMap(({ kind, ...found }) => {
-      const held = stateOf(kind, found).at(this.now);
+      const held = stateOf(kind, found).at(now);
       const implicit = found.claims.length === 0;
-      return held.grants.map((grant) => ({ ...kind.listingOf(grant, this.head.tenant), kind, grant, held, implicit }));
+      return held.grants.map((grant) => ({ ...kind.listingOf(grant, tenant), kind, grant, held, implicit }));
     });
   }
-}

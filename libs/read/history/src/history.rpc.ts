@@ -1,37 +1,24 @@
 import { Injectable } from '@nestjs/common';
-import { DENIED, LookupResultCache, type Page, QuestionParser, type Verdict } from '#libs/read/checks';
+import { DENIED, LookupResultCache, type Page, type Verdict } from '#libs/read/checks';
 import type * as Api from '#libs/infra/contract';
-import { Database, readClock } from '#libs/infra/database';
-import { type PageRequest, parseTenant, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
-import { nodeOf, type SchemaModel, SchemaStore } from '#libs/store/schema';
-import { type Call, type Caller, Rpc } from '#libs/infra/transport';
-import { parseAt } from './at.js';
+import { type PageRequest, splitRef } from '#libs/shared/kernel';
+import { nodeOf, type SchemaModel } from '#libs/store/schema';
+import { type Call, Rpc } from '#libs/infra/transport';
 import { History } from './history.js';
-import { type LogMoment, momentOf } from './moments.js';
-
-/** What each of the four calls works out from its request before it asks its question. */
-interface RequestContext {
-  readonly tenant: string;
-  readonly model: SchemaModel;
-  readonly version: number;
-  readonly parse: QuestionParser;
-  readonly end: LogMoment;
-  readonly moment: Api.Moment;
-}
+import { type PastContext, type PastRequest, PastRequests } from './past-requests.js';
 
 @Injectable()
 export class HistoryRpc {
   private readonly matches = new LookupResultCache();
 
   constructor(
-    private readonly database: Database,
-    private readonly schemas: SchemaStore,
+    private readonly requests: PastRequests,
     private readonly history: History,
   ) {}
 
   @Rpc('HistoryService.CheckAt', { path: '/v1/history/check', scopes: ['audit'] })
   async check(request: Api.CheckAtRequest, { caller }: Call): Promise<Api.CheckAtResponse> {
-    const context = await this.contextOf(request, caller);
+    const context = await this.requests.contextOf(request, caller);
     const { subject, permission, resource } = context.parse.question(request);
     const [verdict = DENIED] = await this.decide(context, subject, resource, [permission]);
     return { ...verdict, moment: context.moment };
@@ -42,7 +29,7 @@ export class HistoryRpc {
     request: Api.ListPermissionsAtRequest,
     { caller }: Call,
   ): Promise<Api.ListPermissionsAtResponse> {
-    const context = await this.contextOf(request, caller);
+    const context = await this.requests.contextOf(request, caller);
     const subject = context.parse.subject(request.subject);
     const { resource, definition } = context.parse.resource(request.resource);
     const all = [...definition.api.keys()].sort();
@@ -55,7 +42,7 @@ export class HistoryRpc {
     request: Api.LookupResourcesAtRequest,
     { caller }: Call,
   ): Promise<Api.LookupResourcesAtResponse> {
-    const context = await this.contextOf(request, caller);
+    const context = await this.requests.contextOf(request, caller);
     const { tenant, model, parse, end, moment } = context;
     const { type } = request;
     const subject = parse.subject(request.subject);
@@ -69,7 +56,7 @@ export class HistoryRpc {
 
   @Rpc('HistoryService.LookupSubjectsAt', { path: '/v1/history/lookup/subjects', scopes: ['audit'] })
   async lookupSubjects(request: Api.LookupSubjectsAtRequest, { caller }: Call): Promise<Api.LookupSubjectsAtResponse> {
-    const context = await this.contextOf(request, caller);
+    const context = await this.requests.contextOf(request, caller);
     const { tenant, model, parse, end, moment } = context;
     const target = parse.target(request.resource, request.permission);
     const unbound = caller.tenant === undefined;
@@ -81,17 +68,8 @@ export class HistoryRpc {
     return { subjects: items, nextPageToken, moment };
   }
 
-  private async contextOf(request: { tenant: string; at: string }, caller: Caller): Promise<RequestContext> {
-    const tenant = request.tenant ? parseTenant(request.tenant) : PLATFORM_STREAM;
-    const now = await readClock(this.database);
-    const end = await momentOf(this.database, tenant, parseAt(request.at, now.getTime()));
-    const { version, model } = await this.schemas.inForce();
-    const moment = { position: end.position, time: end.time.toISOString() };
-    return { tenant, model, version, parse: new QuestionParser(model, tenant, caller), end, moment };
-  }
-
   private decide(
-    context: RequestContext,
+    context: PastContext,
     subject: string,
     resource: string,
     permissions: string[],
@@ -109,11 +87,12 @@ export class HistoryRpc {
   }
 
   private page(
-    { tenant, version, end }: RequestContext,
-    request: PageRequest & { at: string },
+    { tenant, moment, end }: PastContext,
+    request: PageRequest & PastRequest,
     question: readonly (string | boolean)[],
     find: () => Promise<string[]>,
   ): Promise<Page> {
-    return this.matches.page(request, [tenant, request.at, ...question], `${version}\t${end.batch}`, find);
+    const asked = [tenant, request.at, ...question, ...(request.schemaThen ? ['schema then'] : [])];
+    return this.matches.page(request, asked, `${moment.schemaVersion}\t${end.batch}`, find);
   }
 }

@@ -17,15 +17,18 @@ export interface PlannedQuestions {
   readonly model: SchemaModel;
   readonly permissions: readonly Node[];
   readonly subject?: string;
+  /** Its relationships are kept even where they concern only another subject. */
+  readonly resource?: string;
 }
 
-function filterOf(tenant: string, { model, permissions, subject }: PlannedQuestions): (tuple: Tuple) => boolean {
+function filterOf(tenant: string, { model, permissions, subject, resource }: PlannedQuestions): (tuple: Tuple) => boolean {
   const graph = SchemaGraph.of(model);
   const read = graph.below(permissions);
   const asked = subject && encodeRef(tenant, subject);
+  const kept = resource && encodeRef(tenant, resource);
   return (tuple) => {
     const parts = splitTuple(tuple);
-    return read.has(relationOf(parts)) && (!asked || parts.subject === asked || !isPersonal(graph, parts));
+    return read.has(relationOf(parts)) && (!asked || parts.subject === asked || parts.resource === kept || !isPersonal(graph, parts));
   };
 }
 

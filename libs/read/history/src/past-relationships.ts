@@ -42,7 +42,7 @@ export class PastRelationships {
   private constructor(
     private readonly sql: Sql,
     private readonly tenant: string,
-    private readonly matters: (tuple: Tuple) => boolean,
+    readonly matters: (tuple: Tuple) => boolean,
   ) {}
 
   /** Only the relationships that `matters` accepts may be asked for afterwards. */

@@ -1,9 +1,9 @@
-import { candidatesOf, findSubjects, isTooDeep, type Question, type Verdict } from '#libs/read/checks';
-import { chunks, exhausted, HallpassError, splitRef } from '#libs/shared/kernel';
-import { nodeOf, SchemaGraph, type SchemaModel } from '#libs/store/schema';
+import { candidatesOf, findSubjects, isTooDeep, type Question, type Snapshot, type Verdict } from '#libs/read/checks';
+import { chunks, exhausted, HallpassError, Pool, ref, splitRef } from '#libs/shared/kernel';
+import { admits, nodeOf, SchemaGraph, type SchemaModel } from '#libs/store/schema';
 import type { Scratches } from '#libs/read/scratch-spicedb';
-import { decodeRef, encodeRef } from '#libs/infra/spicedb';
-import type { PastRelationships } from './past-relationships.js';
+import { decodeRef, encodeRef, splitTuple, type Tuple, type TupleFilter } from '#libs/infra/spicedb';
+import type { PastRelationships, Pattern } from './past-relationships.js';
 import { partsOf, type ObjectRelation, sliceOf } from './slice.js';
 
 /** The most resources that a lookup may have to ask about. */
@@ -14,6 +14,9 @@ const CANDIDATES_PER_LOAD = 250;
 const PERSONAL_PER_LOAD = 10_000;
 
 export type Target = Omit<Question, 'subject'>;
+
+/** Runs `work` on a snapshot that holds all that the answers for `targets` depend on. */
+export type Inquiry = <T>(targets: readonly Target[], work: (snapshot: Snapshot) => Promise<T>) => Promise<T>;
 
 /** One tenant at one moment, in the caller's ids. A scratch SpiceDB answers, under the schema that it is given. */
 export class PastTenant {
@@ -31,19 +34,51 @@ export class PastTenant {
     });
   }
 
-  private async answers(
-    model: SchemaModel,
-    subject: string,
-    targets: readonly Target[],
-  ): Promise<(Verdict | HallpassError)[]> {
-    const starts = targets.flatMap((target) => {
-      const warnings = model.definitions.get(splitRef(target.resource).type)?.api.get(target.permission) ?? [];
-      return [target, ...warnings].map(({ permission }) => this.encodeTarget({ ...target, permission }));
-    });
-    const slice = await sliceOf(this.relationships, SchemaGraph.of(model), starts, encodeRef(this.tenant, subject));
-    return this.scratches.read(model, this.tenant, slice, (snapshot) =>
-      snapshot.decide(targets.map((target) => ({ ...target, subject }))),
-    );
+  /**
+   * For many rounds of questions about one subject, where each depends on the answers before it. The scratch SpiceDB
+   * keeps what the earlier rounds needed, and gets only what is new.
+   */
+  inquiry(model: SchemaModel, subject: string): Inquiry {
+    const read = new Map<Pattern, Tuple[]>();
+    const loaded = new Set<Tuple>();
+    const rounds = new Pool([null], Infinity, 'rounds of questions');
+    return (targets, work) =>
+      rounds.use(async () => {
+        const starts = targets.flatMap((target) => {
+          const warnings = model.definitions.get(splitRef(target.resource).type)?.api.get(target.permission) ?? [];
+          return [target, ...warnings].map(({ permission }) => this.encodeTarget({ ...target, permission }));
+        });
+        const asked = encodeRef(this.tenant, subject);
+        for (const tuple of await sliceOf(this.relationships, SchemaGraph.of(model), starts, asked, read))
+          loaded.add(tuple);
+        return this.scratches.read(model, this.tenant, loaded, work);
+      });
+  }
+
+  /** The planned relationships of one object that match, or at least `most` of them. The ids are SpiceDB's. */
+  async read(model: SchemaModel, filter: TupleFilter & { type: string; id: string }, most: number): Promise<Tuple[]> {
+    const { type, id, relation, subject } = filter;
+    const { walked } = SchemaGraph.of(model);
+    // Where any one will do, a link to another object is found without reading every member.
+    const isLink = (name: string): number => Number(walked.has(nodeOf(type, name)));
+    const declared = [...(model.definitions.get(type)?.relations.keys() ?? [])].sort((a, b) => isLink(b) - isLink(a));
+    const ending = subject ? ref(subject.type, subject.id ?? '') : '';
+    const patterns = (relation ? [relation] : declared).map((name) => `${ref(type, id)}#${name}@${ending}`);
+    const fits = (tuple: Tuple): boolean =>
+      this.relationships.matters(tuple) &&
+      admits(model, tuple) &&
+      (!subject?.relation || splitTuple(tuple).subjectRelation === subject.relation);
+    const found: Tuple[] = [];
+    for (const part of subject ? [patterns] : chunks(patterns, 1)) {
+      const tuples = [...(await this.relationships.matching(part)).values()].flat().filter(fits);
+      if (found.push(...tuples.sort().slice(0, most)) >= most) break;
+    }
+    return found;
+  }
+
+  private answers(model: SchemaModel, subject: string, targets: readonly Target[]): Promise<(Verdict | HallpassError)[]> {
+    const questions = targets.map((target) => ({ ...target, subject }));
+    return this.inquiry(model, subject)(targets, (snapshot) => snapshot.decide(questions));
   }
 
   /** The resources of a type on which a subject held a permission, sorted. */

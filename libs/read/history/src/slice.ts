@@ -29,16 +29,19 @@ function subjectPatterns(allowed: readonly AllowedSubject[], subject: string): s
   });
 }
 
-/** Every relationship that the answers for `starts` can depend on: for one subject, or else for all. */
+/**
+ * Every relationship that the answers for `starts` can depend on: for one subject, or else for all. Calls that share
+ * `read` look nothing up twice.
+ */
 export async function sliceOf(
   past: PastRelationships,
   graph: SchemaGraph,
   starts: readonly ObjectRelation[],
   subject?: string,
+  read = new Map<Pattern, Tuple[]>(),
 ): Promise<Set<Tuple>> {
   const slice = new Set<Tuple>();
   const seen = new Set<string>();
-  const read = new Map<Pattern, Tuple[]>();
   for (let frontier = [...starts]; frontier.length > 0;) {
     // `target` is what an arrow asks of the objects that it finds.
     const steps: { pattern: Pattern; target?: string }[] = [];

@@ -1,16 +1,10 @@
 import { setImmediate } from 'node:timers/promises';
-import { findResources, isTooDeep, SchemaRecursion, type Snapshot } from '#libs/read/checks';
+import { isTooDeep } from '#libs/read/checks';
 import type { Relationship } from '#libs/policy/domain';
 import { entry, HallpassError, ref, splitRef } from '#libs/shared/kernel';
-import { asksAll, type Expression, nodeOf } from '#libs/store/schema';
-import {
-  decodeRef,
-  decodeRelationship,
-  encodeRef,
-  MAX_UPDATES,
-  SpiceDbRefusal,
-  type TupleFilter,
-} from '#libs/infra/spicedb';
+import { asksAll, type Expression } from '#libs/store/schema';
+import { decodeRelationship, encodeRef, type TupleFilter } from '#libs/infra/spicedb';
+import type { Source } from '../source.js';
 import { type Arrow, type SchemaShape } from './schema-shape.js';
 
 /** The most objects looked at behind one relation, such as the tags of a module. */
@@ -23,7 +17,7 @@ export class BudgetExceeded extends Error {}
 
 export const typeOf = (reference: string): string => splitRef(reference).type;
 
-/** Asks SpiceDB the checks and reads that an explanation needs, about one subject at one snapshot, and each only once. */
+/** Asks SpiceDB the checks and reads that an explanation needs, about one subject in one state, and each only once. */
 export class Evidence {
   /** Something was left unasked, so an explanation may be incomplete. */
   truncated = false;
@@ -34,7 +28,7 @@ export class Evidence {
   private batch?: { questions: { resource: string; permission: string }[]; answers: Promise<unknown[]> };
 
   constructor(
-    private readonly snapshot: Snapshot,
+    private readonly source: Source,
     readonly shape: SchemaShape,
     readonly subject: string,
   ) {
@@ -42,7 +36,7 @@ export class Evidence {
   }
 
   get tenant(): string {
-    return ref('tenant', this.snapshot.tenant);
+    return ref('tenant', this.source.tenant);
   }
 
   /**
@@ -108,7 +102,7 @@ export class Evidence {
 
   /** Every object that exists has a relationship of its own. */
   async exists(object: string): Promise<boolean> {
-    return this.snapshot.covers(typeOf(object)) && (await this.read(object, {}, 1)).length > 0;
+    return this.source.covers(typeOf(object)) && (await this.read(object, {}, 1)).length > 0;
   }
 
   async mentionsSubject(object: string): Promise<boolean> {
@@ -117,17 +111,8 @@ export class Evidence {
 
   /** Some object of a type on which the subject holds a relation or permission. */
   async anywhere(type: string, name: string): Promise<string | undefined> {
-    const { spicedb, tenant, revision } = this.snapshot;
     if (!this.shape.traits(type, name).subjects.has(this.subjectType)) return undefined;
-    if (SchemaRecursion.of(this.shape.model).canLoop(nodeOf(type, name)))
-      return (await findResources(this.snapshot, this.subject, name, type))[0];
-    try {
-      for await (const found of spicedb.lookupResources(encodeRef(tenant, this.subject), name, type, revision))
-        return decodeRef(tenant, found);
-    } catch (error) {
-      if (!(error instanceof SpiceDbRefusal && error.isTooDeep)) throw error;
-    }
-    return undefined;
+    return this.source.anywhere(this.subject, name, type);
   }
 
   /** The first few of a list, noting if that leaves some out. */
@@ -137,7 +122,7 @@ export class Evidence {
   }
 
   private encoded(reference: string): { type: string; id: string } {
-    return splitRef(encodeRef(this.snapshot.tenant, reference));
+    return splitRef(encodeRef(this.source.tenant, reference));
   }
 
   private spend(what: keyof typeof BUDGET): void {
@@ -154,7 +139,7 @@ export class Evidence {
       const questions: { resource: string; permission: string }[] = [];
       const answers = setImmediate().then(() => {
         this.batch = undefined;
-        return this.snapshot.holds(questions.map((it) => ({ ...it, subject: this.subject })));
+        return this.source.holds(questions.map((it) => ({ ...it, subject: this.subject })));
       });
       this.batch = { questions, answers };
     }
@@ -167,16 +152,11 @@ export class Evidence {
   }
 
   private async read(object: string, filter: TupleFilter, most: number): Promise<Relationship[]> {
-    const { spicedb, tenant, revision } = this.snapshot;
     this.spend('steps');
     return entry(this.reads, JSON.stringify([object, filter]), async () => {
       this.spend('reads');
-      const found: Relationship[] = [];
-      const pages = spicedb.read({ ...this.encoded(object), ...filter }, revision, Math.min(most, MAX_UPDATES));
-      for await (const { tuples } of pages) {
-        found.push(...tuples.flatMap((tuple) => decodeRelationship(tenant, tuple) ?? []));
-        if (found.length >= most) break;
-      }
+      const tuples = await this.source.read({ ...filter, ...this.encoded(object) }, most);
+      const found = tuples.flatMap((tuple) => decodeRelationship(this.source.tenant, tuple) ?? []);
       this.truncated ||= found.length >= MAX_LINKS;
       return found;
     });
