@@ -318,3 +318,31 @@ test('hallpass explain prints the path and exits as check does', async () => {
   expect(denied.stdout).toContain('Roles that would grant it\n  a member of the admin team of tutorial:first-week\n');
   expect(JSON.parse(allowed.stdout)).toEqual(await explain('ada', 'view', 'course:algebra'));
 });
+
+test('the past is explained as it was then: while the log can be undone, and once it must be replayed', async () => {
+  const questions = Object.values(AREAS)
+    .flatMap((text) => [...text.matchAll(/^ {4}(\S.*)/gm)])
+    .map(([, line]) => line!.replace('tenant:T', t.ref).split(' ') as [string, string, string]);
+  const then = [];
+  for (const question of questions) then.push(await explain(...question));
+  const at = String((await t.call('/v1/events', { pageSize: 1 })).head);
+  const expectAsThen = async (remainder: number) => {
+    for (const [index, [subject, permission, resource]] of questions.entries()) {
+      if (index % 2 !== remainder) continue;
+      const question = { subject: subject.includes(':') ? subject : `user:${subject}`, permission, resource, at };
+      const { moment, ...past } = await t.call('/v1/history/explain', question);
+      expect({ question, position: moment.position, ...past }).toEqual({ question, position: +at, ...then[index] });
+    }
+  };
+  await t.given(
+    cmd('DeactivateUser', { user: 'ada' }),
+    cmd('ReactivateUser', { user: 'dev' }),
+    cmd('ChangeCourseStatus', { course: 'topology', status: 'published' }),
+    cmd('DeleteGroup', { group: 'first-years' }),
+    cmd('DeleteModule', { module: 'calculus' }),
+    cmd('CreateCourse', { course: 'nothing' }),
+  );
+  await expectAsThen(0);
+  await t.delete();
+  await expectAsThen(1);
+});

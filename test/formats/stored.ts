@@ -54,6 +54,11 @@ export async function expectStored(version: number, server): Promise<void> {
     'ALREADY_EXISTS',
   );
 
+  // The first schema still answers for the first batch, whatever has been put in force since.
+  const first = (await demo.call('/v1/events', { pageSize: 1 })).events[0].time;
+  const asThen = { subject: 'user:ada', permission: 'view', resource: 'course:algebra', at: first, schemaThen: true };
+  expect(await demo.call('/v1/history/explain', asThen)).toMatchObject({ allowed: true, moment: { schemaVersion: 1 } });
+
   const [letter, ...more] = (await demo.call('/v1/dead-letters/list')).deadLetters;
   expect([letter, more]).toMatchObject([{ type: 'CourseRoleAssigned', eventId: '7', origin: '3:41' }, []]);
   await demo.given(cmd('CreateCourse', { course: 'knots' }));

@@ -7,8 +7,15 @@ const LATER = '2099-09-01T00:00:00Z';
 let t: TestTenant;
 tenantPerTest((it) => (t = it).given(school()));
 
-const explain = (subject: string, permission = 'view', resource = 'course:x') =>
-  t.call('/v1/explain', { subject, permission, resource });
+/** The explanation, which must be the same when this moment is asked about as one of the past. */
+async function explain(subject: string, permission = 'view', resource = 'course:x') {
+  const question = { subject, permission, resource };
+  const present = await t.call('/v1/explain', question);
+  const past = await t.call('/v1/history/explain', { ...question, at: inMs(0) });
+  expect(past).toEqual({ ...present, moment: expect.anything() });
+  return present;
+}
+
 const why = async (...question: Parameters<typeof explain>) => (await explain(...question)).summary;
 
 it('says that a grant starts later, or is suspended', async () => {
@@ -79,4 +86,23 @@ it('takes a role in place of a permission, but not both, and no unknown one', as
   expect([(await ask({ role: 'participant' })).allowed, (await ask({ role: 'coach' })).allowed]).toEqual([true, false]);
   for (const more of [{ role: 'coach', permission: 'view' }, { role: 'view' }, { role: 'coach', resource: 'x' }])
     expect((await ask(more)).error.code).toBe('INVALID_ARGUMENT');
+});
+
+it('says of the past what was pending, suspended or over then, whatever has happened since', async () => {
+  const endsAt = inMs(1500).replace(/\d{3}Z/, '999Z');
+  await t.given(enroll('ada', { startsAt: LATER }), enroll('bob'), enroll('cy', { endsAt }));
+  const before = String((await t.call('/v1/events')).head);
+  await t.given(cmd('SuspendGrant', { grant: await idOf(t, 'user:bob', 'course:x') }));
+  await eventually(async () => expect(await answer(t, 'user:cy', 'view', 'course:x')).toBe(false));
+  const after = String((await t.call('/v1/events')).head);
+  await t.given(cmd('ResumeGrant', { grant: await idOf(t, 'user:bob', 'course:x') }), enroll('ada'), enroll('cy'));
+
+  const then = (user: string, at: string, more: object = { permission: 'view' }) =>
+    t.call('/v1/history/explain', { subject: `user:${user}`, resource: 'course:x', at, ...more });
+  expect((await then('ada', after)).summary).toContain(`starts on ${LATER}`);
+  expect((await then('bob', after)).summary).toContain('is suspended');
+  expect((await then('cy', after)).summary).toContain(`ended on ${endsAt}`);
+  const { paths } = await then('bob', before, { role: 'participant' });
+  expect(paths).toMatchObject([{ steps: [{ relation: 'participant', event: { type: 'CourseRoleAssigned' } }] }]);
+  expect(paths[0].steps[0].event.position).toBeLessThanOrEqual(Number(before));
 });

@@ -138,7 +138,7 @@ describe('a course whose participants changed', () => {
     });
   });
 
-  it('needs an admin key, and shows a bound one neither system admins nor other tenants', async () => {
+  it('needs more than a check key, and shows a bound one neither system admins nor other tenants', async () => {
     const keyOf = async (scope: string) =>
       tenant.withKey((await tenant.call('/v1/keys/create', { scopes: [scope] })).secret);
     const [checker, admin] = [await keyOf('check'), await keyOf('admin')];

@@ -16,12 +16,12 @@ function doubledIn(command: unknown): string[] {
 }
 
 /** Any text is a valid id, so such commands are sent all the same. More often a `type:id` stands where an id belongs. */
-export function doubledIdWarnings(batches: Iterable<readonly unknown[]>): string[] {
+function doubledIdWarnings(batches: Iterable<readonly unknown[]>): string[] {
   const doubled = new Set<string>();
   for (const commands of batches) for (const made of commands.flatMap(doubledIn)) doubled.add(made);
   const warnings = [...doubled].slice(0, SHOWN).map((made) => {
-    const { type, id } = splitRef(made);
-    return `warning: this makes ${quote(made)}, whose id is ${quote(id)}; if ${quote(id)} is meant, leave one "${type}:" out`;
+    const { id } = splitRef(made);
+    return `warning: this makes ${quote(made)}, whose id is ${quote(id)}; for ${quote(id)}, give the id ${quote(splitRef(id).id)}`;
   });
   return doubled.size > SHOWN ? [...warnings, `warning: and ${plural(doubled.size - SHOWN, 'more id')} like that`] : warnings;
 }

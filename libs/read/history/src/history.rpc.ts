@@ -87,12 +87,12 @@ export class HistoryRpc {
   }
 
   private page(
-    { tenant, moment, end }: PastContext,
+    { tenant, version, end }: PastContext,
     request: PageRequest & PastRequest,
     question: readonly (string | boolean)[],
     find: () => Promise<string[]>,
   ): Promise<Page> {
     const asked = [tenant, request.at, ...question, ...(request.schemaThen ? ['schema then'] : [])];
-    return this.matches.page(request, asked, `${moment.schemaVersion}\t${end.batch}`, find);
+    return this.matches.page(request, asked, `${version}\t${end.batch}`, find);
   }
 }

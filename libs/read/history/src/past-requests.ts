@@ -19,6 +19,7 @@ export interface PastRequest {
 export interface PastContext {
   readonly tenant: string;
   readonly model: SchemaModel;
+  readonly version: number;
   readonly parse: QuestionParser;
   readonly end: LogMoment;
   readonly moment: Moment;
@@ -37,7 +38,7 @@ export class PastRequests {
     const end = await momentOf(this.database, tenant, parseAt(request.at, now.getTime()));
     const then = request.schemaThen ? await schemaAt(this.database, tenant, end.time) : undefined;
     const { version, model } = then ? { ...then, model: modelOf(then.text) } : await this.schemas.inForce();
-    const moment = { position: end.position, time: end.time.toISOString(), schemaVersion: version };
-    return { tenant, model, parse: new QuestionParser(model, tenant, caller), end, moment };
+    const moment = { position: end.position, time: end.time.toISOString(), schemaVersion: then?.version };
+    return { tenant, model, version, parse: new QuestionParser(model, tenant, caller), end, moment };
   }
 }
