@@ -64,7 +64,10 @@ describe('the trail', () => {
     expect(await refusal({ filter: { types: ['KeyCreated', 'TenantCreated'] } })).toBe('INVALID_ARGUMENT');
     expect(await refusal({ tenant: '_platform', filter: { administration: true } })).toBe('PERMISSION_DENIED');
 
-    const following = messagesOf(auditor.target, '/v1/events/follow', { after: head, filter: { types: ['KeyRevoked'] } });
+    const following = messagesOf(auditor.target, '/v1/events/follow', {
+      after: head,
+      filter: { types: ['KeyRevoked'] },
+    });
     await following.next();
     await other.call('/v1/keys/revoke', { id: foreign.made.id });
     const last = await keyed(t, { scopes: ['check'] });

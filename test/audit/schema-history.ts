@@ -39,7 +39,9 @@ export function testSchemaHistory(servers: () => { source: RunningServer; target
   let source: RunningServer, target: RunningServer, school: TestTenant, author: { id: string; secret: string };
 
   const apply = (extension: string) =>
-    new TestTenant(undefined!, source).withKey(author.secret).call('/v1/schema/apply', { extension, acceptWarnings: true });
+    new TestTenant(undefined!, source)
+      .withKey(author.secret)
+      .call('/v1/schema/apply', { extension, acceptWarnings: true });
   const viewers = async (server: RunningServer, when: string, schemaThen?: boolean) => {
     const question = { resource: 'note:a', permission: 'view', at: when, schemaThen };
     const { subjects, error } = await new TestTenant('school', server).send('/v1/history/lookup/subjects', question);
@@ -93,7 +95,9 @@ export function testSchemaHistory(servers: () => { source: RunningServer; target
     expect((await checker.call('/v1/schema/versions')).versions.map(({ keyId }) => keyId)).toEqual(['', '', '']);
 
     const [listed, shown] = [await source.cli(['schema', 'history']), await source.cli(['schema', 'history', '2'])];
-    expect(listed.stdout).toMatch(new RegExp(`\\n3 +${versions[2].time} +extended +${author.id} +\\w{12} +in force\\n$`));
+    expect(listed.stdout).toMatch(
+      new RegExp(`\\n3 +${versions[2].time} +extended +${author.id} +\\w{12} +in force\\n$`),
+    );
     expect(shown.stdout).toMatch(/definition note \{[^}]*view = .*reader/);
   });
 
@@ -147,8 +151,13 @@ export function testSchemaHistory(servers: () => { source: RunningServer; target
   });
 
   test('a later backup still brings its dismissal of a system admin, though the trail here has gone its own way', async () => {
-    await school.given(cmd('AppointSystemAdmin', { systemAdmin: 'ops' }), cmd('DismissSystemAdmin', { systemAdmin: 'root' }));
-    await apply(notes('reader + writer').replace('permission', '/** status: a draft */\n  relation draft: user:*\n  $&'));
+    await school.given(
+      cmd('AppointSystemAdmin', { systemAdmin: 'ops' }),
+      cmd('DismissSystemAdmin', { systemAdmin: 'root' }),
+    );
+    await apply(
+      notes('reader + writer').replace('permission', '/** status: a draft */\n  relation draft: user:*\n  $&'),
+    );
     await apply(WITH_DRAFTS);
     await source.cli(['backup', file, '--force']);
     expect(await restore(file)).toMatchObject({ warnings: [] });
@@ -184,6 +193,10 @@ export function testSchemaHistory(servers: () => { source: RunningServer; target
       true,
     ]);
     await expectAnswersOfThen(target);
-    expect((await trailOf(target)).at(-1)).toMatchObject({ type: 'KeyCreated', source: 'restore', data: { id: key.id } });
+    expect((await trailOf(target)).at(-1)).toMatchObject({
+      type: 'KeyCreated',
+      source: 'restore',
+      data: { id: key.id },
+    });
   });
 }

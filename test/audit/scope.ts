@@ -66,8 +66,9 @@ async function everything(server: Target): Promise<unknown> {
   };
 }
 
-const READS = /^(Get|List|Find|Follow|Search|Describe|Check|BatchCheck|Explain|Lookup|Export|Preview)/;
-const NEEDED = `ListEvents FollowEvents ListFacts ListGrants GetStatus GetSchema ListSchemaVersions ListDeadLetters Check Explain
+const READS = /^(Get|List|Count|Find|Follow|Search|Describe|Check|BatchCheck|Explain|Lookup|Export|Preview)/;
+const NEEDED =
+  `ListEvents FollowEvents ListFacts ListGrants GetStatus GetSchema ListSchemaVersions ListDeadLetters Check Explain
   CheckAt ExplainAt ListPermissionsAt LookupResourcesAt LookupSubjectsAt GetCaller`.split(/\s+/);
 
 /** For a server that nothing else is using. */
@@ -97,7 +98,14 @@ export function testAuditScope(serverOf: () => Target): void {
     }
     const asActor = { tenant: own.id, actor: 'user:admin', commands: register('intruder') };
     expect((await firstMessage(auditor, '/v1/commands', asActor)).error.code).toBe('PERMISSION_DENIED');
-    const event = { specversion: '1.0', id: '1', source: '/x', type: 'UserRegistered', tenant: own.id, data: { user: 'x' } };
+    const event = {
+      specversion: '1.0',
+      id: '1',
+      source: '/x',
+      type: 'UserRegistered',
+      tenant: own.id,
+      data: { user: 'x' },
+    };
     const inbox = await fetch(`${auditor.url}/v1/inbox`, {
       method: 'POST',
       headers: { authorization: `Bearer ${auditor.key}`, 'content-type': 'application/cloudevents+json' },
@@ -120,7 +128,10 @@ export function testAuditScope(serverOf: () => Target): void {
         expect([call.method, error?.code]).toEqual([call.method, 'PERMISSION_DENIED']);
       }
       const unnamed = JSON.stringify(await firstMessage(auditor, call.path, requestOf(call, '')));
-      expect([call.method, new RegExp(`${other.id}|stranger|system_admin:root`).test(unnamed)]).toEqual([call.method, false]);
+      expect([call.method, new RegExp(`${other.id}|stranger|system_admin:root`).test(unnamed)]).toEqual([
+        call.method,
+        false,
+      ]);
     }
     const metrics = await fetch(`${auditor.url}/metrics`, { headers: { authorization: `Bearer ${auditor.key}` } });
     expect(metrics.status).toBe(403);

@@ -113,6 +113,18 @@ test('questions about the past are answered for then', async () => {
   expect(await all(client.lookupSubjectsAt({ resource, permission, at }))).toContain(subject);
 });
 
+test('the past is explained under the schema of then, and key changes are listed', async () => {
+  const question = { ...ASK, at: String((await t.call('/v1/events')).head), schemaThen: true };
+  const explained = await client.explainAt(question);
+  expect(explained).toEqual(await t.call('/v1/history/explain', question));
+  expect((await client.listSchemaVersions()).map(({ version }) => version)).toContain(explained.moment?.schemaVersion);
+  expect((await client.checkAt({ ...ASK, at: '0' })).moment).toEqual({ position: 0, time: expect.any(String) });
+
+  const { key } = await t.call('/v1/keys/create', { scopes: ['audit'] });
+  const changes = await all(client.listEvents({ filter: { administration: true, keyId: 'platform' } }));
+  expect(changes).toContainEqual(expect.objectContaining({ type: 'KeyCreated', time: key.createTime }));
+});
+
 test('commands run as their actor, and their token can be waited for', async () => {
   const commands = [{ type: 'AssignCourseRole', course: 'b', role: 'coach', to: 'user:ben' }] as const;
   const refusal = await client.execute({ actor: 'user:ada', commands }).catch((error) => error);

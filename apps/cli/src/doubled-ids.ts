@@ -23,7 +23,9 @@ function doubledIdWarnings(batches: Iterable<readonly unknown[]>): string[] {
     const { id } = splitRef(made);
     return `warning: this makes ${quote(made)}, whose id is ${quote(id)}; for ${quote(id)}, give the id ${quote(splitRef(id).id)}`;
   });
-  return doubled.size > SHOWN ? [...warnings, `warning: and ${plural(doubled.size - SHOWN, 'more id')} like that`] : warnings;
+  return doubled.size > SHOWN
+    ? [...warnings, `warning: and ${plural(doubled.size - SHOWN, 'more id')} like that`]
+    : warnings;
 }
 
 export function warnOfDoubledIds(batches: Iterable<readonly unknown[]>): void {

@@ -30,6 +30,10 @@ In a checkout, write \`npx hallpass\`. Commands talk to the server at \`HALLPASS
 by default that is the local server, and the key in its data folder. The exit code is 0 for success, 1 for a denial,
 drift or a failed test, and 2 for an error.
 
+Two likely slips draw a warning on standard error, and change neither the output nor the exit code. One is a denial or an empty list
+from a tenant that does not exist. The other is a new id that begins with its own type: \`apply\` and \`import\` make the user
+\`user:user:zed\` out of the id \`user:zed\`.
+
 ${leaves(program).map(section).join('\n\n')}`;
   return [['docs/reference/cli.md', text]];
 }

@@ -83,7 +83,10 @@ export function addEvents(program: Command): void {
     .option('--resource <type:id>', 'about this resource, api_key:<id> or schema:<version>')
     .option('--actor <type:id>', 'sent by this user or system admin')
     .option('--key <id>', 'sent with this key')
-    .option('--administration', "the changes of the schema and of the tenant's keys instead; without a tenant, of all keys")
+    .option(
+      '--administration',
+      "the changes of the schema and of the tenant's keys instead; without a tenant, of all keys",
+    )
     .option('--type <types>', 'of these event types, separated by commas', (value: string, before: string[] = []) => [
       ...before,
       ...value.split(',').map((type) => type.trim()),

@@ -39,7 +39,8 @@ export function addKeys(program: Command): void {
       if (!options.json) console.error(`Made ${answer.key?.id}${until}. Its secret is not shown again:`);
       print(options, answer, () => answer.secret);
       // A key may be made ahead of its tenant, but more often the name is misspelt.
-      if (answer.key?.tenant) await warnIfTenantIsAbsent(answer.key.tenant, 'does not exist; the key is of no use until it does');
+      if (answer.key?.tenant)
+        await warnIfTenantIsAbsent(answer.key.tenant, 'does not exist; the key is of no use until it does');
     });
 
   keys

@@ -33,7 +33,16 @@ const optional =
 export const SHAPES = {
   header: { format: text, version: count, release: text, time, tenant: optional(logName) },
   /** `text` is what SpiceDB held, and `source` the author's file if that differs. Version 1 has no `source`, `edition` or `key`. */
-  schema: { version: count, origin, bundledHash: text, edition: optional(count), time, text, source: optional(text), key: optional(text) },
+  schema: {
+    version: count,
+    origin,
+    bundledHash: text,
+    edition: optional(count),
+    time,
+    text,
+    source: optional(text),
+    key: optional(text),
+  },
   key: {
     id: text,
     name: text,

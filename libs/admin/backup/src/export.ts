@@ -35,8 +35,7 @@ export async function* exportBackup(sql: Sql, task: Task): AsyncGenerator<string
   task.report('backing up', done, total);
   yield writer.header(task.tenant || undefined);
   for await (const rows of pagesOfSchemas(sql)) yield writer.lines('schema', rows);
-  for await (const rows of pagesOfKeys(sql, task.tenant))
-    yield writer.lines('key', rows);
+  for await (const rows of pagesOfKeys(sql, task.tenant)) yield writer.lines('key', rows);
   for await (const rows of pagesOfRows<LetterRow>(sql, LETTERS, 'id', 0, [task.tenant], LETTERS_PER_READ))
     yield writer.lines('deadLetter', rows.map(letterOf));
   for (const { tenant, position: head } of heads) {

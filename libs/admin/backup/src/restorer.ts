@@ -47,7 +47,9 @@ export class Restorer {
   ) {}
 
   async restore(request: RestoreRequest, task: Task, key: string): Promise<Restored> {
-    const { restored, ends } = await this.store(request, task, { key, source: 'restore' }).finally(() => this.uploads.discard(request.upload));
+    const { restored, ends } = await this.store(request, task, { key, source: 'restore' }).finally(() =>
+      this.uploads.discard(request.upload),
+    );
     try {
       const total = [...ends.values()].reduce((sum, position) => sum + position, 0);
       let done = 0;
@@ -112,7 +114,11 @@ export class Restorer {
       const foreign = outcome.hasHistory ? [] : logs.filter(({ added }) => added > 0);
       for (const { tenant } of foreign) await noteRestoreTime(sql, tenant, await readClock(sql));
       await this.checkpoints.outdateAll(sql);
-      const warnings = [...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []), ...outcome.warnings, ...(foreign.length > 0 && versions.length > 1 ? [HISTORY_LEFT] : [])];
+      const warnings = [
+        ...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []),
+        ...outcome.warnings,
+        ...(foreign.length > 0 && versions.length > 1 ? [HISTORY_LEFT] : []),
+      ];
       return {
         restored: {
           logs: logs.map(({ tenant, added }) => ({ tenant, events: added })),

@@ -67,10 +67,7 @@ export class KeyStore extends Authenticator implements OnModuleInit {
     return secret;
   }
 
-  async create(
-    terms: Omit<NewKey, 'id' | 'hash'>,
-    { keyId }: Caller,
-  ): Promise<{ key: StoredKey; secret: string }> {
+  async create(terms: Omit<NewKey, 'id' | 'hash'>, { keyId }: Caller): Promise<{ key: StoredKey; secret: string }> {
     const secret = newSecret();
     const made = { ...terms, id: `key_${randomBytes(6).toString('hex')}`, hash: digest(secret) };
     return { key: await this.database.transaction((sql) => insertKey(sql, made, { key: keyId })), secret };

@@ -1,5 +1,16 @@
 import type { EventFilter } from '#libs/infra/contract';
-import { invalid, parseId, parsePairId, parseTenant, parseTime, PLATFORM_STREAM, quote, ref, splitRef, suggest } from '#libs/shared/kernel';
+import {
+  invalid,
+  parseId,
+  parsePairId,
+  parseTenant,
+  parseTime,
+  PLATFORM_STREAM,
+  quote,
+  ref,
+  splitRef,
+  suggest,
+} from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 import { ADMINISTRATION_EVENTS, ADMINISTRATION_TYPES, type SchemaTypes } from '#libs/policy/domain';
 import type { LogFilter } from '#libs/store/event-log';
@@ -20,7 +31,10 @@ const MENTIONED = new Set(
 
 /** The event of a derived fact is stored inside the event that caused it, and is never listed by itself. */
 const DERIVED_FACTS = new Set(policy.areas.flatMap(({ derivedFacts = [] }) => derivedFacts.map(({ fact }) => fact)));
-const EVENT_TYPES = [...[...policy.events].filter(([, fact]) => !DERIVED_FACTS.has(fact)).map(([type]) => type), ...ADMINISTRATION_EVENTS];
+const EVENT_TYPES = [
+  ...[...policy.events].filter(([, fact]) => !DERIVED_FACTS.has(fact)).map(([type]) => type),
+  ...ADMINISTRATION_EVENTS,
+];
 
 /** What decides whether a type is valid in a filter, besides the bundled ones. */
 export interface OwnTypes {
@@ -94,7 +108,9 @@ export function parseSearch(
     return { log: tenant, filter };
   const other = filter.types.find((type) => !ADMINISTRATION_EVENTS.includes(type));
   if (other !== undefined)
-    throw invalid(`event type ${quote(other)} cannot be listed with changes of keys and the schema; ask for each apart`);
+    throw invalid(
+      `event type ${quote(other)} cannot be listed with changes of keys and the schema; ask for each apart`,
+    );
   const types = filter.types.length > 0 ? filter.types : ADMINISTRATION_EVENTS;
   const administrationOf = isPlatform ? undefined : parseTenant(tenant);
   return { log: PLATFORM_STREAM, filter: { ...filter, types, administrationOf } };

@@ -24,7 +24,8 @@ export class ExplainHandler implements IQueryHandler<ExplainQuery> {
       return explain(snapshotSource(snapshot), question, {
         subjectName: request.subject.normalize('NFC'),
         findOrigins: (relationships) => findOrigins(this.database, snapshot, caller, relationships),
-        findInactiveGrants: async () => findInactiveGrants(await presentGrants(this.database, snapshot.tenant), question),
+        findInactiveGrants: async () =>
+          findInactiveGrants(await presentGrants(this.database, snapshot.tenant), question),
       });
     });
   }

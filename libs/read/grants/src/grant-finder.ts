@@ -88,7 +88,9 @@ export class GrantFinder {
     const kind = kindOf(name, data);
     const key = kind.fact.keyOf(data);
     const [standing, records] = await Promise.all([this.facts.get(key), this.facts.find(indexOfGrant(key))]);
-    return this.assemble([...(standing ? [standing] : []), ...records]).find((it) => it.held.same(it.grant, data));
+    return grantsIn([...(standing ? [standing] : []), ...records], this.head.tenant, this.now).find((it) =>
+      it.held.same(it.grant, data),
+    );
   }
 
   private async at(end: keyof GrantFilter, reference: string): Promise<FoundGrant[]> {
@@ -115,24 +117,24 @@ export class GrantFinder {
 
 /** The grants that some facts make up at an instant. Each fact is a grant's own, a claim or a suspension. */
 export function grantsIn(facts: readonly StoredFact[], tenant: string, now: Instant): FoundGrant[] {
-    const byKey = new Map<
-      string,
-      { kind: GrantKind; standing?: FactData; claims: FactData[]; suspensions: FactData[] }
-    >();
-    for (const { name, data } of facts) {
-      const kind = kindOf(name, data);
-      const found = entry(byKey, kind.fact.keyOf(data), () => ({
-        kind,
-        standing: undefined,
-        claims: [],
-        suspensions: [],
-      }));
-      if (name === kind.name) found.standing = data;
-      else found[name === ClaimFact.name ? 'claims' : 'suspensions'].push(data);
-    }
-    return [...byKey.values()].flatMap(({ kind, ...found }) => {
-      const held = stateOf(kind, found).at(now);
-      const implicit = found.claims.length === 0;
-      return held.grants.map((grant) => ({ ...kind.listingOf(grant, tenant), kind, grant, held, implicit }));
-    });
+  const byKey = new Map<
+    string,
+    { kind: GrantKind; standing?: FactData; claims: FactData[]; suspensions: FactData[] }
+  >();
+  for (const { name, data } of facts) {
+    const kind = kindOf(name, data);
+    const found = entry(byKey, kind.fact.keyOf(data), () => ({
+      kind,
+      standing: undefined,
+      claims: [],
+      suspensions: [],
+    }));
+    if (name === kind.name) found.standing = data;
+    else found[name === ClaimFact.name ? 'claims' : 'suspensions'].push(data);
   }
+  return [...byKey.values()].flatMap(({ kind, ...found }) => {
+    const held = stateOf(kind, found).at(now);
+    const implicit = found.claims.length === 0;
+    return held.grants.map((grant) => ({ ...kind.listingOf(grant, tenant), kind, grant, held, implicit }));
+  });
+}

@@ -68,12 +68,7 @@ export class HistoryRpc {
     return { subjects: items, nextPageToken, moment };
   }
 
-  private decide(
-    context: PastContext,
-    subject: string,
-    resource: string,
-    permissions: string[],
-  ): Promise<Verdict[]> {
+  private decide(context: PastContext, subject: string, resource: string, permissions: string[]): Promise<Verdict[]> {
     const { tenant, model, end } = context;
     const planned = { model, subject, permissions: this.nodesOf(model, splitRef(resource).type, permissions) };
     const targets = permissions.map((permission) => ({ resource, permission }));

@@ -21,14 +21,20 @@ export interface PlannedQuestions {
   readonly resource?: string;
 }
 
-function filterOf(tenant: string, { model, permissions, subject, resource }: PlannedQuestions): (tuple: Tuple) => boolean {
+function filterOf(
+  tenant: string,
+  { model, permissions, subject, resource }: PlannedQuestions,
+): (tuple: Tuple) => boolean {
   const graph = SchemaGraph.of(model);
   const read = graph.below(permissions);
   const asked = subject && encodeRef(tenant, subject);
   const kept = resource && encodeRef(tenant, resource);
   return (tuple) => {
     const parts = splitTuple(tuple);
-    return read.has(relationOf(parts)) && (!asked || parts.subject === asked || parts.resource === kept || !isPersonal(graph, parts));
+    return (
+      read.has(relationOf(parts)) &&
+      (!asked || parts.subject === asked || parts.resource === kept || !isPersonal(graph, parts))
+    );
   };
 }
 

@@ -30,7 +30,9 @@ export class PastLog implements FactSource {
     const search = (from: number, upTo: number): Promise<LoggedEvent[]> =>
       searchLog(this.sql, this.name, filter, { after: Math.max(from, after), upTo }, limit, true);
     const later = await search(position, late.at(-1)?.upTo ?? position);
-    const belonging = later.filter((it) => late.some((range) => it.position > range.after && it.position <= range.upTo));
+    const belonging = later.filter((it) =>
+      late.some((range) => it.position > range.after && it.position <= range.upTo),
+    );
     return [...belonging, ...(await search(0, position))].slice(0, limit);
   }
 

@@ -76,7 +76,11 @@ export class PastTenant {
     return found;
   }
 
-  private answers(model: SchemaModel, subject: string, targets: readonly Target[]): Promise<(Verdict | HallpassError)[]> {
+  private answers(
+    model: SchemaModel,
+    subject: string,
+    targets: readonly Target[],
+  ): Promise<(Verdict | HallpassError)[]> {
     const questions = targets.map((target) => ({ ...target, subject }));
     return this.inquiry(model, subject)(targets, (snapshot) => snapshot.decide(questions));
   }

@@ -29,7 +29,7 @@ const READ_AT_LEAST_MS = 10_000;
 const COMMAND_SERVICE_MS = 30_000;
 const PAGE_SIZE = 1000;
 const CHECKS_IN_A_BATCH = 1000;
-const SERVED_BY_CHECK_SERVICE = /^(Check\.|Grant\.|Schema\.GetSchema$)/;
+const SERVED_BY_CHECK_SERVICE = /^(Check\.|Grant\.|Schema\.(Get|List))/;
 
 type TypeOf<R> = R extends `${infer T extends ResourceType}:${string}` ? T : never;
 
@@ -149,7 +149,7 @@ export class HallpassClient {
     }
   }
 
-  /** What a tenant holds now, or only facts of these kinds, to compare with your own data. Needs the `sync` scope. */
+  /** What a tenant holds now, or only facts of these kinds, to compare with your own data. Needs the `sync` or `audit` scope. */
   async listFacts(
     request: { tenant?: string; kinds?: readonly string[] } = {},
     options?: CallOptions,
@@ -165,6 +165,10 @@ export class HallpassClient {
   /** Like `check`, at an earlier moment. Questions about the past need the `audit` scope. */
   checkAt(request: Question & Past, options?: CallOptions): Promise<Api.CheckAtResponse> {
     return this.#ask('History.CheckAt', request, options);
+  }
+
+  explainAt(request: (Question | RoleQuestion) & Past, options?: CallOptions): Promise<Api.ExplainAtResponse> {
+    return this.#ask('History.ExplainAt', request, options);
   }
 
   async listPermissionsAt<R extends Resource>(
@@ -195,6 +199,11 @@ export class HallpassClient {
     options?: CallOptions,
   ): Promise<Api.GetSchemaResponse> {
     return this.#ask('Schema.GetSchema', request, options);
+  }
+
+  /** Every schema that has been in force, oldest first. */
+  async listSchemaVersions(options?: CallOptions): Promise<Api.ListedSchemaVersion[]> {
+    return (await this.#ask<Api.ListSchemaVersionsResponse>('Schema.ListSchemaVersions', {}, options)).versions;
   }
 
   /** Puts a schema in force for all tenants, in place of the extension before. Needs an unbound `admin` key. */

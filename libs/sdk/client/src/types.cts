@@ -89,6 +89,8 @@ export interface Past {
   tenant?: string;
   /** A day (`2027-03-09`, its end in UTC), an ISO 8601 time with its zone, or a position in the log (`'1042'`). */
   at: string;
+  /** Asks under the schema that was in force then, and not under today's. */
+  schemaThen?: boolean;
 }
 
 export interface EventQuery {
@@ -101,6 +103,9 @@ export interface EventQuery {
     types?: readonly string[];
     since?: string;
     until?: string;
+    keyId?: string;
+    /** The changes of the schema and of the tenant's keys instead. */
+    administration?: boolean;
   };
   newestFirst?: boolean;
   /** Only events after this position. */

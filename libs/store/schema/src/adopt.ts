@@ -6,7 +6,14 @@ import { missingDeclarations } from './needs.js';
 import { validateBundled } from './problems/bundled.js';
 import { objectionProblem } from './problems/semantics.js';
 import { formatProblem, type Problem } from './problems/problem.js';
-import { isBehindBundled, RELEASE_KEY, type SchemaVersion, type StoredSchema, upgrade, withWrittenRelations } from './versions.js';
+import {
+  isBehindBundled,
+  RELEASE_KEY,
+  type SchemaVersion,
+  type StoredSchema,
+  upgrade,
+  withWrittenRelations,
+} from './versions.js';
 
 /** The part of the schema store that a start needs. */
 interface Store {
@@ -17,7 +24,8 @@ interface Store {
 
 /** False if another process changed the schema first. */
 async function putInForce(store: Store, stored: StoredSchema | undefined, next: SchemaVersion): Promise<boolean> {
-  if (stored?.text !== next.text || stored.bundledHash !== next.bundledHash) return store.replace(stored, next, RELEASE_KEY);
+  if (stored?.text !== next.text || stored.bundledHash !== next.bundledHash)
+    return store.replace(stored, next, RELEASE_KEY);
   await store.reinstall();
   return true;
 }

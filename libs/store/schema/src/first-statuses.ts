@@ -75,6 +75,8 @@ async function completeStatuses(
 @Injectable()
 export class FirstStatuses {
   constructor(schemas: SchemaStore, checkpoints: Checkpoints) {
-    schemas.onChange((sql, before, after, key) => completeStatuses(sql, checkpoints, typesOf(before), typesOf(after), key));
+    schemas.onChange((sql, before, after, key) =>
+      completeStatuses(sql, checkpoints, typesOf(before), typesOf(after), key),
+    );
   }
 }

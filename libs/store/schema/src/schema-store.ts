@@ -85,7 +85,11 @@ export class SchemaStore implements OnModuleInit {
   }
 
   /** Puts a valid schema in force as a new version, unless it is in force already. Gives the one that it found. */
-  async apply(next: SchemaVersion, key: string, ifVersion?: number): Promise<{ before?: StoredSchema; version: number }> {
+  async apply(
+    next: SchemaVersion,
+    key: string,
+    ifVersion?: number,
+  ): Promise<{ before?: StoredSchema; version: number }> {
     for (;;) {
       const before = await this.current();
       const same = before?.text === next.text && before.origin === next.origin && sourceOf(before) === sourceOf(next);

@@ -1,5 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { GetSchemaRequest, GetSchemaResponse, ListSchemaVersionsRequest, ListSchemaVersionsResponse, ResourceType } from '#libs/infra/contract';
+import type {
+  GetSchemaRequest,
+  GetSchemaResponse,
+  ListSchemaVersionsRequest,
+  ListSchemaVersionsResponse,
+  ResourceType,
+} from '#libs/infra/contract';
 import { Database } from '#libs/infra/database';
 import { type Call, hasScope, Rpc } from '#libs/infra/transport';
 import { type Definition, SchemaModel, SUBJECT_TYPES } from './model.js';
@@ -22,7 +28,10 @@ function toResourceType({ name, comment = '', api, permissions }: Definition): R
 
 @Injectable()
 export class SchemaRpc {
-  constructor(private readonly schemas: SchemaStore, private readonly database: Database) {}
+  constructor(
+    private readonly schemas: SchemaStore,
+    private readonly database: Database,
+  ) {}
 
   @Rpc('SchemaService.ListSchemaVersions', { path: '/v1/schema/versions', scopes: ['check'] })
   async versions(_: ListSchemaVersionsRequest, { caller }: Call): Promise<ListSchemaVersionsResponse> {

@@ -15,7 +15,11 @@ export function pastGrants(log: PastLog, { resource }: Question): GrantRecords {
     async heldBy(holder) {
       // No event is found by a guest.
       const facts = await log.find(holder.startsWith('guest:') ? resource : holder);
-      const grants = grantsIn(facts.filter(({ name }) => isOfGrant(name)), log.name, log.moment.time.toISOString());
+      const grants = grantsIn(
+        facts.filter(({ name }) => isOfGrant(name)),
+        log.name,
+        log.moment.time.toISOString(),
+      );
       return grants.filter(({ subject }) => subject === holder);
     },
   };

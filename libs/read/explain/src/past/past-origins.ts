@@ -12,7 +12,11 @@ import { type Origins, originsIn } from '../origins.js';
 const EVENTS_READ = 1000;
 
 /** The last event that wrote a relationship. Such an event names one of its ends, and mostly both. */
-async function search(log: PastLog, tuple: string, { resource, subject }: Relationship): Promise<LoggedEvent | undefined> {
+async function search(
+  log: PastLog,
+  tuple: string,
+  { resource, subject }: Relationship,
+): Promise<LoggedEvent | undefined> {
   const writes = (event: LoggedEvent): boolean =>
     updatesOf(policy, log.name, event).some((update) => update.present && update.tuple === tuple);
   let found: LoggedEvent | undefined;

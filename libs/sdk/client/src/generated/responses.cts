@@ -140,6 +140,15 @@ export interface Event {
   previous: { [key: string]: string };
   /** Every `type:id` that the event is about. */
   about: string[];
+  /** Set if the event is about a grant, or about one of its claims or its suspension. */
+  grant?: EventGrant | undefined;
+}
+
+/** As ListGrants names it. */
+export interface EventGrant {
+  subject: string;
+  role: string;
+  resource: string;
 }
 
 export interface ListFactsResponse {
@@ -204,6 +213,8 @@ export interface Moment {
   position: number;
   /** ISO 8601 in UTC: the time asked about, or the time of the position asked about. */
   time: string;
+  /** With `schema_then`: the version of the schema that was in force. */
+  schemaVersion?: number | undefined;
 }
 
 export interface CheckAtResponse {
@@ -212,8 +223,20 @@ export interface CheckAtResponse {
   moment?: Moment | undefined;
 }
 
+/** The fields of ExplainResponse, and the moment. The words say "is" of what was so then. */
+export interface ExplainAtResponse {
+  allowed: boolean;
+  warnings: string[];
+  summary: string;
+  paths: ExplainPath[];
+  gates: ExplainGate[];
+  roles: ExplainRole[];
+  truncated: boolean;
+  moment?: Moment | undefined;
+}
+
 export interface GetSchemaResponse {
-  /** Rises by one with every change. */
+  /** Rises with every change. */
   version: number;
   /**
    * `bundled` came with a release. `extended` is an author's extension, laid over the bundled schema. `applied` is an
@@ -234,6 +257,26 @@ export interface GetSchemaResponse {
   composedText: string;
   /** Why the extension does not fit this release's bundled schema, each with its line and column. Empty if it does. */
   extensionProblems: string[];
+}
+
+export interface ListSchemaVersionsResponse {
+  versions: ListedSchemaVersion[];
+}
+
+export interface ListedSchemaVersion {
+  version: number;
+  /** As GetSchema gives it. */
+  origin: string;
+  /** When it came into force: ISO 8601 in UTC. */
+  time: string;
+  /**
+   * The key that put it in force, or `release` if a process did as it started. Empty without the `audit` scope, and
+   * for a version that release 1.0.0 stored.
+   */
+  keyId: string;
+  inForce: boolean;
+  /** The SHA-256 of the text that SpiceDB held, in hex. */
+  hash: string;
 }
 
 export interface ResourceType {
