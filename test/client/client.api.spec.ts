@@ -86,6 +86,12 @@ test('explain takes a role in place of a permission', async () => {
   expect((await client.explain({ ...role, subject: 'user:ada' })).allowed).toBe(false);
 });
 
+test('roles and their members are listed', async () => {
+  const resource = 'course:a';
+  expect(await client.listRoles({ resource })).toContainEqual(expect.objectContaining({ role: 'owner', count: 1 }));
+  expect(await all(client.listMembers({ resource, role: 'owner' }))).toMatchObject([{ subject: 'user:olga' }]);
+});
+
 test('facts, events and the schema are as over HTTP', async () => {
   const users = await client.listFacts({ kinds: ['user'] });
   expect(users.map(({ data }) => data.user).sort()).toEqual(['ada', 'admin', 'ben', 'olga']);

@@ -128,6 +128,19 @@ export class HallpassClient {
     return this.#pages('Grant.ListGrants', 'grants', request, options);
   }
 
+  /** The roles that can be given on a resource, and how many hold each. */
+  async listRoles(request: { tenant?: string; resource: string }, options?: CallOptions): Promise<Api.RoleSummary[]> {
+    return (await this.#ask<Api.ListRolesResponse>('Grant.ListRoles', request, options)).roles;
+  }
+
+  /** The grants of one role on a resource: those in force, or with `inactive` the suspended and the pending. */
+  listMembers(
+    request: { tenant?: string; resource: string; role: string; inactive?: boolean; pageSize?: number },
+    options?: CallOptions,
+  ): AsyncIterableIterator<Api.Grant> {
+    return this.#pages('Grant.ListMembers', 'grants', request, options);
+  }
+
   /** The status changes and deactivations that wait for a resource or a user, earliest first. */
   async listScheduled(request: { resource: string } & Read, options?: CallOptions): Promise<Api.ScheduledChange[]> {
     const firstPage: Lookup = { ...request, pageSize: 1 };

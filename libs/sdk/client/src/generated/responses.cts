@@ -207,6 +207,22 @@ export interface ScheduledChange {
   startsAt: string;
 }
 
+export interface ListRolesResponse {
+  /** The bundled ones first. */
+  roles: RoleSummary[];
+}
+
+export interface RoleSummary {
+  /** As in Grant. */
+  role: string;
+  /** Who can be given it: `user`, `group`, or for an own relation a subject set such as `team#member`. */
+  subjectTypes: string[];
+  /** How many of its grants are in force. A group counts as one. */
+  count: number;
+  /** False if none of its grants is pending or suspended, so that ListMembers need not be asked for those. */
+  mayHaveInactive: boolean;
+}
+
 /** The state of a tenant that an answer is about. */
 export interface Moment {
   /** The last event that counts. It ends a batch; 0 is before the first. */
