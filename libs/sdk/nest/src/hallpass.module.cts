@@ -39,7 +39,7 @@ export class HallpassModule {
       {
         provide: HallpassPublisher,
         inject: [OPTIONS],
-        useFactory: ({ inbox, tenant }: HallpassModuleOptions) => new HallpassPublisher(inbox, tenant),
+        useFactory: (all: HallpassModuleOptions) => new HallpassPublisher(all.inbox, all.tenant, all),
       },
       {
         provide: HallpassGuardContext,

@@ -35,7 +35,7 @@ export function testTenant(options: HallpassTestTenant['options']): HallpassTest
   const redirected = (given: Partial<HallpassModuleOptions>): HallpassModuleOptions => ({
     ...given,
     ...{ address, checkAddress: undefined, tls: false, apiKey, tenant },
-    inbox: { url, source: given.inbox?.source ?? 'tests' } as never,
+    inbox: { url, source: given.inbox?.source ?? 'tests' },
   });
   const redirect = (): DynamicModule => ({
     module: HallpassRedirectModule,
