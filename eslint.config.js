@@ -8,7 +8,7 @@ const TYPED_RULES = {
 };
 
 export default tseslint.config(
-  { ignores: ['dist', '.hallpass', 'coverage'] },
+  { ignores: ['**/dist', '.hallpass', 'coverage'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
