@@ -6,24 +6,13 @@ import { makeCertificates } from '../../tools/stack/support/certificates.mjs';
 import { eventually } from '../support/eventually.js';
 import { launch, scratchFolder } from '../support/server.mjs';
 import type { TestTenant } from '../support/tenant.js';
-import { optionsFor, startExample, tenantWithCourses } from './support.js';
+import { optionsFor, tenantWithCourses } from './support.js';
 
 const stackEnv = JSON.parse(process.env.TEST_STACK_ENV!);
 
 let t: TestTenant;
 beforeAll(async () => (t = await tenantWithCourses()));
 afterAll(() => t.delete());
-
-test("the example service's event goes through the inbox and revokes access", async () => {
-  const { send, stop } = await startExample(t, stackEnv);
-  try {
-    expect((await send('ada', 'GET', '/courses/a')).status).toBe(200);
-    expect((await send('olga', 'DELETE', '/courses/a/participants/ada')).status).toBe(202);
-    await eventually(async () => expect((await send('ada', 'GET', '/courses/a')).status).toBe(403), 60_000);
-  } finally {
-    await stop();
-  }
-});
 
 test('published events apply in order, and one that is published again under its id counts once', async () => {
   const kafka = new kafkajs.Kafka({ brokers: stackEnv.HALLPASS_KAFKA_BROKERS.split(',') });

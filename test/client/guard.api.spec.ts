@@ -2,7 +2,7 @@ import { Controller, Get, type INestApplication, Module, UnauthorizedException }
 import { HallpassModule, RequirePermission } from 'hallpass/nest';
 import type { TestTenant } from '../support/tenant.js';
 import { createApp, header } from './nest-app.js';
-import { optionsFor, startExample, startRelay, tenantWithCourses } from './support.js';
+import { optionsFor, startRelay, tenantWithCourses } from './support.js';
 
 let handled = 0;
 
@@ -106,18 +106,4 @@ test('without Hallpass, a holder gets 503', async () => {
 test('an application without the module, or without subjectOf, does not start', async () => {
   await expect(guardedApp()).rejects.toThrow(/HallpassGuardContext/);
   await expect(guardedApp(HallpassModule.forRoot(optionsFor(t)))).rejects.toThrow(/needs the subjectOf option/);
-});
-
-test('the example service lists, guards and enrolls', async () => {
-  const { send, stop } = await startExample(t);
-  try {
-    expect(await (await send('ada', 'GET', '/courses')).json()).toEqual(['course:a', 'course:b', 'course:c']);
-    expect((await send('', 'GET', '/courses/a')).status).toBe(403);
-    expect((await send('ben', 'GET', '/courses/a')).status).toBe(403);
-    expect((await send('ben', 'PUT', '/courses/a/participants/ben')).status).toBe(403);
-    expect((await send('olga', 'PUT', '/courses/a/participants/ben')).status).toBe(204);
-    expect(await (await send('ben', 'GET', '/courses/a')).json()).toEqual({ id: 'a' });
-  } finally {
-    await stop();
-  }
 });

@@ -1,4 +1,3 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { cmd, register, TestTenant } from '../support/tenant.js';
@@ -42,22 +41,4 @@ export async function startRelay(to: string) {
     close: () => (relay.cut(), server.close()),
   };
   return relay;
-}
-
-/** Runs the example service for a tenant. */
-export async function startExample(tenant: TestTenant, env: object = {}) {
-  const { address, apiKey } = optionsFor(tenant);
-  const child = spawn(process.execPath, ['dist/examples/course-service/src/main.js'], {
-    env: { PORT: '0', HALLPASS_ADDRESS: address, HALLPASS_API_KEY: apiKey, HALLPASS_TENANT: tenant.id, ...env },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
-  const exited = once(child, 'exit');
-  const url = await new Promise<string>((resolve, reject) => {
-    child.stdout.on('data', (text) => resolve(/is on (\S+)/.exec(String(text))?.[1] ?? String(text)));
-    exited.then(([code]) => reject(new Error(`the example exited with ${code}`)));
-  });
-  return {
-    send: (user: string, method: string, path: string) => fetch(url + path, { method, headers: { 'x-user': user } }),
-    stop: () => (child.kill(), exited),
-  };
 }

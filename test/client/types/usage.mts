@@ -1,6 +1,6 @@
 // Compiled, never run. A line under @ts-expect-error that compiles is an error too.
 import { HallpassClient } from 'hallpass/client';
-import { HallpassPublisher, RequirePermission } from 'hallpass/nest';
+import { EventMapping, HallpassPublisher, RequirePermission } from 'hallpass/nest';
 
 declare module 'hallpass/client' {
   interface AddedPermissions {
@@ -84,3 +84,15 @@ publisher.publish({ type: 'TeamMemberAdded', data: { team: id, user: id } });
 publisher.publish({ type: 'TeamMemberAdded', data: { unit: id, user: id } });
 // @ts-expect-error the inbox cannot change the platform
 publisher.publish({ type: 'TenantCreated', data: { admin: id } });
+
+class MemberLeft {
+  constructor(
+    readonly team: string,
+    readonly user: string,
+  ) {}
+}
+new EventMapping().on(MemberLeft, ({ team, user }) => [{ type: 'TeamMemberRemoved', data: { team, user } }]);
+// @ts-expect-error not a field of the class
+new EventMapping().on(MemberLeft, ({ group, user }) => ({ type: 'GroupMemberRemoved', data: { group, user } }));
+// @ts-expect-error the data of another event
+new EventMapping().on(MemberLeft, ({ team, user }) => ({ type: 'GroupMemberRemoved', data: { team, user } }));
