@@ -65,7 +65,9 @@ describe('the publisher over HTTP', () => {
       visible: true,
       results: [{ outcome: 'duplicate' }, { outcome: 'dead', code: 'NOT_FOUND' }],
     });
-    expect(logged()).toEqual([expect.stringMatching(/^TenantRoleAssigned was refused, and is dead letter \d+: .*nobody/)]);
+    expect(logged()).toEqual([
+      expect.stringMatching(/^TenantRoleAssigned was refused, and is dead letter \d+: .*nobody/),
+    ]);
   });
 
   test('rejects unless Hallpass has answered for every event', async () => {
@@ -148,7 +150,7 @@ describe('the outbox', () => {
     await publisher.publish(...events.translate(new Demoted('ada')));
     await flush(await startOutbox());
     expect(await administers('ada')).toBe(false);
-    expect(logged()).toEqual([expect.stringContaining('it is not known to be later than TenantRoleUnassigned')]);
+    expect(logged()).toEqual([expect.stringContaining('not known to be later than hallpass.v1.TenantRoleUnassigned')]);
   });
 
   test('neither a dead letter nor a tenant beyond the key keeps a revocation waiting', async () => {
@@ -158,6 +160,8 @@ describe('the outbox', () => {
     await commit(outbox, ...foreign, new Promoted('nobody'), new Promoted('ada'), new Demoted('ada'));
     await eventually(async () => expect((await outbox.backlog()).events).toBe(100));
     expect(await history()).toEqual(['TenantRoleAssigned', 'TenantRoleUnassigned']);
-    expect(logged()).toEqual(expect.arrayContaining([expect.stringContaining('tenant "elsewhere" wait in the outbox')]));
+    expect(logged()).toEqual(
+      expect.arrayContaining([expect.stringContaining('tenant "elsewhere" wait in the outbox')]),
+    );
   });
 });

@@ -6,7 +6,7 @@ import { type Options, transformFileSync } from '@swc/core';
 import { writeClientPackage } from '../package/client-package.mjs';
 
 const checkout = fileURLToPath(new URL('../..', import.meta.url));
-const example = join(checkout, 'examples/course-service');
+const EXAMPLE = join(checkout, 'examples/course-service');
 
 const SWC: Options = {
   jsc: {
@@ -16,8 +16,8 @@ const SWC: Options = {
   },
 };
 
-/** Makes the project inside an empty folder, and returns its path. Types are not checked. */
-export function buildExample(folder: string): string {
+/** Makes the project, or another of its layout, inside an empty folder and returns its path. Types are not checked. */
+export function buildExample(folder: string, example = EXAMPLE): string {
   const project = join(folder, 'course-service');
   writeClientPackage(join(project, 'node_modules/hallpass-client'));
   symlinkSync(checkout, join(project, 'node_modules/hallpass'), 'junction');

@@ -1,6 +1,11 @@
 import { Module } from '@nestjs/common';
 import { CqrsModule } from '@nestjs/cqrs';
-import { HallpassModule, type HallpassModuleOptions, HallpassOutboxModule, type InboxOptions } from 'hallpass-client/nest';
+import {
+  HallpassModule,
+  type HallpassModuleOptions,
+  HallpassOutboxModule,
+  type InboxOptions,
+} from 'hallpass-client/nest';
 import kafkajs from 'kafkajs';
 import { CoursesController } from './courses/courses.controller.js';
 import { handlers } from './courses/handlers.js';

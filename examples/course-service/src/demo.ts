@@ -14,7 +14,12 @@ for (const name of Object.keys(env)) if (/^(HALLPASS_|DATABASE_URL$)/.test(name)
 const apiKey = randomUUID();
 const folder = mkdtempSync(join(tmpdir(), 'course-service-'));
 const bin = fileURLToPath(new URL('bin/hallpass.js', import.meta.resolve('hallpass/package.json')));
-const settings = { HALLPASS_API_KEY: apiKey, HALLPASS_HTTP_PORT: '0', HALLPASS_GRPC_PORT: '0', HALLPASS_LOG_LEVEL: 'warn' };
+const settings = {
+  HALLPASS_API_KEY: apiKey,
+  HALLPASS_HTTP_PORT: '0',
+  HALLPASS_GRPC_PORT: '0',
+  HALLPASS_LOG_LEVEL: 'warn',
+};
 const server = spawn(process.execPath, [bin, 'serve', '--demo'], {
   cwd: folder,
   env: { ...env, ...settings },
@@ -36,7 +41,9 @@ const [, address, hallpassUrl, consoleLink] = await new Promise<string[]>((resol
 });
 
 const hallpass = new HallpassClient({ address, apiKey, tenant: 'demo' });
-await hallpass.applySchema({ extension: readFileSync(new URL('../../schema/announcements.zed', import.meta.url), 'utf8') });
+await hallpass.applySchema({
+  extension: readFileSync(new URL('../../schema/announcements.zed', import.meta.url), 'utf8'),
+});
 await hallpass.execute({
   commands: [{ type: 'AssignOrganizationRole', user: 'olga', role: 'author', unit: 'mathematics' }],
 });

@@ -29,7 +29,9 @@ function membership({ course, user, role }: events.Membership, joined: boolean):
     case 'tutor':
       return [{ type: joined ? 'TagAssigned' : 'TagUnassigned', data: { tag: course, user, as: 'tutor' } }];
     case 'editor':
-      return [{ type: joined ? 'FolderAdminAdded' : 'FolderAdminRemoved', data: { folder: course, to: `user:${user}` } }];
+      return [
+        { type: joined ? 'FolderAdminAdded' : 'FolderAdminRemoved', data: { folder: course, to: `user:${user}` } },
+      ];
   }
 }
 

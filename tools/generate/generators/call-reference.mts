@@ -52,6 +52,8 @@ A key with the scope \`admin\` may make every call, and one with \`audit\` also 
 
 ² A stream. Over HTTP it is JSON Lines, and an error after the first message is the last line.
 
+\`POST /v1/inbox\` takes [CloudEvents](../inbox.md#over-http) with the scope \`sync\`, over HTTP only.
+
 Every process also serves \`GET /healthz\`, \`/readyz\`, \`/metrics\` and \`/openapi.json\`.`;
   return [['docs/reference/calls.md', text]];
 }

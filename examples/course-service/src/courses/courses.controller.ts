@@ -1,5 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import { Body, Controller, Delete, type ExecutionContext, Get, NotFoundException, Param, Post, Put } from '@nestjs/common';
+import {
+  Body,
+  Controller,
+  Delete,
+  type ExecutionContext,
+  Get,
+  NotFoundException,
+  Param,
+  Post,
+  Put,
+} from '@nestjs/common';
 import { CommandBus } from '@nestjs/cqrs';
 import { HallpassClient } from 'hallpass-client';
 import { NoPermissionRequired, RequirePermission } from 'hallpass-client/nest';
@@ -37,7 +47,12 @@ export class CoursesController {
   @NoPermissionRequired()
   async list(@User() user?: string): Promise<object[]> {
     const { rows } = await this.database.query('SELECT id, title FROM courses ORDER BY title');
-    return this.hallpass.filter(rows, { subject: subjectFor(user), permission: 'view', type: 'course', id: (it) => it.id });
+    return this.hallpass.filter(rows, {
+      subject: subjectFor(user),
+      permission: 'view',
+      type: 'course',
+      id: (it) => it.id,
+    });
   }
 
   @Get('courses/:id')

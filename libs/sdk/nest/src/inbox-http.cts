@@ -5,12 +5,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type ClientOptions, HallpassError } from '../../client/src/index.cjs';
 import { type CompleteEvent, type InboxResponse, type InboxTransport, runsOf, toCloudEvent } from './inbox-event.cjs';
 
+/** Not the client's `timeoutMs`: one that suits checks would cut off a run of events each time that it is sent. */
 const TIMEOUT_MS = 30_000;
 const FIRST_PAUSE_MS = 200;
 const LONGEST_PAUSE_MS = 1000;
 
 /** The client's options that hold for HTTP too. */
-export type ConnectionOptions = Partial<Pick<ClientOptions, 'apiKey' | 'tls' | 'timeoutMs' | 'retries'>>;
+export type ConnectionOptions = Partial<Pick<ClientOptions, 'apiKey' | 'tls' | 'retries'>>;
 
 type Answer = Partial<InboxResponse> & { error?: Partial<Pick<HallpassError, 'code' | 'message'>> };
 
@@ -36,18 +37,16 @@ export class HttpInbox implements InboxTransport {
   readonly #url: URL;
   readonly #agent: http.Agent;
   readonly #headers: http.OutgoingHttpHeaders;
-  readonly #timeoutMs: number;
   readonly #retries: number;
   #closed = false;
 
-  constructor(url: string, { apiKey, tls, timeoutMs = TIMEOUT_MS, retries = 3 }: ConnectionOptions) {
+  constructor(url: string, { apiKey, tls, retries = 3 }: ConnectionOptions) {
     if (!apiKey) throw new HallpassError('INVALID_ARGUMENT', 'inbox.url needs an apiKey with the scope sync');
     this.#url = inboxUrlOf(url);
     const ca = typeof tls === 'object' ? Buffer.from(tls.ca) : undefined;
     const secure = this.#url.protocol === 'https:';
     this.#agent = secure ? new https.Agent({ keepAlive: true, ca }) : new http.Agent({ keepAlive: true });
     this.#headers = { authorization: `Bearer ${apiKey.trim()}`, 'content-type': 'application/cloudevents-batch+json' };
-    this.#timeoutMs = timeoutMs;
     this.#retries = retries;
   }
 
@@ -68,7 +67,7 @@ export class HttpInbox implements InboxTransport {
   }
 
   async #postWithRetries(events: readonly CompleteEvent[]): Promise<InboxResponse> {
-    const deadline = AbortSignal.timeout(Math.ceil(this.#timeoutMs));
+    const deadline = AbortSignal.timeout(TIMEOUT_MS);
     for (let retry = 0; ; retry++) {
       if (this.#closed) throw new HallpassError('CANCELLED', 'the publisher is closed');
       try {
