@@ -16,6 +16,7 @@ describe('a tenant that does not exist', () => {
     ['lookup subjects course:x view', 0, ''],
     ['lookup permissions user:ada course:x --json', 0, '{"permissions":[]}\n'],
     ['grants --subject user:ada', 0, 'No grants.\n'],
+    ['suspend user:ada owner course:x', 2, ''],
     ['keys list --json', 0, '{"keys":[]}\n'],
     ['dlq list', 0, 'No dead letters.\n'],
   ])('is named by `%s`, whose exit code and output stay', async (words, code, stdout) => {

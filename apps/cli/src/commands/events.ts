@@ -72,6 +72,9 @@ async function events(options: EventsOptions): Promise<void> {
     print(options, event, () => describe(event));
     if (--left === 0) return;
   }
+  const isWhole = Object.values(request.filter).every((value) => value === undefined);
+  if (isWhole && tenant !== PLATFORM_STREAM && process.stdout.isTTY)
+    console.error('Changes of keys and of the schema are listed with --administration.');
 }
 
 export function addEvents(program: Command): void {

@@ -2,6 +2,7 @@ import type { CommandJson, ExecuteResponse, ExplainResponse, Grant } from '#libs
 import type { PickedCommands } from '#libs/policy/bundled';
 import type { GrantListing } from '#libs/policy/domain';
 import { hasCode, invalid, notFound, quote, splitRef } from '#libs/shared/kernel';
+import { warnIfTenantIsAbsent } from '../absent-tenant.js';
 import { Api } from '../api.js';
 import type { CommonOptions } from '../options.js';
 import { print } from '../output.js';
@@ -65,6 +66,7 @@ class NamedGrant {
     const { role, resource } = this.listing;
     const { to, via } = this.subject;
     const { grants } = await listGrants(this.api, { tenant: this.options.tenant, subject: to, resource });
+    if (grants.length === 0) await warnIfTenantIsAbsent(this.options.tenant);
     const isOf = (it: Grant): boolean => it.subject === to || (it.subject === 'guest:*' && to.startsWith('guest:'));
     const same = grants.filter((it) => isOf(it) && it.role === role);
     return same.find((it) => it.via === (via ?? '')) ?? (via === undefined && same.length === 1 ? same[0] : undefined);
