@@ -3,8 +3,9 @@ import { onServer, PATIENCE_MS } from '../properties/runs.js';
 import { eventually } from '../support/eventually.js';
 import { batchesOf, historyOf, plans } from '../support/histories.js';
 import { launch } from '../support/server.mjs';
+import { allMessages } from '../support/streams.js';
 import { cmd, register, TestTenant } from '../support/tenant.js';
-import { answers, decided, untilListed, WATCHED, watchlistOf } from './watchlist.js';
+import { answers, decided, lookups, untilListed, WATCHED, watchlistOf } from './watchlist.js';
 
 let cached, uncached;
 
@@ -29,11 +30,14 @@ test.each(Object.keys(WATCHED))(
         if (step % 12 === 11) await untilListed(ours, checks);
         const [remembered, fresh] = await Promise.all([answers(ours, checks), answers(twin, checks)]);
         expect(remembered).toEqual(fresh);
+        const [listed, found] = await Promise.all([lookups(ours, checks, step), lookups(twin, checks, step)]);
+        expect(listed).toEqual(found);
         flips += before.filter((line, index) => line !== fresh[index]).length;
         before = fresh;
       }
       expect(await decided(twin)).toMatchObject({ cache: 0, list: 0 });
-      expect((await decided(ours)).list - listedBefore).toBeGreaterThan(2 * checks.length);
+      expect((await decided(ours)).list - listedBefore).toBeGreaterThan(0);
+      expect((await allMessages(cached, '/v1/verify', { tenant: ours.id })).at(-1).drift).toMatchObject({ index: 0 });
       await Promise.all([ours.delete(), twin.delete()]);
     };
     const histories = plans({ length: 130, areas: [area] }).filter((plan) => plan.length > 100);

@@ -1,6 +1,6 @@
 import { chunks } from '#libs/shared/kernel';
-import { eventually } from '../support/eventually.js';
 import { resourcesOf, USERS } from '../support/histories.js';
+import { allMessages } from '../support/streams.js';
 import type { TestTenant } from '../support/tenant.js';
 
 /** By area, permissions that between them lean on nearly every relation. */
@@ -40,17 +40,41 @@ export async function decided({ target }: TestTenant): Promise<Record<'cache' | 
   return Object.fromEntries([...lines].map(([, from, count]) => [from, Number(count)]));
 }
 
+/** Waits until the index covers all that has been asked of the tenant. Returns its status then. */
+export async function untilIndexed({ target, id }: TestTenant) {
+  const last = (await allMessages(target, '/v1/index/wait', { tenant: id })).at(-1);
+  expect(last).toEqual({ covered: expect.anything() });
+  return last.covered;
+}
+
 let strangers = 0;
 
-/** Asks for one stranger after another, until the server has a list of holders for each of the checks. */
+/** Asks for a stranger, whom no memory has an answer for, and has the index cover those permissions. */
 export async function untilListed(tenant: TestTenant, checks: { permission: string; resource: string }[]) {
   const targets = [...new Map(checks.map((check) => [`${check.permission} ${check.resource}`, check])).values()];
-  await eventually(async () => {
-    const [subject, before] = [`user:stranger${strangers++}`, await decided(tenant)];
-    await answers(
-      tenant,
-      targets.map((check) => ({ ...check, subject })),
-    );
-    expect((await decided(tenant)).list - before.list).toBe(targets.length);
-  }, 30_000);
+  const subject = `user:stranger${strangers++}`;
+  await answers(
+    tenant,
+    targets.map((check) => ({ ...check, subject })),
+  );
+  await untilIndexed(tenant);
+}
+
+/** Lookups of both kinds for some of the checks, a different few each turn, in pages of two. */
+export async function lookups(tenant: TestTenant, checks: any[], turn: number): Promise<string[]> {
+  const pages = async (field: string, question: object) => {
+    const found = [];
+    for (let pageToken: string | undefined; pageToken !== '';) {
+      const page = await tenant.call(`/v1/lookup/${field}`, { ...question, pageSize: 2, pageToken });
+      found.push(page[field]);
+      pageToken = page.nextPageToken;
+    }
+    return JSON.stringify([question, found]);
+  };
+  // Few enough that the same ones come round again.
+  const { subject, permission, resource } = checks[((turn % 7) * 7919) % checks.length];
+  return Promise.all([
+    pages('resources', { subject, permission, type: resource.split(':')[0] }),
+    pages('subjects', { resource, permission }),
+  ]);
 }

@@ -49,7 +49,7 @@ function backupOfLetter(): string {
 
 /** What format version 2 added: an extension with its data, claims, a suspension and a scheduled change. */
 async function addOwnTypesAndDates(): Promise<void> {
-  const [soon, later] = [new Date(Date.now() + 5000).toISOString(), '2999-01-01T00:00:00Z'];
+  const later = '2999-01-01T00:00:00Z';
   const reader = (user: string): CommandJson => ({
     type: 'AddRelation',
     resource: 'library:main',
@@ -57,6 +57,7 @@ async function addOwnTypesAndDates(): Promise<void> {
     to: `user:${user}`,
   });
   await hallpass('schema apply --extension examples/extensions/library.zed');
+  const soon = new Date(Date.now() + 15_000).toISOString();
   await hallpass('apply - -t demo', [
     { type: 'CreateResource', resource: 'library:main' },
     { type: 'CreateResource', resource: 'library:public' },

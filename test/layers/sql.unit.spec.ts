@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { INDEX_TABLES } from '#libs/store/answer-index';
 import { DERIVED_TABLES } from '#libs/store/event-log';
 
-/** The log, what is derived from it, the checkpoints and the schemas. Only libs/store writes SQL on them. */
+/** The log, what is derived from it, the checkpoints, the schemas and the index. Only libs/store writes SQL on them. */
 const TABLES = [
   'events',
   'heads',
@@ -12,6 +13,7 @@ const TABLES = [
   'generation',
   'schemas',
   'schema_changes',
+  ...INDEX_TABLES,
 ];
 
 // SQL is written with upper-case keywords here, which tells it from prose. A table named by a variable could be any.

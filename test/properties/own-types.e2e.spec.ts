@@ -1,4 +1,4 @@
-import { decided } from '../cache/watchlist.js';
+import { decided, untilIndexed } from '../cache/watchlist.js';
 import { launch, type RunningServer } from '../support/server.mjs';
 import { post, register, TestTenant } from '../support/tenant.js';
 import {
@@ -53,6 +53,8 @@ test.each([
       const moments: (Expected & { position: number })[] = [];
       for (let step = 0; step < STEPS; step++) {
         await tenant.given(step === 0 ? world.start() : world.next(1 + dice.below(3)));
+        // The other steps find the index behind the log, or in the middle of a refresh.
+        if (step % 4 === 2) await untilIndexed(tenant);
         const answers = await checkAll(tenant);
         const expected = await askBare(schema, world, answers);
         expect({ step, checked: differences(expected, CHECKS, answers) }).toEqual({ step, checked: [] });
@@ -61,7 +63,10 @@ test.each([
         moments.push({ ...expected, position: (await tenant.call('/v1/events', { pageSize: 1 })).head });
       }
       const last = moments.at(-1)!;
-      await expectLookups(lookupsOf(tenant), last, sampleOf(dice, last));
+      const looked = sampleOf(dice, last);
+      await expectLookups(lookupsOf(tenant), last, looked);
+      await untilIndexed(tenant);
+      await expectLookups(lookupsOf(tenant), last, looked);
       await expectExplanations((check) => tenant.send('/v1/explain', check), last, world, sampleOf(dice, last));
       const { cache, list } = await decided(tenant);
       Object.assign(seen, { cache: seen.cache + cache, list: seen.list + list });

@@ -1,9 +1,10 @@
 // The read libraries on composed schemas, without a server. It tries many more schemas than own-types.e2e.spec.ts can.
 import { decodeRelationship } from '#libs/infra/spicedb';
-import { findResources, findSubjects, Snapshot } from '#libs/read/checks';
+import { findResources, findSubjects, Snapshot, subjectTypesOf } from '#libs/read/checks';
 import { explain } from '#libs/read/explain';
 import { ScratchSpiceDb } from '#libs/read/scratch-spicedb';
 import { bundledSchema, composeExtension } from '#libs/store/schema';
+import { ChangeFinder } from '../../libs/read/checks/src/answer-index/build/changes.js';
 import { findDependents } from '../../libs/read/checks/src/cache/dependents.js';
 import { InvalidationLog } from '../../libs/read/checks/src/cache/invalidation-log.js';
 import { SchemaDependencies } from '../../libs/read/checks/src/cache/schema-dependencies.js';
@@ -19,6 +20,7 @@ import {
   sampleOf,
 } from './bare-spicedb.js';
 import { storedTuplesOf } from './own-world.js';
+import { ASKED, TYPES } from './random-schemas.js';
 import { PATIENCE_MS } from './runs.js';
 
 const TENANT = 'own';
@@ -29,13 +31,22 @@ afterAll(() => Promise.all([scratch.close(), bare.close()]));
 
 const asAnswer = (answer) => (answer instanceof Error ? { error: answer } : answer);
 
+const INDEXED: any[] = TYPES.flatMap((type) => ASKED.map((permission) => ({ type, permission })));
+
+/** Whether the changes that the index would record keep it from answering a check. */
+function marks(found: Map<any, any>, { subject, permission, resource }): boolean {
+  const changes = found.get(INDEXED.find((it) => it.permission === permission && resource.startsWith(`${it.type}:`)));
+  const fits = (it) => [subject, '*'].includes(it.subject) && [resource, '*'].includes(it.resource);
+  return changes === 'all' || (changes ?? []).some(fits);
+}
+
 test.each([
   ['that has no cycle', false, 4],
   ['that can loop', true, 2],
 ])(
   'under random schemas and on data %s, checks, lookups and explanations are right, and no change is missed',
   async (_, withLoops, runs) => {
-    const seen = { flipped: 0, kept: 0 };
+    const seen = { flipped: 0, kept: 0, indexed: 0 };
     await forRandomWorlds(runs, withLoops, async (dice, schema, world) => {
       const { model } = composeExtension(schema.extension, bundledSchema());
       const invalidations = new InvalidationLog(new SchemaDependencies(model), 0);
@@ -61,20 +72,29 @@ test.each([
         const isKept = (check) => invalidations.lastChange(check, check.resource.split(':')[0]) < position;
         const flipped = flipsBetween(before.expected, now.expected);
         expect({ changed, missed: flipped.filter(isKept) }).toEqual({ changed, missed: [] });
+        const finder = new ChangeFinder(now.snapshot, INDEXED);
+        for (const relationship of changed) finder.add(relationship);
+        const found = await finder.find();
+        const staysIndexed = (check) => !marks(found, check);
+        expect({ changed, missedByIndex: flipped.filter(staysIndexed) }).toEqual({ changed, missedByIndex: [] });
+        seen.indexed += CHECKS.filter(staysIndexed).length;
         seen.flipped += flipped.length;
         seen.kept += CHECKS.filter(isKept).length;
       }
       const { snapshot, expected } = now;
       const lookups = {
         subjects: (resource, permission) =>
-          findSubjects(snapshot, resource, permission, false).then((subjects) => ({ subjects }), asAnswer),
+          findSubjects(snapshot, resource, permission, subjectTypesOf(false)).then(
+            (subjects) => ({ subjects }),
+            asAnswer,
+          ),
         resources: (subject, permission, type) => findResources(snapshot, subject, permission, type),
       };
       await expectLookups(lookups, expected, [...sampleOf(dice, expected), ...sampleOf(dice, expected)]);
       const explained = (check) => explain(snapshot, check).catch(asAnswer);
       await expectExplanations(explained, expected, world, [...sampleOf(dice, expected), ...sampleOf(dice, expected)]);
     });
-    expect(Math.min(seen.flipped, seen.kept)).toBeGreaterThan(0);
+    expect(Math.min(seen.flipped, seen.kept, seen.indexed)).toBeGreaterThan(0);
   },
   PATIENCE_MS,
 );

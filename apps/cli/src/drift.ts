@@ -3,16 +3,17 @@ import { Api } from './api.js';
 import { plural, print } from './output.js';
 import { showingProgress } from './progress-line.js';
 
-const COUNTS = ['relationships', 'missing', 'foreign', 'rows'] as const;
+const COUNTS = ['relationships', 'missing', 'foreign', 'rows', 'index'] as const;
 
 /** What was wrong, in words; empty if nothing was. */
-export function describeDrift({ missing, foreign, rows, lost, schema }: Drift): string {
+export function describeDrift({ missing, foreign, rows, index, lost, schema }: Drift): string {
   return [
     lost && 'SpiceDB had lost its place in the log',
     schema && "SpiceDB's schema was not the one in force",
     missing > 0 && plural(missing, 'missing relationship'),
     foreign > 0 && plural(foreign, 'foreign relationship'),
     rows > 0 && `${plural(rows, 'wrong row')} in the derived tables`,
+    index > 0 && `${plural(index, 'wrong lookup')} in the index`,
   ]
     .filter(Boolean)
     .join(', ');

@@ -10,7 +10,7 @@ import { ExplainModule, PastExplainModule } from '#libs/read/explain';
 import { HistoryModule } from '#libs/read/history';
 import { InboxModule } from '#libs/write/inbox';
 import { KeyManagementModule, KeysModule } from '#libs/admin/keys';
-import { OperationsModule } from '#libs/admin/operations';
+import { IndexModule, OperationsModule } from '#libs/admin/operations';
 import { PipelineModule } from '#libs/write/pipeline';
 import { RepublishModule } from '#libs/projection/relay';
 import { GrantsModule } from '#libs/read/grants';
@@ -30,6 +30,7 @@ import { SchedulerModule } from '#libs/write/scheduler';
     InboxModule,
     RepublishModule,
     OperationsModule,
+    IndexModule,
     AuditModule,
     BackupModule,
     CatalogModule,

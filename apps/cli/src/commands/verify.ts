@@ -6,7 +6,9 @@ import { EXIT_NO } from '../output.js';
 export function addVerify(program: Command): void {
   program
     .command('verify')
-    .description('list where SpiceDB and the derived tables differ from the log; exit 1 if they do')
+    .description(
+      'list where SpiceDB and the derived tables differ from the log, or the index from SpiceDB; exit 1 if they do',
+    )
     .addOption(onlyTenantOption())
     .option('--repair', 'put right what is found')
     .option('--limit <count>', 'the most relationships to list for each tenant', wholeNumber(1), 100)

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { dropIndex } from '#libs/store/answer-index';
 import { type Body, checkBackup, readBackup } from '#libs/admin/backup-format';
 import { type KeyChange, recordKeyChange, restoreKey } from '#libs/admin/keys';
 import { Checkpoints, type Cursor } from '#libs/store/checkpoints';
@@ -113,6 +114,7 @@ export class Restorer {
       const outcome = await restoreSchemas(sql, this.schemas, versions, { unused, keep: keepSchema, origin });
       const foreign = outcome.hasHistory ? [] : logs.filter(({ added }) => added > 0);
       for (const { tenant } of foreign) await noteRestoreTime(sql, tenant, await readClock(sql));
+      for (const { tenant } of logs) await dropIndex(sql, tenant);
       await this.checkpoints.outdateAll(sql);
       const warnings = [
         ...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []),

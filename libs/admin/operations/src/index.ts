@@ -1,2 +1,3 @@
 export * from './operations.module.js';
 export * from './progress.js';
+export * from './answer-index/index.module.js';

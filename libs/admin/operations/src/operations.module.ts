@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { ProjectionModule } from '#libs/projection/projector';
+import { AnswersModule } from '#libs/read/checks';
 import { OperationsRpc } from './operations.rpc.js';
 import { Reconciler } from './reconciler.js';
 import { RelationshipComparer } from './relationships/relationship-comparer.js';
@@ -9,7 +10,7 @@ import { Status } from './status.js';
 
 /** Status, verify and replay. */
 @Module({
-  imports: [ProjectionModule],
+  imports: [ProjectionModule, AnswersModule],
   providers: [OperationsRpc, Reconciler, Runs, Status, RelationshipComparer, UnownedRelationships],
 })
 export class OperationsModule {}

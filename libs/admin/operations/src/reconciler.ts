@@ -1,4 +1,6 @@
 import { Injectable } from '@nestjs/common';
+import { IndexComparer } from '#libs/read/checks';
+import { dropIndex } from '#libs/store/answer-index';
 import { Checkpoints, type Cursor } from '#libs/store/checkpoints';
 import type { Drift, VerifyResponse } from '#libs/infra/contract';
 import { Database, lockNamed } from '#libs/infra/database';
@@ -44,6 +46,7 @@ export class Reconciler {
     private readonly runs: Runs,
     private readonly comparer: RelationshipComparer,
     private readonly unowned: UnownedRelationships,
+    private readonly index: IndexComparer,
     private readonly log: Log,
   ) {}
 
@@ -54,8 +57,13 @@ export class Reconciler {
       const run = new Run('', job.repair, job.signal);
       yield* this.runs.recording(run, this.ofEverything(run, job));
     }
-    // Caches may hold answers that came from drift, even if this run found none: an earlier, killed run may have fixed it.
-    if (job.repair) await this.checkpoints.outdateAll();
+    // Stored answers may have come from drift, even if this run found none: an earlier, killed run may have fixed it.
+    if (job.repair) await this.forgetAnswers(job.tenant);
+  }
+
+  private async forgetAnswers(tenant: string): Promise<void> {
+    await dropIndex(this.database, tenant);
+    await this.checkpoints.outdateAll();
   }
 
   private async *ofEverything(run: Run, job: Reconciliation): AsyncGenerator<Message> {
@@ -97,10 +105,10 @@ export class Reconciler {
   }
 
   private async *conclude(run: Run, findings: Findings, found: Found, job: Reconciliation): AsyncGenerator<Message> {
-    const { missing = 0, foreign = 0, rows = 0, lost = false, schema = false, relationships = 0 } = found;
-    const drifted = missing + foreign + rows > 0 || lost || schema;
+    const { missing = 0, foreign = 0, rows = 0, lost = false, schema = false, relationships = 0, index = 0 } = found;
+    const drifted = missing + foreign + rows + index > 0 || lost || schema;
     const [repaired, time] = [drifted && run.repairs, new Date().toISOString()];
-    const drift = { tenant: run.tenant, missing, foreign, rows, lost, schema, repaired, relationships, time };
+    const drift = { tenant: run.tenant, missing, foreign, rows, index, lost, schema, repaired, relationships, time };
     if (drifted) this.log.warn(repaired ? 'drift was repaired' : 'drift was found', { drift });
     yield* findings.list(job.limit);
     run.drift = drift;
@@ -124,7 +132,17 @@ export class Reconciler {
     const asOf = await this.comparer.compare(run, findings, relationships, copy);
     const counts = await findings.count();
     if (repairs && counts.missing + counts.foreign > 0) await this.repair(run, findings, asOf);
-    return { ...counts, lost, rows, relationships };
+    // A repair drops the index, and a SpiceDB that is known to be wrong is nothing to compare it with.
+    const comparable = !repairs && !lost && counts.missing + counts.foreign === 0;
+    return { ...counts, lost, rows, relationships, index: comparable ? await this.wrongInIndex(run) : 0 };
+  }
+
+  private async wrongInIndex(run: Run): Promise<number> {
+    const { tenant, signal } = run;
+    const wrong = await this.index.compare(tenant, (done) => run.report('comparing the index', done), signal);
+    if (wrong.length > 0)
+      this.log.warn('the index differs from SpiceDB', { tenant, entries: wrong.length, first: wrong[0] });
+    return wrong.length;
   }
 
   /**
@@ -153,7 +171,7 @@ export class Reconciler {
       await this.checkpoints.suspect(run.tenant);
       throw error;
     } finally {
-      await this.checkpoints.outdateAll();
+      await this.forgetAnswers(run.tenant);
     }
   }
 

@@ -1,5 +1,5 @@
 import { v1 } from '@authzed/authzed-node';
-import { chunks, ref } from '#libs/shared/kernel';
+import { assertWanted, chunks, ref } from '#libs/shared/kernel';
 import { traced } from '#libs/shared/runtime';
 import type { Connection, OpenStream, UnaryCalls } from './connection.js';
 import { SpiceDbRefusal, translate } from './errors.js';
@@ -128,6 +128,7 @@ export class SpiceDb {
     permission: string,
     type: string,
     revision: Revision,
+    signal?: AbortSignal,
   ): AsyncGenerator<string> {
     const request = v1.LookupResourcesRequest.create({
       consistency: at(revision),
@@ -135,8 +136,10 @@ export class SpiceDb {
       permission,
       subject: toSubject(subject),
     });
-    const results = this.drain(revision, (client, metadata) =>
-      client.lookupResources(request, metadata, deadline(LOOKUP_MS)),
+    const results = this.drain(
+      revision,
+      (client, metadata) => client.lookupResources(request, metadata, deadline(LOOKUP_MS)),
+      signal,
     );
     for await (const found of results) {
       if (found.permissionship === FOUND) yield ref(type, found.resourceObjectId);
@@ -148,6 +151,7 @@ export class SpiceDb {
     permission: string,
     type: string,
     revision: Revision,
+    signal?: AbortSignal,
   ): AsyncGenerator<string> {
     const request = v1.LookupSubjectsRequest.create({
       consistency: at(revision),
@@ -155,8 +159,10 @@ export class SpiceDb {
       permission,
       subjectObjectType: type,
     });
-    const results = this.drain(revision, (client, metadata) =>
-      client.lookupSubjects(request, metadata, deadline(LOOKUP_MS)),
+    const results = this.drain(
+      revision,
+      (client, metadata) => client.lookupSubjects(request, metadata, deadline(LOOKUP_MS)),
+      signal,
     );
     for await (const { subject } of results) {
       if (subject?.permissionship === FOUND) yield ref(type, subject.subjectObjectId);
@@ -260,17 +266,26 @@ export class SpiceDb {
     }
   }
 
-  private async *drain<T>(revision: Revision | undefined, open: OpenStream<T>): AsyncGenerator<T> {
+  private async *drain<T>(
+    revision: Revision | undefined,
+    open: OpenStream<T>,
+    signal?: AbortSignal,
+  ): AsyncGenerator<T> {
+    assertWanted(signal);
     const stream = this.connection.stream(open, revision);
+    const cancel = (): void => stream.cancel();
+    signal?.addEventListener('abort', cancel);
     // Cancelling a stream that is left early raises an error event, which nobody is reading any more.
     stream.on('error', () => undefined);
     try {
       yield* stream as AsyncIterable<T>;
       this.lastHeard = performance.now();
     } catch (error) {
+      assertWanted(signal);
       throw this.failed(error);
     } finally {
-      stream.cancel();
+      signal?.removeEventListener('abort', cancel);
+      cancel();
     }
   }
 

@@ -51,14 +51,20 @@ export class Dispatcher implements OnModuleInit {
   }
 
   /** Rejects only with a `HallpassError`. */
-  async call(endpoint: Callable, request: object, caller: Caller, traceparent?: string): Promise<unknown> {
+  async call(
+    endpoint: Callable,
+    request: object,
+    caller: Caller,
+    traceparent?: string,
+    signal?: AbortSignal,
+  ): Promise<unknown> {
     const started = performance.now();
     this.inFlight++;
     try {
       this.admit(endpoint, request, caller);
       const { tenant } = request as { tenant?: string };
       return await traced(endpoint.name, { kind: 'server', tenant, traceparent }, () =>
-        endpoint.handle(request, { caller }),
+        endpoint.handle(request, { caller, signal }),
       );
     } catch (error) {
       throw this.failure(endpoint.name, error);

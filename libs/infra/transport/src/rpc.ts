@@ -5,12 +5,14 @@ export interface RpcOptions {
   readonly path: string;
   /** The key needs one of these, or one that includes it: `audit` includes `check`, and `admin` all. */
   readonly scopes: readonly Scope[];
+  /** The method can take long, and stops when its `signal` says that the caller has gone away. */
+  readonly abandonable?: true;
 }
 
 /** A handler's second argument. */
 export interface Call {
   readonly caller: Caller;
-  /** Only for streaming methods: aborted when the caller goes away or the server stops. */
+  /** For streaming and `abandonable` methods: aborted when the caller goes away. A stopping server aborts streams. */
   readonly signal?: AbortSignal;
 }
 

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import { dropIndex } from '#libs/store/answer-index';
 import {
   Checkpoints,
   type Cursor,
@@ -290,6 +291,7 @@ export class Projector {
     for await (const { updates, next } of partsOfRepair(run.sql, run.tenant, current.cursor.position, from)) {
       current = await this.write(run, current, updates, { ...current.cursor, state: next });
       if (next !== 'settled') continue;
+      await dropIndex(run.sql, run.tenant);
       await this.checkpoints.outdateAll(run.sql);
       return current;
     }

@@ -16,6 +16,8 @@ export class CheckService {
     private readonly caller: Caller,
     readonly tenant: string,
     private readonly freshness: Freshness,
+    /** Aborted when the caller goes away. */
+    private readonly signal: AbortSignal,
   ) {}
 
   call<M extends keyof Methods>(
@@ -25,7 +27,7 @@ export class CheckService {
     const endpoint = this.dispatcher.endpoints.get(`CheckService.${method}`);
     if (!endpoint) throw new Error(`this process does not serve ${method}`);
     const message = { ...request, ...this.freshness, tenant: this.tenant };
-    return this.dispatcher.call(endpoint, message, this.caller) as Promise<Methods[M][1]>;
+    return this.dispatcher.call(endpoint, message, this.caller, undefined, this.signal) as Promise<Methods[M][1]>;
   }
 
   /** Fails as any question would, for its key, tenant or freshness. */

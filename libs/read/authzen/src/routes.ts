@@ -61,10 +61,12 @@ export class AuthZenRoutes implements OnModuleInit {
         onRequest: async (request) => {
           callers.set(request, await this.authenticator.authenticate(request.headers.authorization));
         },
-        handler: (request) => {
+        handler: (request, reply) => {
+          const connection = new AbortController();
+          reply.raw.on('close', () => reply.raw.writableEnded || connection.abort());
           const [tenant, body] = [parseTenant(request.params.tenant), bodyOf(request)];
           const caller = callers.get(request) as Caller;
-          return answer(body, new CheckService(this.dispatcher, caller, tenant, freshnessOf(body)));
+          return answer(body, new CheckService(this.dispatcher, caller, tenant, freshnessOf(body), connection.signal));
         },
       });
     }

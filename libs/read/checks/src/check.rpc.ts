@@ -29,13 +29,13 @@ export class CheckRpc {
     return this.bus.execute(new ListPermissionsQuery(request, caller));
   }
 
-  @Rpc('CheckService.LookupResources', { path: '/v1/lookup/resources', scopes: ['check'] })
-  lookupResources(request: Api.LookupResourcesRequest, { caller }: Call): Promise<Api.LookupResourcesResponse> {
-    return this.bus.execute(new LookupResourcesQuery(request, caller));
+  @Rpc('CheckService.LookupResources', { path: '/v1/lookup/resources', scopes: ['check'], abandonable: true })
+  lookupResources(request: Api.LookupResourcesRequest, { caller, signal }: Call): Promise<Api.LookupResourcesResponse> {
+    return this.bus.execute(new LookupResourcesQuery(request, caller, signal));
   }
 
-  @Rpc('CheckService.LookupSubjects', { path: '/v1/lookup/subjects', scopes: ['check'] })
-  lookupSubjects(request: Api.LookupSubjectsRequest, { caller }: Call): Promise<Api.LookupSubjectsResponse> {
-    return this.bus.execute(new LookupSubjectsQuery(request, caller));
+  @Rpc('CheckService.LookupSubjects', { path: '/v1/lookup/subjects', scopes: ['check'], abandonable: true })
+  lookupSubjects(request: Api.LookupSubjectsRequest, { caller, signal }: Call): Promise<Api.LookupSubjectsResponse> {
+    return this.bus.execute(new LookupSubjectsQuery(request, caller, signal));
   }
 }

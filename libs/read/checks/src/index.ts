@@ -1,3 +1,8 @@
+export { IndexBuilder } from './answer-index/build/index-builder.js';
+export * from './answer-index/compare.js';
+export { usesIndex } from './answer-index/index-reader.js';
+export * from './answers.module.js';
+export { CheckCache } from './cache/check-cache.js';
 export * from './candidates.js';
 export * from './checks.module.js';
 export * from './lookups.js';

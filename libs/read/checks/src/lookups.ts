@@ -1,12 +1,12 @@
 import { decodeRef, encodeRef, SpiceDbRefusal } from '#libs/infra/spicedb';
-import { chunks, exhausted, refused, splitRef } from '#libs/shared/kernel';
+import { assertWanted, chunks, exhausted, refused, splitRef } from '#libs/shared/kernel';
 import { nodeOf, SchemaGraph, SUBJECT_TYPES } from '#libs/store/schema';
 import { candidatesOf } from './candidates.js';
 import { isTooDeep } from './loops/loop-finder.js';
 import { SchemaRecursion } from './loops/schema-recursion.js';
 import type { Question } from './question.js';
 import { splitObjectRelation } from './relationship-reader.js';
-import { SnapshotIndex } from './snapshot-index.js';
+import { ReverseReader } from './reverse-reader.js';
 import type { Snapshot } from './snapshot.js';
 
 /** SpiceDB repeats results across its pages and cannot page subjects, so a lookup is read whole and then paged. */
@@ -37,9 +37,11 @@ async function allowedAmong(
   snapshot: Snapshot,
   candidates: readonly string[],
   questionOf: (candidate: string) => Question,
+  signal: AbortSignal | undefined,
 ): Promise<string[]> {
   const allowed: string[] = [];
   for (const part of chunks(candidates, CHECKS_AT_ONCE)) {
+    assertWanted(signal);
     const answers = await snapshot.holds(part.map(questionOf));
     for (const answer of answers) if (typeof answer !== 'boolean' && !isTooDeep(answer)) throw answer;
     allowed.push(...part.filter((_, index) => answers[index] === true));
@@ -53,6 +55,7 @@ export async function findResources(
   subject: string,
   permission: string,
   type: string,
+  signal?: AbortSignal,
 ): Promise<string[]> {
   const { spicedb, model, tenant, revision } = snapshot;
   if (!snapshot.covers(type)) return [];
@@ -61,21 +64,32 @@ export async function findResources(
     // SpiceDB's lookup may never return from a loop, even one in another tenant, so it is not used where one can exist.
     if (!SchemaRecursion.of(model).canLoop(node)) {
       try {
-        return await collect(tenant, spicedb.lookupResources(asker, permission, type, revision));
+        return await collect(tenant, spicedb.lookupResources(asker, permission, type, revision, signal));
       } catch (error) {
         if (!passedDepth(error)) throw error;
       }
     }
-    const candidates = await candidatesOf(new SnapshotIndex(snapshot), SchemaGraph.of(model), asker, node);
-    return allowedAmong(snapshot, await collect(tenant, candidates), (resource) => ({ subject, permission, resource }));
+    const candidates = await candidatesOf(new ReverseReader(snapshot, signal), SchemaGraph.of(model), asker, node);
+    return allowedAmong(
+      snapshot,
+      await collect(tenant, candidates),
+      (resource) => ({ subject, permission, resource }),
+      signal,
+    );
   });
 }
 
 /** The subjects of some types that any relationship below a permission names, whether it grants or excludes. */
-async function* subjectsBelow(snapshot: Snapshot, start: string, types: readonly string[]): AsyncGenerator<string> {
+async function* subjectsBelow(
+  snapshot: Snapshot,
+  start: string,
+  types: readonly string[],
+  signal?: AbortSignal,
+): AsyncGenerator<string> {
   const { reader, model } = snapshot;
   const reached = new Set([start]);
   for (const source of reached) {
+    assertWanted(signal);
     if (reached.size > MAX_CHECKED) throw exhausted('the lookup reads too many objects; ask BatchCheck instead');
     const { object, name: relation } = splitObjectRelation(source);
     const admitted = model.definitions.get(splitRef(object).type)?.relations.get(relation)?.subjects ?? [];
@@ -85,29 +99,33 @@ async function* subjectsBelow(snapshot: Snapshot, start: string, types: readonly
   }
 }
 
-/** All subjects who hold a permission on a resource, sorted. */
+/** The types of subject that a lookup lists. A key that is bound to a tenant is not told of system admins. */
+export const subjectTypesOf = (withSystemAdmins: boolean): string[] =>
+  SUBJECT_TYPES.filter((it) => withSystemAdmins || it !== 'system_admin');
+
+/** All subjects of some types who hold a permission on a resource, sorted. */
 export async function findSubjects(
   snapshot: Snapshot,
   resource: string,
   permission: string,
-  withSystemAdmins: boolean,
+  types: readonly string[],
+  signal?: AbortSignal,
 ): Promise<string[]> {
   const { spicedb, model, tenant, revision, loops } = snapshot;
   const { type: resourceType } = splitRef(resource);
   if (!snapshot.covers(resourceType)) return [];
-  const types = SUBJECT_TYPES.filter((it) => withSystemAdmins || it !== 'system_admin');
   const object = encodeRef(tenant, resource);
   const start = `${object}#${permission}`;
   async function* subjects(): AsyncGenerator<string> {
     for (const type of types) {
-      for await (const subject of spicedb.lookupSubjects(object, permission, type, revision)) {
+      for await (const subject of spicedb.lookupSubjects(object, permission, type, revision, signal)) {
         if (subject.endsWith(':*'))
           throw refused(`the schema grants ${permission} through a gate alone, so its holders cannot be listed`);
         yield subject;
       }
     }
   }
-  return snapshot.confirmed(withSystemAdmins, async () => {
+  return snapshot.confirmed(types.includes('system_admin'), async () => {
     const refusal = await loops.refusalOf(start);
     if (refusal) throw refusal;
     const listed = await collect(tenant, subjects()).catch(async (error: unknown) => {
@@ -115,7 +133,7 @@ export async function findSubjects(
     });
     if (!SchemaGraph.of(model).readingUnevenAll.has(nodeOf(resourceType, permission))) return listed;
     // SpiceDB's list can have too many subjects here or too few, so its checks have the last word.
-    const candidates = await collect(tenant, subjectsBelow(snapshot, start, types), MAX_CHECKED);
-    return allowedAmong(snapshot, candidates, (subject) => ({ subject, permission, resource }));
+    const candidates = await collect(tenant, subjectsBelow(snapshot, start, types, signal), MAX_CHECKED);
+    return allowedAmong(snapshot, candidates, (subject) => ({ subject, permission, resource }), signal);
   });
 }

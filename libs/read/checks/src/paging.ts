@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { PageCursor, type PageRequest } from '#libs/shared/kernel';
+import { PageCursor } from '#libs/shared/kernel';
 import { MAX_MATCHES } from './lookups.js';
 
 const KEEP_MS = 60_000;
@@ -18,7 +18,7 @@ export class Pager extends PageCursor {
   }
 }
 
-/** Keeps the whole result of a lookup for a short time, so that its later pages need not ask SpiceDB again. */
+/** Keeps for a short time the whole result of a lookup that the index lacks, so that its later pages are cheap. */
 @Injectable()
 export class LookupResultCache {
   private readonly matches = new LRUCache<string, readonly string[]>({
@@ -27,16 +27,9 @@ export class LookupResultCache {
     ttl: KEEP_MS,
   });
 
-  /** A page token is valid only for the same `lookup`. A kept result is used again only while `state` is the same. */
-  async page(
-    request: PageRequest,
-    lookup: readonly (string | boolean)[],
-    state: string,
-    find: () => Promise<string[]>,
-  ): Promise<Page> {
-    const pager = new Pager(request, lookup.join('\t'));
-    const key = [state, ...lookup].join('\t');
-    const all = (request.pageToken && this.matches.get(key)) || (await find());
+  /** `key` names the lookup and the state that it is of. */
+  async page(pager: Pager, key: string, find: () => Promise<string[]>): Promise<Page> {
+    const all = (pager.after && this.matches.get(key)) || (await find());
     const page = pager.page(all);
     if (page.nextPageToken) this.matches.set(key, all);
     return page;

@@ -7,6 +7,8 @@ export abstract class ReadQuery<Request, Response> extends Query<Response> {
   constructor(
     readonly request: Request,
     readonly caller: Caller,
+    /** Aborted when the caller goes away. */
+    readonly signal?: AbortSignal,
   ) {
     super();
   }

@@ -34,7 +34,10 @@ export interface Verdict {
 }
 
 export const DENIED: Verdict = Object.freeze({ allowed: false, warnings: [] });
-const ALLOWED: Verdict = Object.freeze({ allowed: true, warnings: [] });
+export const ALLOWED: Verdict = Object.freeze({ allowed: true, warnings: [] });
+
+/** Where the tenant's log stood when the snapshot was taken. */
+export const positionOf = ({ provenance }: Snapshot): number => provenance?.position ?? 0;
 
 const allowedWith = (warnings: readonly Warning[]): Verdict =>
   warnings.length > 0 ? { allowed: true, warnings: warnings.map(({ warning }) => warning) } : ALLOWED;
@@ -79,15 +82,6 @@ export class Snapshot {
       if (failure) return failure;
       return own[0] ? allowedWith(possible.filter((_, index) => own[index + 1])) : DENIED;
     });
-  }
-
-  /** The verdict, with its warnings, of a question that is known to be allowed. It also does what `confirm` does. */
-  async confirmAllowed(question: Question): Promise<Verdict> {
-    const possible = this.possibleWarnings(question);
-    const checks = possible.map(({ permission }) => this.encode({ ...question, permission }));
-    const answers = await this.checked(checks, false);
-    for (const answer of answers) if (typeof answer !== 'boolean') throw answer;
-    return allowedWith(possible.filter((_, index) => answers[index]));
   }
 
   /** SpiceDB's plain answers, for any permission or relation of the schema. */

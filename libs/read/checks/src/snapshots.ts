@@ -83,6 +83,11 @@ export class Snapshots {
     }
   }
 
+  /** For work on what the log has made visible, whatever is overdue. It may be run again on another snapshot. */
+  withNewest<T>(tenant: string, work: (snapshot: Snapshot) => Promise<T>): Promise<T> {
+    return this.retrying(tenant, 0, WAIT_FOR_SNAPSHOT_MS, work);
+  }
+
   /** Waits for the write that a request names, if any. Returns how old a view the request then accepts, in ms. */
   async honourFreshness({ atLeast, consistency }: ReadRequest, caller: Caller): Promise<number> {
     const maxAge = maxAgeOf(consistency);

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { DENIED, LookupResultCache, type Page, type Verdict } from '#libs/read/checks';
+import { DENIED, LookupResultCache, type Page, Pager, type Verdict } from '#libs/read/checks';
 import type * as Api from '#libs/infra/contract';
 import { type PageRequest, splitRef } from '#libs/shared/kernel';
 import { nodeOf, type SchemaModel } from '#libs/store/schema';
@@ -37,10 +37,14 @@ export class HistoryRpc {
     return { permissions: all.filter((_, index) => verdicts[index]?.allowed), moment: context.moment };
   }
 
-  @Rpc('HistoryService.LookupResourcesAt', { path: '/v1/history/lookup/resources', scopes: ['audit'] })
+  @Rpc('HistoryService.LookupResourcesAt', {
+    path: '/v1/history/lookup/resources',
+    scopes: ['audit'],
+    abandonable: true,
+  })
   async lookupResources(
     request: Api.LookupResourcesAtRequest,
-    { caller }: Call,
+    { caller, signal }: Call,
   ): Promise<Api.LookupResourcesAtResponse> {
     const context = await this.requests.contextOf(request, caller);
     const { tenant, model, parse, end, moment } = context;
@@ -49,13 +53,16 @@ export class HistoryRpc {
     const permission = parse.permission(parse.type(type), request.permission);
     const planned = { model, subject, permissions: this.nodesOf(model, type, [permission]) };
     const { items, nextPageToken } = await this.page(context, request, [subject, permission, type], () =>
-      this.history.read(tenant, end, planned, (past) => past.resources(model, subject, permission, type)),
+      this.history.read(tenant, end, planned, (past) => past.resources(model, subject, permission, type, signal)),
     );
     return { resources: items, nextPageToken, moment };
   }
 
-  @Rpc('HistoryService.LookupSubjectsAt', { path: '/v1/history/lookup/subjects', scopes: ['audit'] })
-  async lookupSubjects(request: Api.LookupSubjectsAtRequest, { caller }: Call): Promise<Api.LookupSubjectsAtResponse> {
+  @Rpc('HistoryService.LookupSubjectsAt', { path: '/v1/history/lookup/subjects', scopes: ['audit'], abandonable: true })
+  async lookupSubjects(
+    request: Api.LookupSubjectsAtRequest,
+    { caller, signal }: Call,
+  ): Promise<Api.LookupSubjectsAtResponse> {
     const context = await this.requests.contextOf(request, caller);
     const { tenant, model, parse, end, moment } = context;
     const target = parse.target(request.resource, request.permission);
@@ -63,7 +70,9 @@ export class HistoryRpc {
     const planned = { model, permissions: [nodeOf(splitRef(target.resource).type, target.permission)] };
     const question = [target.resource, target.permission, unbound];
     const { items, nextPageToken } = await this.page(context, request, question, () =>
-      this.history.read(tenant, end, planned, async (past) => (await past.subjects(model, [target], unbound)).flat()),
+      this.history.read(tenant, end, planned, async (past) =>
+        (await past.subjects(model, [target], unbound, signal)).flat(),
+      ),
     );
     return { subjects: items, nextPageToken, moment };
   }
@@ -87,7 +96,7 @@ export class HistoryRpc {
     question: readonly (string | boolean)[],
     find: () => Promise<string[]>,
   ): Promise<Page> {
-    const asked = [tenant, request.at, ...question, ...(request.schemaThen ? ['schema then'] : [])];
-    return this.matches.page(request, asked, `${version}\t${end.batch}`, find);
+    const asked = [tenant, request.at, ...question, ...(request.schemaThen ? ['schema then'] : [])].join('\t');
+    return this.matches.page(new Pager(request, asked), `${version}\t${end.batch}\t${asked}`, find);
   }
 }

@@ -1,5 +1,13 @@
-import { candidatesOf, findSubjects, isTooDeep, type Question, type Snapshot, type Verdict } from '#libs/read/checks';
-import { chunks, exhausted, HallpassError, Pool, ref, splitRef } from '#libs/shared/kernel';
+import {
+  candidatesOf,
+  findSubjects,
+  isTooDeep,
+  type Question,
+  type Snapshot,
+  subjectTypesOf,
+  type Verdict,
+} from '#libs/read/checks';
+import { assertWanted, chunks, exhausted, HallpassError, Pool, ref, splitRef } from '#libs/shared/kernel';
 import { admits, nodeOf, SchemaGraph, type SchemaModel } from '#libs/store/schema';
 import type { Scratches } from '#libs/read/scratch-spicedb';
 import { decodeRef, encodeRef, splitTuple, type Tuple, type TupleFilter } from '#libs/infra/spicedb';
@@ -86,7 +94,13 @@ export class PastTenant {
   }
 
   /** The resources of a type on which a subject held a permission, sorted. */
-  async resources(model: SchemaModel, subject: string, permission: string, type: string): Promise<string[]> {
+  async resources(
+    model: SchemaModel,
+    subject: string,
+    permission: string,
+    type: string,
+    signal?: AbortSignal,
+  ): Promise<string[]> {
     const [graph, node] = [SchemaGraph.of(model), nodeOf(type, permission)];
     const candidates = this.decoded(
       await candidatesOf(this.relationships, graph, encodeRef(this.tenant, subject), node),
@@ -98,6 +112,7 @@ export class PastTenant {
     }
     const found: string[] = [];
     for (const part of chunks(candidates, CANDIDATES_PER_LOAD)) {
+      assertWanted(signal);
       const targets = part.map((resource) => ({ resource, permission }));
       const allowed = (await this.answers(model, subject, targets)).map((answer) => {
         if (!(answer instanceof HallpassError)) return answer.allowed;
@@ -111,7 +126,12 @@ export class PastTenant {
   }
 
   /** The holders of each target, sorted. */
-  async subjects(model: SchemaModel, targets: readonly Target[], withSystemAdmins: boolean): Promise<string[][]> {
+  async subjects(
+    model: SchemaModel,
+    targets: readonly Target[],
+    withSystemAdmins: boolean,
+    signal?: AbortSignal,
+  ): Promise<string[][]> {
     const graph = SchemaGraph.of(model);
     const asked = new Set(targets.map(({ resource, permission }) => nodeOf(splitRef(resource).type, permission)));
     const granting = new Set([...asked].flatMap((node) => [...graph.grantsOf(node).nodes]));
@@ -119,9 +139,10 @@ export class PastTenant {
     const slice = await sliceOf(this.relationships, graph, starts);
     const holders = targets.map(() => new Set<string>());
     for (const part of partsOf(graph, slice, granting, PERSONAL_PER_LOAD)) {
+      assertWanted(signal);
       await this.scratches.read(model, this.tenant, part, async (snapshot) => {
         for (const [index, { resource, permission }] of targets.entries()) {
-          const found = await findSubjects(snapshot, resource, permission, withSystemAdmins);
+          const found = await findSubjects(snapshot, resource, permission, subjectTypesOf(withSystemAdmins));
           for (const subject of found) holders[index]?.add(subject);
         }
       });

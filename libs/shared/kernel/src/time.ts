@@ -11,6 +11,11 @@ export function within<T>(ms: number, what: string, work: Promise<T>): Promise<T
   });
 }
 
+/** Fails if whoever asked for the work has gone away. */
+export function assertWanted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw unavailable('the call was abandoned');
+}
+
 const RETRY_PAUSE_MS = 500;
 
 /** Repeats `attempt` while it fails UNAVAILABLE, for at most `ms`. */

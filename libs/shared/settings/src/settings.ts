@@ -33,7 +33,8 @@ const choice = (values: readonly string[]): Kind => ({
   validator: IsIn(values, { message: `must be one of ${values.join(', ')}` }),
 });
 const toggle: Kind = {
-  read: (text) => ({ true: true, '1': true, false: false, '0': false })[text.toLowerCase()] ?? text,
+  read: (text) =>
+    ({ true: true, '1': true, on: true, false: false, '0': false, off: false })[text.toLowerCase()] ?? text,
   validator: IsBoolean({ message: 'must be true or false' }),
 };
 const text = matching(/\S/, 'must not be blank');
@@ -105,8 +106,15 @@ export class Settings {
   @Setting('MAX_IN_FLIGHT', whole(1, 1_000_000), 'Requests served at once; more are RESOURCE_EXHAUSTED.')
   maxInFlight: number = 2000;
 
-  @Setting('CACHE_SIZE', whole(0, 50_000_000), 'Decisions that a check service remembers; 0 turns the cache off.')
+  @Setting(
+    'CACHE_SIZE',
+    whole(0, 50_000_000),
+    'Decisions that a check service keeps in memory; 0 sends every check to SpiceDB, and turns the index off too.',
+  )
   cacheSize: number = 200_000;
+
+  @Setting('INDEX', toggle, "Whether this process reads and keeps up the index of SpiceDB's answers in Postgres.")
+  index: boolean = true;
 
   @Setting('TLS_CERT_FILE', text, 'A PEM certificate. With its key, both listeners speak only TLS.')
   tlsCertFile?: string;

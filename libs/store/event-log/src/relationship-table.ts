@@ -62,6 +62,17 @@ export async function resourcesOfType(sql: Sql, tenant: string, type: string): P
   return rows.map(({ object }) => object);
 }
 
+/** Those of some objects, in SpiceDB's ids, that are the resource of no tuple. */
+export async function objectsWithoutTuples(sql: Sql, tenant: string, objects: readonly string[]): Promise<string[]> {
+  const rows = await sql.query<{ object: string }>(
+    `SELECT object FROM unnest($2::text[]) AS object WHERE (
+       SELECT true FROM relationships WHERE tenant = $1 AND tuple > object || '#' AND tuple < object || '$' LIMIT 1
+     ) IS NULL`,
+    [tenant, objects],
+  );
+  return rows.map(({ object }) => object);
+}
+
 /** The event that wrote each tuple. A tuple that was written again after the position `newest` is left out. */
 export async function eventsThatWrote(
   sql: Sql,

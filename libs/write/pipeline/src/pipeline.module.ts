@@ -1,6 +1,7 @@
 import { Module } from '@nestjs/common';
 import { policy } from '#libs/policy/bundled';
 import { ProjectionModule } from '#libs/projection/projector';
+import { AnswersModule } from '#libs/read/checks';
 import { Authorizer } from './actors/authorizer.js';
 import { EarlyAuthorizer } from './actors/early-authorizer.js';
 import { VisibleAnswers } from './actors/visible-answers.js';
@@ -14,7 +15,7 @@ import { handlerFor } from './handlers.js';
 import { Pipeline } from './pipeline.js';
 
 @Module({
-  imports: [ProjectionModule],
+  imports: [ProjectionModule, AnswersModule],
   providers: [
     Pipeline,
     GroupRecorder,

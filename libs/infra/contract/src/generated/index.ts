@@ -8,6 +8,7 @@ export type * from './event_service.js';
 export type * from './fact_service.js';
 export type * from './grant_service.js';
 export type * from './history_service.js';
+export type * from './index_service.js';
 export type * from './key_service.js';
 export type * from './operations_service.js';
 export type * from './schema_service.js';

@@ -32,6 +32,8 @@ export interface Drift {
   time: string;
   /** Only where `tenant` is empty: SpiceDB's schema was not the one in force. */
   schema: boolean;
+  /** Lookups in the index that differed from SpiceDB's. Counted only by a run that repairs nothing and finds SpiceDB right. */
+  index: number;
 }
 
 /** One relationship that differs. */

@@ -126,7 +126,10 @@ export class GrpcServer {
   ): Promise<void> {
     try {
       const traceparent = call.metadata.get('traceparent')[0]?.toString();
-      done(null, await this.dispatcher.call(endpoint, ...(await this.accept(endpoint, method, call)), traceparent));
+      const connection = endpoint.abandonable && new AbortController();
+      if (connection) call.on('cancelled', () => connection.abort());
+      const [request, caller] = await this.accept(endpoint, method, call);
+      done(null, await this.dispatcher.call(endpoint, request, caller, traceparent, connection?.signal));
     } catch (error) {
       done(toStatus(error as HallpassError));
     }

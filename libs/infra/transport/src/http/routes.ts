@@ -49,9 +49,11 @@ export function addRoutes(fastify: FastifyInstance, dispatcher: Dispatcher, auth
           readMessage(endpoint.request, body?.length ? parseJson(body) : {}),
         );
         const traceparent = request.headers.traceparent?.toString();
-        if (!endpoint.method.responseStream) return dispatcher.call(endpoint, message, caller, traceparent);
+        const streams = endpoint.method.responseStream;
+        if (!streams && !endpoint.abandonable) return dispatcher.call(endpoint, message, caller, traceparent);
         const connection = new AbortController();
         reply.raw.on('close', () => connection.abort());
+        if (!streams) return dispatcher.call(endpoint, message, caller, traceparent, connection.signal);
         return sendLines(reply, dispatcher.stream(endpoint, message, caller, connection), connection.signal);
       },
     });

@@ -5,9 +5,10 @@ import { Database } from '#libs/infra/database';
 import { readEvents } from '#libs/store/event-log';
 import { entry } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
-import type { SchemaModel } from '#libs/store/schema';
+import { Settings } from '#libs/shared/settings';
+import { readIndexHead } from '#libs/store/answer-index';
 import { decodeRelationship, updatesOf } from '#libs/infra/spicedb';
-import type { Provenance, Snapshot } from '../snapshot.js';
+import type { Snapshot } from '../snapshot.js';
 import { InvalidationLog } from './invalidation-log.js';
 import { findDependents } from './dependents.js';
 import { SchemaDependencies } from './schema-dependencies.js';
@@ -15,6 +16,12 @@ import { SchemaDependencies } from './schema-dependencies.js';
 /** After a larger step, forgetting the tenant's answers is cheaper than finding out which still hold. */
 const MAX_EVENTS_TO_FOLLOW = 2000;
 const TENANTS_REMEMBERED = 1000;
+const MAX_CHANGES_REMEMBERED = 200_000;
+
+interface Place {
+  readonly position: number;
+  readonly cursor: string;
+}
 
 /**
  * A period in which one tenant's cached answers can be trusted: the schema stays the same, and every event has been
@@ -37,10 +44,13 @@ export interface CacheEpoch {
 @Injectable()
 export class CacheEpochs {
   private readonly byTenant = new LRUCache<string, CacheEpoch>({ max: TENANTS_REMEMBERED });
-  private readonly dependenciesByModel = new WeakMap<SchemaModel, SchemaDependencies>();
+  private readonly beginning = new Map<string, Promise<void>>();
   private nextId = 0;
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly settings: Settings,
+  ) {}
 
   /**
    * This tenant's cache epoch, caught up to the snapshot. Undefined if the snapshot is older or from another log: do
@@ -50,28 +60,44 @@ export class CacheEpochs {
     const { provenance, tenant } = snapshot;
     const cursor = provenance?.cursor;
     if (!provenance || cursor === undefined) return undefined;
-    for (;;) {
+    const { generation, position } = provenance;
+    for (let begun = false; ;) {
       const epoch = this.byTenant.get(tenant);
-      if (epoch?.generation !== provenance.generation) return this.begin(snapshot, provenance, cursor);
-      if (epoch.position >= provenance.position) return epoch.cursor === cursor ? epoch : undefined;
-      await (epoch.following ??= this.follow(snapshot, epoch, provenance.position, cursor).finally(() => {
-        epoch.following = undefined;
-      }));
+      if (epoch?.generation !== generation) {
+        if (begun) return undefined;
+        begun = true;
+        const begin = (): Promise<void> =>
+          this.beginAtIndex(snapshot, { position, cursor }).finally(() => this.beginning.delete(tenant));
+        await entry(this.beginning, tenant, begin);
+      } else if (epoch.position >= position) {
+        return epoch.cursor === cursor ? epoch : undefined;
+      } else {
+        await (epoch.following ??= this.follow(snapshot, epoch, position, cursor).finally(() => {
+          epoch.following = undefined;
+        }));
+      }
     }
   }
 
-  private begin({ tenant, model }: Snapshot, { generation, position }: Provenance, cursor: string): CacheEpoch {
-    const dependencies = entry(this.dependenciesByModel, model, () => new SchemaDependencies(model));
-    const epoch = {
-      id: this.nextId++,
-      generation,
-      dependencies,
-      invalidations: new InvalidationLog(dependencies, position),
-      position,
-      cursor,
-    };
-    this.byTenant.set(tenant, epoch);
-    return epoch;
+  /** The index's answers can be used only if the events since its head have been seen. */
+  private async beginAtIndex(snapshot: Snapshot, now: Place): Promise<void> {
+    const { position = 0, cursor = null } =
+      (this.settings.index && (await readIndexHead(this.database, snapshot.tenant))) || {};
+    this.begin(snapshot, cursor !== null && position < now.position ? { position, cursor } : now);
+  }
+
+  private begin({ tenant, model, provenance }: Snapshot, { position, cursor }: Place): void {
+    const dependencies = SchemaDependencies.of(model);
+    const invalidations = new InvalidationLog(dependencies, position);
+    const generation = provenance?.generation ?? 0;
+    this.byTenant.set(tenant, { id: this.nextId++, generation, dependencies, invalidations, position, cursor });
+  }
+
+  /** Ends the least used epochs, until all together have few enough changes on record. */
+  private trim(): void {
+    let changes = 0;
+    for (const { invalidations } of this.byTenant.values()) changes += invalidations.size;
+    while (changes > MAX_CHANGES_REMEMBERED) changes -= this.byTenant.pop()?.invalidations.size ?? changes;
   }
 
   private async follow(snapshot: Snapshot, epoch: CacheEpoch, position: number, cursor: string): Promise<void> {
@@ -81,10 +107,8 @@ export class CacheEpochs {
     // The batch ids at both ends prove that this is the same log, and not one restored in its place.
     const unbroken =
       last?.batch === parseCursor(epoch.cursor)?.batch && events.at(-1)?.batch === parseCursor(cursor)?.batch;
-    if (!unbroken || events.some((event) => policy.endsTenant(event))) {
-      this.byTenant.delete(tenant);
-      return;
-    }
+    if (!unbroken || events.some((event) => policy.endsTenant(event)))
+      return this.begin(snapshot, { position, cursor });
     const changed = events
       .flatMap((event) => updatesOf(policy, tenant, event))
       .map(({ tuple }) => decodeRelationship(tenant, tuple));
@@ -94,5 +118,6 @@ export class CacheEpochs {
       epoch.invalidations.invalidateAll(position);
     }
     Object.assign(epoch, { position, cursor });
+    this.trim();
   }
 }

@@ -1,32 +1,32 @@
 import { Injectable } from '@nestjs/common';
-import { entry, HallpassError, within } from '#libs/shared/kernel';
+import { entry, HallpassError } from '#libs/shared/kernel';
 import { Metrics } from '#libs/shared/runtime';
+import { Demands } from '../answer-index/demands.js';
+import { type IndexedVerdict, IndexReader } from '../answer-index/index-reader.js';
 import type { Question } from '../question.js';
-import type { Snapshot } from '../snapshot.js';
+import { positionOf, type Snapshot } from '../snapshot.js';
+import { AnswerStore, keyOf } from './answer-store.js';
 import { type Answer, askJoined } from './bulk-checks.js';
-import { HolderListLoader } from './holder-list-loader.js';
-import { AnswerStore, targetOf } from './answer-store.js';
 import { type CacheEpoch, CacheEpochs } from './cache-epochs.js';
+import { waitForSearches } from './invalidation-log.js';
 
 /** How long misses keep going to one pinned revision, for which SpiceDB has partial results in its own cache. */
 const PIN_MS = 30_000;
-/** How long a check waits for a search that may show its cached answer to be still right. */
-const SEARCH_PATIENCE_MS = 250;
-
-const positionOf = (snapshot: Snapshot): number => snapshot.provenance?.position ?? 0;
 
 /** One question of a request. A permission that only renames another has been replaced by that one. */
 interface Asked {
-  readonly index: number;
+  readonly at: number;
   readonly question: Question;
   /** The type of the resource. */
   readonly type: string;
-  readonly target: string;
+  readonly key: string;
+  /** What the index has for it, once it has been asked. */
+  indexed?: IndexedVerdict;
 }
 
 /**
- * Answers checks, from the cache where it can and from SpiceDB otherwise. Nothing expires by time: each reader brings a
- * fresh snapshot, and a cached answer is used if no event between the answer and that snapshot can have changed it.
+ * Answers checks: from memory, else from the index, else from SpiceDB. Nothing expires by time. Each reader brings a
+ * fresh snapshot, and a stored answer is used if no event between the answer and that snapshot can have changed it.
  */
 @Injectable()
 export class CheckCache {
@@ -37,71 +37,92 @@ export class CheckCache {
   constructor(
     private readonly epochs: CacheEpochs,
     private readonly store: AnswerStore,
-    private readonly lists: HolderListLoader,
+    private readonly index: IndexReader,
+    private readonly demands: Demands,
     metrics: Metrics,
   ) {
     metrics.labelledCounter('decisions_total', 'Checks decided, by where the answer came from.', 'from', this.decided);
   }
 
-  async decide(snapshot: Snapshot, questions: readonly Question[]): Promise<Answer[]> {
-    const { store } = this;
-    const epoch = store.enabled ? await this.epochs.caughtUpTo(snapshot) : undefined;
+  /** How many checks this process has decided. */
+  get total(): number {
+    return this.decided.cache + this.decided.list + this.decided.spicedb;
+  }
+
+  /**
+   * PGlite has one connection, so do not call it in a transaction. Questions that only complete a lookup give the index
+   * no reason to list the holders of every resource.
+   */
+  async decide(snapshot: Snapshot, questions: readonly Question[], purpose?: 'for a lookup'): Promise<Answer[]> {
+    const epoch = await this.epochOf(snapshot);
     if (!epoch) {
       this.decided.spicedb += questions.length;
       return Promise.all(questions.map((question) => askJoined(snapshot, question)));
     }
-    if (!snapshot.spicedb.answering) await this.probe(snapshot);
-
     const answers: Answer[] = [];
-    let misses = questions
-      .map((question, index) => this.prepare(epoch, question, index))
-      .filter((asked) => !this.recall(epoch, snapshot, asked, answers));
-    // A recent change invalidates whole types until its dependents are found. Most answers turn out to be unaffected,
-    // and waiting to learn that is quicker than asking SpiceDB again.
-    const searches = misses.flatMap(({ question, type, target }) =>
-      store.has(target, question.subject) ? epoch.invalidations.searchesFor(question, type) : [],
+    const unknown = (asked: Asked): boolean => !this.recall(epoch, snapshot, asked, answers);
+    let misses = questions.map((question, at) => this.prepare(epoch, question, at)).filter(unknown);
+    if (misses.length === 0) return answers;
+
+    await Promise.all(
+      misses.map(async (asked) => (asked.indexed = await this.index.verdict(snapshot, asked.question, asked.type))),
+    );
+    misses = misses.filter(unknown);
+    // A recent change invalidates whole types until its dependents are found. Most answers turn out to be unaffected.
+    const searches = misses.flatMap(({ question, type, key, indexed }) =>
+      indexed || this.store.has(key) ? epoch.invalidations.searchesFor(question.subject, type) : [],
     );
     if (searches.length > 0) {
-      await within(SEARCH_PATIENCE_MS, 'SpiceDB', Promise.all(new Set(searches))).catch(() => undefined);
-      misses = misses.filter((asked) => !this.recall(epoch, snapshot, asked, answers));
+      await waitForSearches(searches);
+      misses = misses.filter(unknown);
     }
-    if (misses.length > 0) await this.resolve(epoch, snapshot, misses, answers);
+    if (misses.length === 0) return answers;
+    const noted = purpose
+      ? []
+      : misses.flatMap(({ question, type }) => this.demands.noteMiss(snapshot, epoch, question, type) ?? []);
+    await Promise.all([this.resolve(epoch, snapshot, misses, answers), ...noted]);
     return answers;
   }
 
-  private prepare(epoch: CacheEpoch, { subject, permission, resource }: Question, index: number): Asked {
-    const type = resource.slice(0, resource.indexOf(':'));
-    const question = { subject, permission: epoch.dependencies.original(type, permission), resource };
-    return { index, question, type, target: targetOf(epoch, question) };
+  /** Undefined if no stored answer may be used for this snapshot. */
+  async epochOf(snapshot: Snapshot): Promise<CacheEpoch | undefined> {
+    const epoch = this.store.enabled ? await this.epochs.caughtUpTo(snapshot) : undefined;
+    if (epoch && !snapshot.spicedb.answering) await this.probe(snapshot);
+    return epoch;
   }
 
-  /** Fills in the answer, if a remembered one still holds. */
+  private prepare(epoch: CacheEpoch, { subject, permission, resource }: Question, at: number): Asked {
+    const type = resource.slice(0, resource.indexOf(':'));
+    const question = { subject, permission: epoch.dependencies.original(type, permission), resource };
+    return { at, question, type, key: keyOf(epoch, question) };
+  }
+
+  /** Fills in the answer, if a stored one still holds. */
   private recall(epoch: CacheEpoch, snapshot: Snapshot, asked: Asked, answers: Answer[]): boolean {
-    const { index, question, type, target } = asked;
+    const { at, question, type, key, indexed } = asked;
     const changed = epoch.invalidations.lastChange(question, type);
     // Another reader may have followed the log past this one's snapshot.
     if (changed > positionOf(snapshot)) return false;
-    const { subject } = question;
-    const listed = this.lists.serves(epoch, question) ? this.store.listed(target, subject, changed) : undefined;
-    const known = listed ?? this.store.verdict(target, subject, changed);
+    const listed = indexed && indexed.followed >= changed ? indexed.verdict : undefined;
+    const known = listed ?? this.store.get(key, changed);
     if (!known) return false;
+    if (listed) {
+      this.store.set(key, listed, positionOf(snapshot));
+      this.demands.noteHit(snapshot, epoch, { type, permission: question.permission });
+    }
     this.decided[listed ? 'list' : 'cache']++;
-    answers[index] = known;
+    answers[at] = known;
     return true;
   }
 
   private async resolve(epoch: CacheEpoch, fresh: Snapshot, misses: Asked[], answers: Answer[]): Promise<void> {
     this.decided.spicedb += misses.length;
-    const started = performance.now();
     const pinned = this.pinnedSnapshot(epoch, fresh);
-    const ask = async ({ index, question, type, target }: Asked): Promise<void> => {
+    const ask = async ({ at, question, type, key }: Asked): Promise<void> => {
       const changed = epoch.invalidations.lastChange(question, type);
       const snapshot = changed <= Math.min(positionOf(pinned), positionOf(fresh)) ? pinned : fresh;
-      const verdict = (answers[index] = await askJoined(snapshot, question));
-      if (verdict instanceof HallpassError) return;
-      this.store.keepVerdict(target, question.subject, verdict, positionOf(fresh));
-      const ms = (performance.now() - started) / misses.length;
-      this.lists.noteMiss({ epoch, target, question, snapshot, verdict, ms });
+      const verdict = (answers[at] = await askJoined(snapshot, question));
+      if (!(verdict instanceof HallpassError)) this.store.set(key, verdict, positionOf(fresh));
     };
     await Promise.all(misses.map(ask)).catch((error: unknown) => {
       this.pins.delete(epoch);

@@ -1,15 +1,18 @@
-import { splitRef } from '#libs/shared/kernel';
+import { chunks, splitRef } from '#libs/shared/kernel';
 import { decodeRef, encodeRef, MAX_UPDATES, splitTuple, type TupleFilter } from '#libs/infra/spicedb';
 import type { Snapshot } from '../snapshot.js';
 import type { Link } from './schema-dependencies.js';
 
 const MAX_READS = 100;
+const READS_AT_ONCE = 16;
 
 export interface Search {
   readonly changed: ReadonlySet<string>;
   readonly links: ReadonlySet<Link>;
   /** The search gives up when it has found more objects than this. */
   readonly most: number;
+  /** It also gives up if it would take more reads than this. */
+  readonly mostReads?: number;
 }
 
 function filtersOf(links: Iterable<Link>, object: string): TupleFilter[] {
@@ -32,7 +35,7 @@ function filtersOf(links: Iterable<Link>, object: string): TupleFilter[] {
  */
 export async function findDependents(
   snapshot: Snapshot,
-  { changed, links, most }: Search,
+  { changed, links, most, mostReads = MAX_READS }: Search,
 ): Promise<string[] | undefined> {
   const { spicedb, tenant, revision } = snapshot;
   const found = new Set([...changed].map((object) => encodeRef(tenant, object)));
@@ -45,9 +48,11 @@ export async function findDependents(
   for (let [followed, reads] = [0, 0]; followed < found.size;) {
     const filters = [...found].slice(followed).flatMap((object) => filtersOf(links, object));
     followed = found.size;
-    if ((reads += filters.length) > MAX_READS) return undefined;
-    await Promise.all(filters.map(follow));
-    if (found.size > most) return undefined;
+    if ((reads += filters.length) > mostReads) return undefined;
+    for (const part of chunks(filters, READS_AT_ONCE)) {
+      await Promise.all(part.map(follow));
+      if (found.size > most) return undefined;
+    }
   }
   await snapshot.confirm(false);
   return [...found].flatMap((object) => decodeRef(tenant, object) ?? []);

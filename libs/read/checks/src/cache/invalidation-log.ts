@@ -1,8 +1,8 @@
 import type { Relationship } from '#libs/policy/domain';
-import { entry, splitRef } from '#libs/shared/kernel';
+import { entry, splitRef, within } from '#libs/shared/kernel';
 import type { Question } from '../question.js';
 import type { Search } from './dependents.js';
-import type { Link, SchemaDependencies } from './schema-dependencies.js';
+import { isPersonal, type Link, type SchemaDependencies } from './schema-dependencies.js';
 
 /** Past this many entries, the older half is dropped, and every answer as old as they are is invalidated instead. */
 const MAX_ENTRIES = 50_000;
@@ -10,7 +10,16 @@ const MAX_SEARCHES = 8;
 /** A search gives up past this many objects. For one subject it gives up sooner, as invalidating whole types is cheap then. */
 const MAX_DEPENDENTS = { shared: 2000, personal: 100 };
 /** Stands in for the subject when a change can affect any subject. */
-const EVERYONE = '*';
+export const EVERYONE = '*';
+
+/** How long a read waits for a search that may show a stored answer to be still right. */
+const SEARCH_PATIENCE_MS = 250;
+
+/** Waits a short while for some searches to end. That is usually quicker than asking SpiceDB again. */
+export async function waitForSearches(searches: readonly Promise<void>[]): Promise<void> {
+  if (searches.length === 0) return;
+  await within(SEARCH_PATIENCE_MS, 'SpiceDB', Promise.all(new Set(searches))).catch(() => undefined);
+}
 
 /** Finds the objects whose answers depend on the changed ones. Undefined if there are too many to find cheaply. */
 export type FindDependents = (search: Search) => Promise<Iterable<string> | undefined>;
@@ -56,8 +65,32 @@ export class InvalidationLog {
     return last;
   }
 
-  /** The running searches that may yet show that a question was not affected. */
-  searchesFor({ subject }: Question, type: string): Promise<void>[] {
+  /** How many changes are on record. */
+  get size(): number {
+    return this.count;
+  }
+
+  /** The resources of a type whose answers for a subject may have changed after a position. Undefined if all may have. */
+  resourcesChanged(subject: string, type: string, after: number): string[] | undefined {
+    if (this.lastChange({ subject, permission: '', resource: type }, type) > after) return undefined;
+    const changed: string[] = [];
+    for (const whose of [EVERYONE, subject]) {
+      for (const [resource, position] of this.entries.get(whose) ?? [])
+        if (position > after && resource.startsWith(`${type}:`)) changed.push(resource);
+    }
+    return changed;
+  }
+
+  /** The subjects whose answers on a resource may have changed after a position. Undefined if everyone's may have. */
+  subjectsChanged(resource: string, type: string, after: number): string[] | undefined {
+    const hasChanged = (subject: string): boolean =>
+      this.lastChange({ subject, permission: '', resource }, type) > after;
+    if (hasChanged(EVERYONE)) return undefined;
+    return [...this.entries.keys(), ...[...this.searching.keys()].map(({ subject }) => subject)].filter(hasChanged);
+  }
+
+  /** The running searches that may yet show that a subject's answers on a type were not affected. */
+  searchesFor(subject: string, type: string): Promise<void>[] {
     return [...this.searching].filter(([pending]) => covers(pending, subject, type)).map(([, search]) => search);
   }
 
@@ -67,11 +100,12 @@ export class InvalidationLog {
    */
   async record(changed: readonly Relationship[], position: number, findDependents: FindDependents): Promise<void> {
     const batch = new Map<string, PendingInvalidation>();
-    for (const { resource, relation, subject: holder, subjectRelation, wildcard } of changed) {
+    for (const relationship of changed) {
+      const { resource, relation } = relationship;
       const { type } = splitRef(resource);
       const impact = this.dependencies.impactOf(type, relation);
       if (!impact) return this.invalidateAll(position);
-      const subject = impact.followedByArrow || wildcard || subjectRelation ? EVERYONE : holder;
+      const subject = isPersonal(relationship, impact) ? relationship.subject : EVERYONE;
       this.raise(subject, [resource], position);
       if (impact.dependentTypes.size === 0) continue;
       const pending = entry(batch, `${type} ${subject}`, (): PendingInvalidation => ({

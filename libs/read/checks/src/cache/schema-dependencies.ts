@@ -1,3 +1,4 @@
+import type { Relationship } from '#libs/policy/domain';
 import { entry } from '#libs/shared/kernel';
 import {
   type Definition,
@@ -27,6 +28,12 @@ export interface ChangeImpact {
   readonly followedByArrow: boolean;
 }
 
+/** Whether a changed relationship can change only the answers of its own subject. */
+export const isPersonal = ({ wildcard, subjectRelation }: Relationship, { followedByArrow }: ChangeImpact): boolean =>
+  !followedByArrow && !wildcard && !subjectRelation;
+
+const analyzed = new WeakMap<SchemaModel, SchemaDependencies>();
+
 /** Works out from a schema's shape which answers a change can affect. It never evaluates a permission. */
 export class SchemaDependencies {
   private readonly graph: SchemaGraph;
@@ -48,14 +55,16 @@ export class SchemaDependencies {
     this.personal = this.graph.above(naming);
   }
 
+  static of(model: SchemaModel): SchemaDependencies {
+    return entry(analyzed, model, () => new SchemaDependencies(model));
+  }
+
   /** Undefined if the schema has no such relation. Nothing is known then of what the change affects. */
   impactOf(type: string, relation: string): ChangeImpact | undefined {
     const start = nodeOf(type, relation);
     if (!this.graph.has(start)) return undefined;
     return entry(this.impacts, start, () => {
-      const crossings = [...this.graph.above([start])]
-        .flatMap((node) => this.graph.edgesTo(node))
-        .filter(({ through }) => through !== undefined);
+      const crossings = this.crossingsAbove(start);
       const remote = this.graph.above(crossings.map(({ from }) => from));
       return {
         dependentTypes: new Set([...remote].map((node) => splitNode(node).type)),
@@ -63,6 +72,11 @@ export class SchemaDependencies {
         followedByArrow: this.graph.walked.has(start),
       };
     });
+  }
+
+  /** The links through which a change to a relation reaches some nodes on other objects. `reads` is all that they read. */
+  linksWithin(relation: Node, reads: ReadonlySet<Node>): Link[] {
+    return this.crossingsAbove(relation).flatMap((edge) => (reads.has(edge.from) ? [this.linkOf(edge)] : []));
   }
 
   /** For `permission a = b`, gives `b`, so that both names share their cached answers. Otherwise gives the name itself. */
@@ -75,6 +89,12 @@ export class SchemaDependencies {
     if (this.graph.readingUnevenAll.has(nodeOf(type, permission))) return false;
     const warnings = this.model.definitions.get(type)?.api.get(permission) ?? [];
     return warnings.every((warning) => !this.personal.has(nodeOf(type, warning.permission)));
+  }
+
+  private crossingsAbove(start: Node): Edge[] {
+    return [...this.graph.above([start])]
+      .flatMap((node) => this.graph.edgesTo(node))
+      .filter(({ through }) => through !== undefined);
   }
 
   private linkOf({ from, to, through = '' }: Edge): Link {

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { SpiceDb } from '#libs/infra/spicedb';
-import { type Provenance, type Question, Snapshot, StaleSnapshot } from '#libs/read/checks';
+import { CheckCache, type Provenance, type Question, Snapshot, StaleSnapshot } from '#libs/read/checks';
+import { HallpassError } from '#libs/shared/kernel';
 import { Checkpoints } from '#libs/store/checkpoints';
 import { type SchemaModel, SchemaStore } from '#libs/store/schema';
 
@@ -12,13 +13,14 @@ export interface AnswersAt {
   readonly provenance: Provenance;
 }
 
-/** SpiceDB's answers on the state that readers see, which may be behind the log. */
+/** SpiceDB's answers on the state that readers see, which may be behind the log. They come from the index if it has them. */
 @Injectable()
 export class VisibleAnswers {
   constructor(
     private readonly spicedb: SpiceDb,
     private readonly checkpoints: Checkpoints,
     private readonly schemas: SchemaStore,
+    private readonly cache: CheckCache,
   ) {}
 
   /** Call it outside any transaction. Undefined if the tenant has no checkpoint that can be used as it is. */
@@ -29,8 +31,15 @@ export class VisibleAnswers {
     const provenance = { generation, position, cursor, platformCursor };
     const model = await this.schemas.model(schemaVersion);
     try {
-      const answers = await new Snapshot(this.spicedb, model, tenant, revision, provenance).holds(questions);
-      return { answers: answers.map((it) => (typeof it === 'boolean' ? it : undefined)), model, provenance };
+      const answers = await this.cache.decide(
+        new Snapshot(this.spicedb, model, tenant, revision, provenance),
+        questions,
+      );
+      return {
+        answers: answers.map((it) => (it instanceof HallpassError ? undefined : it.allowed)),
+        model,
+        provenance,
+      };
     } catch (error) {
       if (error instanceof StaleSnapshot) return undefined;
       throw error;

@@ -1,5 +1,5 @@
 import { splitTuple, type Tuple, type TupleFilter } from '#libs/infra/spicedb';
-import { entry, splitRef } from '#libs/shared/kernel';
+import { assertWanted, entry, splitRef } from '#libs/shared/kernel';
 import { MAX_RELATIONSHIPS_READ, type ReverseIndex, tooManyRelationships } from './candidates.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -7,10 +7,13 @@ import type { Snapshot } from './snapshot.js';
 const MAX_SINGLE_READS = 50;
 
 /** Finds a snapshot's relationships from their subjects. Make one for each lookup: it keeps what it has read. */
-export class SnapshotIndex implements ReverseIndex {
+export class ReverseReader implements ReverseIndex {
   private readonly wholeRelations = new Map<string, Promise<Tuple[]>>();
 
-  constructor(private readonly snapshot: Snapshot) {}
+  constructor(
+    private readonly snapshot: Snapshot,
+    private readonly signal?: AbortSignal,
+  ) {}
 
   async endingIn(type: string, endings: readonly string[]): Promise<Tuple[]> {
     const subjectsByRelation = new Map<string, Set<string>>();
@@ -34,8 +37,10 @@ export class SnapshotIndex implements ReverseIndex {
     const ids =
       filter.type === 'platform' ? {} : filter.type === 'tenant' ? { id: tenant } : { idPrefix: `${tenant}/` };
     const found: Tuple[] = [];
-    for await (const { tuples } of spicedb.read({ ...filter, ...ids }, revision))
+    for await (const { tuples } of spicedb.read({ ...filter, ...ids }, revision)) {
+      assertWanted(this.signal);
       if (found.push(...tuples) > MAX_RELATIONSHIPS_READ) throw tooManyRelationships();
+    }
     return found;
   }
 }
