@@ -6,6 +6,7 @@ import {
   deleteIndex,
   enumerate,
   type IndexedPermission,
+  type Lease,
   moveIndexHead,
   recordChanges,
   removePermission,
@@ -83,7 +84,7 @@ export async function follow(database: Database, lease: TakenLease, snapshot: Sn
 /** Gives each resource an entry. One that is made after the snapshot gets its own when its events are followed. */
 export async function addEntries(
   database: Database,
-  lease: TakenLease,
+  lease: Lease,
   snapshot: Snapshot,
   permission: IndexedPermission,
 ): Promise<void> {
