@@ -30,7 +30,8 @@ x-spicedb-image: &spicedb-image authzed/spicedb:v1.56.2
 
 x-spicedb-datastore: &spicedb-datastore
   SPICEDB_DATASTORE_ENGINE: postgres
-  SPICEDB_DATASTORE_CONN_URI: postgres://spicedb:${POSTGRES_SPICEDB_PASSWORD:?set it in .env, see .env.example}@postgres:5432/spicedb?sslmode=disable
+  # For the last two parameters here and the concurrency limit below, see docs/deployment.md#tuning-spicedb.
+  SPICEDB_DATASTORE_CONN_URI: postgres://spicedb:${POSTGRES_SPICEDB_PASSWORD:?set it in .env, see .env.example}@postgres:5432/spicedb?sslmode=disable&default_query_exec_mode=cache_statement&plan_cache_mode=force_custom_plan
 
 services:
   command:
@@ -116,6 +117,7 @@ services:
     command: [serve, --skip-release-check, --telemetry-endpoint=, --log-level=warn]
     environment:
       <<: *spicedb-datastore
+      SPICEDB_DISPATCH_CHECK_PERMISSION_CONCURRENCY_LIMIT: 1
       SPICEDB_GRPC_PRESHARED_KEY: ${HALLPASS_SPICEDB_TOKEN:?set it in .env, see .env.example}
     healthcheck:
       test: [CMD, grpc_health_probe, '-addr=127.0.0.1:50051', -service=authzed.api.v1.PermissionsService]

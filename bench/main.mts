@@ -12,6 +12,7 @@ import { emptyRpc } from './measures/empty-rpc.mjs';
 import { endOfTerm } from './measures/end-of-term.mjs';
 import { firstBuild } from './measures/first-build.mjs';
 import { footprint } from './measures/footprint.mjs';
+import { miss } from './measures/miss.mjs';
 import { ownTypes } from './measures/own-types.mjs';
 import { pages } from './measures/pages.mjs';
 import { replay } from './measures/replay.mjs';
@@ -30,6 +31,7 @@ const MEASURES: Record<string, Measure> = {
   'first-build': firstBuild,
   restart,
   pages,
+  miss,
   throughput,
   'empty-rpc': emptyRpc,
   casbin,

@@ -56,7 +56,7 @@ export async function askHallpass(deployment: LoadedStack, service: App, calls: 
 }
 
 /** The tenant must stay as its log says, so a write here only gives SpiceDB a new revision, as any write does. */
-async function askSpiceDb(spicedb: BaselineSpiceDb, calls: readonly Call[]): Promise<Run> {
+export async function askSpiceDb(spicedb: BaselineSpiceDb, calls: readonly Call[]): Promise<Run> {
   const checks: Run['checks'] = new Map();
   let present = false;
   const write = (): Promise<void> => spicedb.write([{ tuple: SCRATCH_RELATIONSHIP, present: (present = !present) }]);

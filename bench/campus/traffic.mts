@@ -18,6 +18,7 @@ const QUESTIONS: [type: AskedType, permission: string, share: number][] = [
   ['lesson', 'track_progress', 2],
   ['section', 'view', 20],
 ];
+type Question = { type: AskedType; permission: string };
 const HUNDRED_QUESTIONS = QUESTIONS.flatMap(([type, permission, share]) =>
   Array.from({ length: share }, () => ({ type, permission })),
 );
@@ -43,7 +44,7 @@ export class CampusTraffic {
     this.#random = new Random(seed);
   }
 
-  check({ type, permission } = this.#random.pick(HUNDRED_QUESTIONS)): BatchCheckItem {
+  check({ type, permission }: Question = this.#random.pick(HUNDRED_QUESTIONS)): BatchCheckItem {
     const random = this.#random;
     const { user, own, shared } = random.pick(this.#campus.members);
     const theirs = [own, ...shared].flatMap((ids) => ids[type]);
@@ -51,9 +52,11 @@ export class CampusTraffic {
     return { subject: `user:${user}`, permission, resource: `${type}:${id}` };
   }
 
-  /** Checks, of which every hundredth is a write instead. */
-  mix(count: number): Call[] {
-    return Array.from({ length: count }, (_, at) => (at % 100 === 50 ? { command: this.command() } : this.check()));
+  /** Checks, of all kinds or of one, of which every hundredth is a write instead. */
+  mix(count: number, question?: Question): Call[] {
+    return Array.from({ length: count }, (_, at) =>
+      at % 100 === 50 ? { command: this.command() } : this.check(question),
+    );
   }
 
   /** A change of any kind, or the end of an earlier one. */

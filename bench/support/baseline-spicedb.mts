@@ -15,9 +15,12 @@ export class BaselineSpiceDb {
   #lastWrite: v1.ZedToken | undefined;
 
   /** A server of its own, with the schema and no relationships. */
-  static async start(deployment: LoadedStack): Promise<BaselineSpiceDb> {
-    const baseline = new BaselineSpiceDb(await deployment.stack.addSpiceDb());
-    await baseline.client.promises.writeSchema({ schema: readFileSync(packageFile('spicedb/schema.zed'), 'utf8') });
+  static async start(
+    deployment: LoadedStack,
+    { schemaFile = 'spicedb/schema.zed', tuned = true } = {},
+  ): Promise<BaselineSpiceDb> {
+    const baseline = new BaselineSpiceDb(await deployment.stack.addSpiceDb({ tuned }));
+    await baseline.client.promises.writeSchema({ schema: readFileSync(packageFile(schemaFile), 'utf8') });
     return baseline;
   }
 

@@ -6,7 +6,7 @@ const FIRST = readFileSync('test/schema/fixtures/schema-1.0.0.zed', 'utf8');
 /** The hash of spicedb/schema.zed in each edition, from the first on. Never change one that has been released. */
 const EDITIONS = [
   '66edb6d18b0a58f7754b5baa6531ef921b55262c4f3e66158adb2315933e038c',
-  '44c058d89f1fe9b385f99adfce332a00c2e02dca1f9dcceb56e889e80960b067',
+  'f1df6fb1ebe9f8290c3fa9b3a390fa9565bf7d43fd1e0aed5f74a08bd720ed0c',
 ];
 
 test('a changed spicedb/schema.zed is a new edition: add its hash here, and raise BUNDLED_EDITION', () => {

@@ -60,12 +60,12 @@ export class NativeStack {
   }
 
   /** Starts another SpiceDB, with its own empty database, port and token. It stops with the stack. */
-  async addSpiceDb(): Promise<SpiceDbServer> {
+  async addSpiceDb({ tuned = true } = {}): Promise<SpiceDbServer> {
     const database = `spicedb_${++this.#addedSpiceDbs}`;
     const identity = { port: await this.#ports.claimAny(), token: newSecret() };
     // A kept folder may hold this database from an earlier run.
     await this.postgres?.dropDatabase(database);
-    return this.#startSpiceDb(database, identity);
+    return this.#startSpiceDb(database, identity, tuned);
   }
 
   /** Starts a pooler in front of Hallpass's database, installing it if need be. It stops with the stack. */
@@ -111,13 +111,13 @@ export class NativeStack {
     if (this.#programs.spicedb) this.spicedb = await this.#startSpiceDb('spicedb', spicedb);
   }
 
-  #startSpiceDb(database: string, identity: Identity['spicedb']): Promise<SpiceDbServer> {
+  #startSpiceDb(database: string, identity: Identity['spicedb'], tuned = true): Promise<SpiceDbServer> {
     const { postgres, certificates, dir: logDir } = this;
     const binary = this.#programs.spicedb;
     if (!binary || !postgres) throw new Error('This stack was started without "spicedb" among its servers.');
     if (this.#stopping) throw new Error('This stack has been stopped.');
 
-    const starting = SpiceDbServer.prepare({ binary, logDir, postgres, database, identity, certificates }).then(
+    const starting = SpiceDbServer.prepare({ binary, logDir, postgres, database, identity, certificates, tuned }).then(
       (server) => server.start().then(() => server),
     );
     // Listed while still starting, so that a concurrent stop() cannot miss it.

@@ -11,6 +11,10 @@ import { isServing } from './health.mjs';
 
 const COMMON_FLAGS = ['--datastore-engine=postgres', '--skip-release-check', '--log-level=warn'];
 
+// These make checks cheaper; docs/deployment.md says how. docker-compose.yml has them too.
+const TUNED_FLAG = '--dispatch-check-permission-concurrency-limit=1';
+const TUNED_URL_PARAMETERS = 'default_query_exec_mode=cache_statement&plan_cache_mode=force_custom_plan';
+
 export interface SpiceDbSetup {
   binary: string;
   logDir: string;
@@ -18,6 +22,8 @@ export interface SpiceDbSetup {
   database: string;
   identity: Identity['spicedb'];
   certificates?: Certificates;
+  /** False leaves SpiceDB's own defaults, for a benchmark to compare with. */
+  tuned: boolean;
 }
 
 export class SpiceDbServer extends Server {
@@ -67,7 +73,7 @@ async function migrate(setup: SpiceDbSetup): Promise<void> {
   await run(setup.binary, ['datastore', 'migrate', 'head', ...COMMON_FLAGS], processOptions(setup));
 }
 
-function serveFlags({ identity, certificates }: SpiceDbSetup): string[] {
+function serveFlags({ identity, certificates, tuned }: SpiceDbSetup): string[] {
   return [
     `--grpc-addr=${LOOPBACK}:${identity.port}`,
     '--metrics-enabled=false',
@@ -75,6 +81,7 @@ function serveFlags({ identity, certificates }: SpiceDbSetup): string[] {
     // By default each SpiceDB holds 30 connections open, and several share this Postgres.
     '--datastore-conn-pool-read-min-open=2',
     '--datastore-conn-pool-write-min-open=1',
+    ...(tuned ? [TUNED_FLAG] : []),
     ...(certificates
       ? [`--grpc-tls-cert-path=${certificates.certFile}`, `--grpc-tls-key-path=${certificates.keyFile}`]
       : []),
@@ -85,14 +92,14 @@ function serveFlags({ identity, certificates }: SpiceDbSetup): string[] {
  * Secrets travel in the environment, which the process list does not show. The working folder is ours, because SpiceDB
  * reads settings from a file in it.
  */
-function processOptions({ logDir, postgres, database, identity, certificates }: SpiceDbSetup): SpawnOptions {
+function processOptions({ logDir, postgres, database, identity, certificates, tuned }: SpiceDbSetup): SpawnOptions {
   const tls = certificates
     ? `sslmode=verify-full&sslrootcert=${encodeURIComponent(certificates.caFile)}`
     : 'sslmode=disable';
   return {
     cwd: logDir,
     env: cleanEnv({
-      SPICEDB_DATASTORE_CONN_URI: `${postgres.url(database)}?${tls}`,
+      SPICEDB_DATASTORE_CONN_URI: `${postgres.url(database)}?${tls}${tuned ? `&${TUNED_URL_PARAMETERS}` : ''}`,
       SPICEDB_GRPC_PRESHARED_KEY: identity.token,
     }),
   };
