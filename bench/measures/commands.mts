@@ -3,7 +3,6 @@ import type { CommandJson } from '#libs/infra/contract';
 import { chunks } from '#libs/shared/kernel';
 import type { Sql } from '#libs/infra/database';
 import { TENANT } from '../support/deployment.mjs';
-import type { GrpcCaller } from '../support/grpc-caller.mjs';
 import type { Bench } from '../support/measure.mjs';
 import { atLeast, figure, type Result } from '../support/results.mjs';
 import { CALLERS } from '../support/side-by-side.mjs';
@@ -15,11 +14,6 @@ const ROUNDS = 3;
 /** How many commands each round sends in each way. */
 const SINGLES = 1000;
 const BATCHED = 3000;
-
-interface Tenant {
-  readonly sql: Sql;
-  readonly command: { readonly caller: GrpcCaller };
-}
 
 /** A course's owner makes a user its participant. */
 interface Enrollment {
@@ -50,7 +44,9 @@ async function drawEnrollments(sql: Sql, count: number): Promise<Enrollment[]> {
 }
 
 /** The same kind of command is sent in batches, singly, and singly with an actor. Each is timed until it is visible. */
-export async function measureCommands({ sql, command: { caller } }: Tenant, note: Bench['note']): Promise<Result[]> {
+export async function commands({ campus, note }: Bench): Promise<Result[]> {
+  const { sql, command } = await campus();
+  const { caller } = command;
   const all = await drawEnrollments(sql, (1 + ROUNDS) * (BATCHED + 2 * SINGLES));
   const unsent = [...all];
   const commandsOf = (type: string, enrollments: readonly Enrollment[]): CommandJson[] =>
@@ -81,8 +77,4 @@ export async function measureCommands({ sql, command: { caller } }: Tenant, note
   } finally {
     for (const batch of chunks(all, BATCH)) await caller.execute(commandsOf('UnassignCourseRole', batch));
   }
-}
-
-export async function commands({ small, note }: Bench): Promise<Result[]> {
-  return measureCommands(await small(), note);
 }

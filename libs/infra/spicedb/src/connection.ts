@@ -1,5 +1,6 @@
 import type { v1 } from '@authzed/authzed-node';
 import type { ClientReadableStream, Metadata } from '@grpc/grpc-js';
+import type { Tuple } from './tuples.js';
 
 export interface UnaryCalls {
   checkPermission: [v1.CheckPermissionRequest, v1.CheckPermissionResponse];
@@ -22,6 +23,6 @@ export interface Connection {
   version?(timeoutMs: number): Promise<string | undefined>;
   unary<M extends keyof UnaryCalls>(method: M, request: UnaryCalls[M][0], timeoutMs: number): Promise<UnaryCalls[M][1]>;
   /** A server's bulk import, which stores all of the parts or none. */
-  import?(parts: Iterable<v1.ImportBulkRelationshipsRequest>, deadline: number): Promise<void>;
+  import?(parts: readonly (readonly Tuple[])[], deadline: number): Promise<void>;
   close(): Promise<void>;
 }

@@ -1,10 +1,7 @@
-import { Readable, type Writable } from 'node:stream';
-import type { v1 } from '@authzed/authzed-node';
 import {
   type CallOptions,
   type ChannelCredentials,
   type ClientReadableStream,
-  type ClientWritableStream,
   connectivityState,
   credentials,
   Metadata,
@@ -12,7 +9,9 @@ import {
   type StatusObject,
 } from '@grpc/grpc-js';
 import type { Connection, OpenStream, UnaryCalls } from './connection.js';
+import { encodeImportRequest, IMPORT_METHOD } from './import-request.js';
 import { openChannel, type ServerChannel } from './server-channel.js';
+import type { Tuple } from './tuples.js';
 
 export interface ServerAddress {
   readonly endpoint: string;
@@ -62,16 +61,20 @@ export class ServerConnection implements Connection {
     });
   }
 
-  import(parts: Iterable<v1.ImportBulkRelationshipsRequest>, deadline: number): Promise<void> {
+  import(parts: readonly (readonly Tuple[])[], deadline: number): Promise<void> {
     return new Promise((resolve, reject) => {
-      const call: Writable & Pick<ClientWritableStream<unknown>, 'cancel'> =
-        this.channel.permissions.importBulkRelationships(this.metadata, { deadline }, (error) =>
-          error ? reject(error) : resolve(),
-        );
-      // Ending the call would commit what has been sent.
-      Readable.from(parts, { highWaterMark: 1 })
-        .on('error', () => call.cancel())
-        .pipe(call.on('error', reject));
+      const call = this.channel.permissions.makeClientStreamRequest(
+        IMPORT_METHOD,
+        encodeImportRequest,
+        () => undefined,
+        this.metadata,
+        { deadline },
+        (error) => (error ? reject(error) : resolve()),
+      );
+      call.on('error', reject);
+      // The stream encodes a part only once the one before has gone out, so SpiceDB works meanwhile.
+      for (const part of parts) call.write(part);
+      call.end();
     });
   }
 

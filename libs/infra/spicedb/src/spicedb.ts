@@ -216,12 +216,9 @@ export class SpiceDb {
   /** Creates any number of relationships, all or none. It is refused if one exists. `deadline` is as from `Date.now()`. */
   async import(tuples: readonly Tuple[], deadline: number): Promise<void> {
     if (!this.connection.import) throw new Error('this SpiceDB takes no bulk import');
-    // Made one at a time, so that SpiceDB stores a part while the next is encoded.
-    function* parts(): Generator<v1.ImportBulkRelationshipsRequest> {
-      for (const part of chunks(tuples, MAX_UPDATES)) yield { relationships: part.map(toRelationship) };
-    }
+    const parts = [...chunks(tuples, MAX_UPDATES)];
     try {
-      await traced('spicedb import', { kind: 'client' }, () => this.connection.import?.(parts(), deadline));
+      await traced('spicedb import', { kind: 'client' }, () => this.connection.import?.(parts, deadline));
     } catch (error) {
       throw this.failed(error);
     }

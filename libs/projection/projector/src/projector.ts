@@ -31,6 +31,7 @@ import {
 } from '#libs/infra/spicedb';
 import { FencedWriter } from './fenced-writer.js';
 import { Importer } from './importer.js';
+import { findLastDeletions } from './last-deletions.js';
 import { planImport, planWrite, UPDATES_PER_IMPORT, UPDATES_PER_WRITE } from './plan.js';
 import { remappingUpdates } from './remapping.js';
 import { partsOfRepair } from './repairs.js';
@@ -242,14 +243,14 @@ export class Projector {
     }
     if (!hasOwnMapping(current.cursor)) current = await this.remap(run, current);
     const { readableFrom = 0 } = run;
-    let reader = new StepReader(run.sql, run.tenant, run.upTo);
+    let reader = await this.readerFrom(run, current.cursor);
     for (;;) {
       const { cursor } = current;
       if (cursor.state === 'sweeping' || typeof cursor.state === 'object') {
         current = await (cursor.state === 'sweeping'
           ? this.sweep(run, current)
           : this.finishRepair(run, current, cursor.state));
-        reader = new StepReader(run.sql, run.tenant, run.upTo);
+        reader = await this.readerFrom(run, current.cursor);
         continue;
       }
       const refills = cursor.position >= importsFrom && cursor.position + 1 < readableFrom;
@@ -267,6 +268,11 @@ export class Projector {
       const { updates, to } = planWrite(cursor, steps, run.readableFrom);
       [current] = await Promise.all([this.write(run, current, updates, to), reader.after(to)]);
     }
+  }
+
+  private async readerFrom({ sql, tenant, upTo, readableFrom = 0 }: Run, cursor: Cursor): Promise<StepReader> {
+    const empty = cursor.position === 0 && cursor.state === 'settled';
+    return new StepReader(sql, tenant, upTo, empty ? await findLastDeletions(sql, tenant, readableFrom) : undefined);
   }
 
   /** Rewrites the relations that an earlier mapping filled differently. The cursor keeps its old mapping until the end. */

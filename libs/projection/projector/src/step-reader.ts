@@ -2,7 +2,7 @@ import type { Cursor } from '#libs/store/checkpoints';
 import type { Sql } from '#libs/infra/database';
 import { lostEvent, readEvents } from '#libs/store/event-log';
 import { policy } from '#libs/policy/bundled';
-import { updatesOf } from '#libs/infra/spicedb';
+import { type Tuple, updatesOf } from '#libs/infra/spicedb';
 import { type Step, UPDATES_PER_WRITE } from './plan.js';
 
 const EVENTS_PER_READ = 1000;
@@ -17,6 +17,8 @@ export class StepReader {
     private readonly sql: Sql,
     private readonly tenant: string,
     private upTo: number,
+    /** A relationship's updates are left out up to and including this position. */
+    private readonly lastDeletions?: ReadonlyMap<Tuple, number>,
   ) {}
 
   async after({ position, state }: Cursor, count = UPDATES_PER_WRITE): Promise<readonly Step[]> {
@@ -31,7 +33,9 @@ export class StepReader {
         // The lost event may have been a revocation.
         if (event.position !== from + index + 1) throw lostEvent(this.tenant, from + index + 1);
         const { batch, endsBatch } = event;
-        const updates = updatesOf(policy, this.tenant, event);
+        const updates = updatesOf(policy, this.tenant, event).filter(
+          ({ tuple }) => event.position > (this.lastDeletions?.get(tuple) ?? 0),
+        );
         steps.push({ position: event.position, batch, endsBatch, endsTenant: policy.endsTenant(event), updates });
       }
     }

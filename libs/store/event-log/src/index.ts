@@ -3,6 +3,7 @@ export * from './derived-tables.js';
 export * from './digest.js';
 export * from './due.js';
 export * from './due-events.js';
+export * from './ending-events.js';
 export * from './events.js';
 export * from './fact-source.js';
 export * from './grant-search.js';

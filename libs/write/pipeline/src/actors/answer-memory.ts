@@ -54,6 +54,10 @@ export class AnswerMemory {
     return this.last.position;
   }
 
+  get answerCount(): number {
+    return this.answers.size;
+  }
+
   get size(): number {
     return this.answers.size + this.changes.size;
   }

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import { MAX_BATCH } from '#libs/infra/contract';
 import { Database, type Sql } from '#libs/infra/database';
 import { SpiceDb } from '#libs/infra/spicedb';
 import { MAPPING_VERSION, policy } from '#libs/policy/bundled';
@@ -19,8 +20,8 @@ import { VisibleAnswers } from './visible-answers.js';
 const MAX_ENTRIES = 100_000;
 const ENTRIES_PER_TENANT = 100;
 const IDLE_MS = 60_000;
-/** With more visible events than this to read, asking again is cheaper than finding out which answers still hold. */
-const MAX_VISIBLE_EVENTS = 2000;
+/** Asking SpiceDB again costs about as much as reading this many events to learn whether an answer still holds. */
+const EVENTS_PER_ANSWER = 50;
 /** How far the log may be ahead of a memory at all, since the tenant is locked while it is read. */
 const MAX_EVENTS = 20_000;
 
@@ -85,7 +86,7 @@ export class EarlyAuthorizer {
       generation === memory.generation &&
       checkpoint?.current === true &&
       head.mapping === MAPPING_VERSION &&
-      checkpoint.position - memory.position <= MAX_VISIBLE_EVENTS &&
+      checkpoint.position - memory.position <= MAX_BATCH + EVENTS_PER_ANSWER * memory.answerCount &&
       position - memory.position <= MAX_EVENTS &&
       (await memory.follow(sql, position));
     if (!usable) return void this.memories.delete(tenant);
