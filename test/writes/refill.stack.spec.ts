@@ -76,18 +76,27 @@ beforeAll(async () => {
   server = await startServer(settings, [CommandServiceModule]);
   [spicedb, database] = [server.app.get(SpiceDb), server.app.get(Database)];
 });
-afterEach(() => delete spicedb.import);
+afterEach(() => {
+  delete spicedb.import;
+  delete spicedb.write;
+});
 afterAll(async () => {
   await server.close();
   await stack.stop();
 });
 
-test('a refill imports in bulk, and leaves nothing but what the log says', async () => {
+test('a refill imports in bulk what the log leaves standing, and writes nothing else', async () => {
   await givenLog(5);
   const imported: number[] = [];
   spicedb.import = (tuples: string[]) => reallyImport(tuples).then(() => imported.push(tuples.length));
+  const written: string[] = [];
+  spicedb.write = (updates, fence) => {
+    written.push(...updates.map(({ tuple }) => tuple));
+    return SpiceDb.prototype.write.call(spicedb, updates, fence);
+  };
   await project();
   expect(imported).toHaveLength(2);
+  expect(written.filter((tuple) => !tuple.startsWith('projection:'))).toEqual([]);
   await expectSpiceDbToEqualLog();
   expect(await markers()).toEqual([]);
 });

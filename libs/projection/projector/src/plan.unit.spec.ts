@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { type Cursor, START } from '#libs/store/checkpoints';
 import { inMemory } from '../../../../test/properties/runs.js';
-import { planWrite, type Step, UPDATES_PER_WRITE } from './plan.js';
+import { planImport, planWrite, type Step, UPDATES_PER_WRITE } from './plan.js';
 
 const eventSizes = fc.oneof({ weight: 5, arbitrary: fc.nat(4) }, fc.constantFrom(500, 997, 998, 999, 2500));
 const histories = fc.array(fc.array(eventSizes, { minLength: 1, maxLength: 6 }), { minLength: 1, maxLength: 6 });
@@ -56,4 +56,16 @@ test('a refill makes full writes until it reaches what readers have seen', () =>
   expect(planWrite(START, steps).updates).toHaveLength(600);
   expect(planWrite(START, steps, 3).updates).toHaveLength(UPDATES_PER_WRITE);
   expect(planWrite(START, steps, 3).to).toEqual({ ...START, position: 1, batch: 'b0', state: UPDATES_PER_WRITE - 600 });
+});
+
+test('an import creates only what is new, and ends before anything that readers may see', () => {
+  const steps = stepsOf([[1500], [0], [0], [5]]);
+  steps[0] = { ...steps[0], updates: steps[0].updates.map(({ tuple }) => ({ tuple, present: tuple !== 't2' })) };
+  steps[1] = { ...steps[1], updates: [{ tuple: 't1', present: false }, { tuple: 't2', present: true }] };
+  const { created, others, to } = planImport({ ...START, state: 1 }, steps, 3);
+  expect(created).toEqual(Array.from({ length: 1497 }, (_, n) => `t${n + 3}`));
+  expect(others).toEqual([{ tuple: 't1', present: false }, { tuple: 't2', present: true }]);
+  expect(to).toEqual({ ...START, position: 2, batch: 'b1', state: 0 });
+  expect(planImport(START, steps, 1)).toBeUndefined();
+  expect(planImport(START, steps.with(0, { ...steps[0], endsTenant: true }), 3)).toBeUndefined();
 });
