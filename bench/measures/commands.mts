@@ -32,6 +32,8 @@ async function drawEnrollments(sql: Sql, count: number): Promise<Enrollment[]> {
   const active = new Set(users);
   const owners = roles.filter(({ role, to }) => role === 'owner' && active.has(to!));
   const taken = new Set(roles.map(({ course, to }) => `${course} ${to}`));
+  const possible = new Set(owners.map(({ course }) => course)).size * users.length - taken.size;
+  assert(possible >= count, 'the campus is too small for this measure; raise --students');
   const random = new Random(11);
   const enrollments: Enrollment[] = [];
   while (enrollments.length < count) {

@@ -14,7 +14,8 @@ export async function findLastDeletions(sql: Sql, tenant: string, upTo: number):
   const positions = new Map<Tuple, number>();
   for await (const events of pagesOfEndingEvents(sql, policy, tenant, upTo)) {
     for (const event of events)
-      for (const { tuple, present } of updatesOf(policy, tenant, event)) if (!present) positions.set(tuple, event.position);
+      for (const { tuple, present } of updatesOf(policy, tenant, event))
+        if (!present) positions.set(tuple, event.position);
     if (positions.size >= MAX_TUPLES) break;
   }
   return positions;

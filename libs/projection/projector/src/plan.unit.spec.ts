@@ -61,10 +61,19 @@ test('a refill makes full writes until it reaches what readers have seen', () =>
 test('an import creates only what is new, and ends before anything that readers may see', () => {
   const steps = stepsOf([[1500], [0], [0], [5]]);
   steps[0] = { ...steps[0], updates: steps[0].updates.map(({ tuple }) => ({ tuple, present: tuple !== 't2' })) };
-  steps[1] = { ...steps[1], updates: [{ tuple: 't1', present: false }, { tuple: 't2', present: true }] };
+  steps[1] = {
+    ...steps[1],
+    updates: [
+      { tuple: 't1', present: false },
+      { tuple: 't2', present: true },
+    ],
+  };
   const { created, others, to } = planImport({ ...START, state: 1 }, steps, 3);
   expect(created).toEqual(Array.from({ length: 1497 }, (_, n) => `t${n + 3}`));
-  expect(others).toEqual([{ tuple: 't1', present: false }, { tuple: 't2', present: true }]);
+  expect(others).toEqual([
+    { tuple: 't1', present: false },
+    { tuple: 't2', present: true },
+  ]);
   expect(to).toEqual({ ...START, position: 2, batch: 'b1', state: 0 });
   expect(planImport(START, steps, 1)).toBeUndefined();
   expect(planImport(START, steps.with(0, { ...steps[0], endsTenant: true }), 3)).toBeUndefined();
