@@ -69,6 +69,8 @@ test.each([
           .filter((tuple) => before.tuples.includes(tuple) !== now.tuples.includes(tuple))
           .map((tuple) => decodeRelationship(TENANT, tuple)!);
         await invalidations.record(changed, position, (search) => findDependents(now.snapshot, search));
+        for (const { subject, resource } of CHECKS)
+          await Promise.all(invalidations.searchesFor(subject, resource.split(':')[0]));
         const isKept = (check) => invalidations.lastChange(check, check.resource.split(':')[0]) < position;
         const flipped = flipsBetween(before.expected, now.expected);
         expect({ changed, missed: flipped.filter(isKept) }).toEqual({ changed, missed: [] });

@@ -7,6 +7,7 @@ import { isPersonal, type Link, type SchemaDependencies } from './schema-depende
 /** Past this many entries, the older half is dropped, and every answer as old as they are is invalidated instead. */
 const MAX_ENTRIES = 50_000;
 const MAX_SEARCHES = 8;
+const MAX_PENDING = 32;
 /** A search gives up past this many objects. For one subject it gives up sooner, as invalidating whole types is cheap then. */
 const MAX_DEPENDENTS = { shared: 2000, personal: 100 };
 /** Stands in for the subject when a change can affect any subject. */
@@ -24,13 +25,16 @@ export async function waitForSearches(searches: readonly Promise<void>[]): Promi
 /** Finds the objects whose answers depend on the changed ones. Undefined if there are too many to find cheaply. */
 export type FindDependents = (search: Search) => Promise<Iterable<string> | undefined>;
 
-/** Changes whose dependents are still being searched for. Meanwhile every object of `types` counts as changed. */
+/** Changes whose dependents have not been found yet. Meanwhile every object of `types` counts as changed. */
 interface PendingInvalidation {
   readonly subject: string;
   readonly position: number;
   readonly changed: Set<string>;
   readonly types: Set<string>;
   readonly links: Set<Link>;
+  readonly findDependents: FindDependents;
+  /** Set once the search has begun. */
+  search?: Promise<void>;
 }
 
 const covers = (pending: PendingInvalidation, subject: string, type: string): boolean =>
@@ -43,8 +47,8 @@ const covers = (pending: PendingInvalidation, subject: string, type: string): bo
 export class InvalidationLog {
   /** Positions by subject, and then by resource or resource type. A type has no colon, so the two cannot collide. */
   private readonly entries = new Map<string, Map<string, number>>();
-  /** Each pending invalidation, with the search that will end it. */
-  private readonly searching = new Map<PendingInvalidation, Promise<void>>();
+  private readonly pending = new Set<PendingInvalidation>();
+  private searches = 0;
   private count = 0;
 
   constructor(
@@ -60,8 +64,7 @@ export class InvalidationLog {
       this.positionOf(EVERYONE, type, resource),
       this.positionOf(subject, type, resource),
     );
-    for (const pending of this.searching.keys())
-      if (covers(pending, subject, type)) last = Math.max(last, pending.position);
+    for (const pending of this.pending) if (covers(pending, subject, type)) last = Math.max(last, pending.position);
     return last;
   }
 
@@ -86,17 +89,19 @@ export class InvalidationLog {
     const hasChanged = (subject: string): boolean =>
       this.lastChange({ subject, permission: '', resource }, type) > after;
     if (hasChanged(EVERYONE)) return undefined;
-    return [...this.entries.keys(), ...[...this.searching.keys()].map(({ subject }) => subject)].filter(hasChanged);
+    const subjects = new Set([...this.entries.keys(), ...[...this.pending].map(({ subject }) => subject)]);
+    return [...subjects].filter(hasChanged);
   }
 
-  /** The running searches that may yet show that a subject's answers on a type were not affected. */
+  /** The searches that may yet show that a subject's answers on a type were not affected. It begins those that wait. */
   searchesFor(subject: string, type: string): Promise<void>[] {
-    return [...this.searching].filter(([pending]) => covers(pending, subject, type)).map(([, search]) => search);
+    return [...this.pending].filter((pending) => covers(pending, subject, type)).map((pending) => this.narrow(pending));
   }
 
   /**
    * Records that relationships were written or deleted. All that they might affect is invalidated before this
-   * returns. When the promise resolves, that has been narrowed from whole types to the objects that depend on them.
+   * returns. When the promise resolves, the changes for everyone have been narrowed from whole types to the objects that
+   * depend on them. One subject's are narrowed by `searchesFor`: in a large tenant, that subject seldom asks soon.
    */
   async record(changed: readonly Relationship[], position: number, findDependents: FindDependents): Promise<void> {
     const batch = new Map<string, PendingInvalidation>();
@@ -114,15 +119,18 @@ export class InvalidationLog {
         changed: new Set(),
         types: new Set(),
         links: new Set(),
+        findDependents,
       }));
       pending.changed.add(resource);
       for (const other of impact.dependentTypes) pending.types.add(other);
       for (const link of impact.links) pending.links.add(link);
     }
-    const sharedFirst = [...batch.values()].sort(
-      (a, b) => Number(b.subject === EVERYONE) - Number(a.subject === EVERYONE),
+    for (const pending of batch.values()) this.pending.add(pending);
+    const searches = [...batch.values()].flatMap((pending) =>
+      pending.subject === EVERYONE ? [this.narrow(pending)] : [],
     );
-    await Promise.all(sharedFirst.map((pending) => this.narrow(pending, findDependents)));
+    for (const oldest of this.pending) if (this.pending.size > MAX_PENDING && !oldest.search) this.settle(oldest);
+    await Promise.all(searches);
   }
 
   invalidateAll(position: number): void {
@@ -138,17 +146,23 @@ export class InvalidationLog {
     return entries ? Math.max(entries.get(type) ?? 0, entries.get(resource) ?? 0) : 0;
   }
 
-  private async narrow(pending: PendingInvalidation, findDependents: FindDependents): Promise<void> {
-    const { subject, position, changed, types, links } = pending;
-    if (this.searching.size >= MAX_SEARCHES) return this.raise(subject, types, position);
+  private narrow(pending: PendingInvalidation): Promise<void> {
+    if (pending.search) return pending.search;
+    if (this.searches >= MAX_SEARCHES) return Promise.resolve(this.settle(pending));
+    this.searches++;
+    const { subject, changed, links, findDependents } = pending;
     const most = MAX_DEPENDENTS[subject === EVERYONE ? 'shared' : 'personal'];
     const finish = (dependents?: Iterable<string>): void => {
-      this.raise(subject, dependents ?? types, position);
-      this.searching.delete(pending);
+      this.searches--;
+      this.settle(pending, dependents);
     };
-    const search = findDependents({ changed, links, most }).then(finish, () => finish());
-    this.searching.set(pending, search);
-    await search;
+    return (pending.search = findDependents({ changed, links, most }).then(finish, () => finish()));
+  }
+
+  /** Without `dependents`, the whole types stay invalidated. */
+  private settle(pending: PendingInvalidation, dependents?: Iterable<string>): void {
+    this.raise(pending.subject, dependents ?? pending.types, pending.position);
+    this.pending.delete(pending);
   }
 
   // Searches end in any order, so an entry must never be lowered.

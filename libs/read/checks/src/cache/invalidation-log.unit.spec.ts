@@ -63,12 +63,25 @@ test('too many entries cost only the older half', async () => {
   expect(['course:2', 'course:50000', 'course:none'].map((it) => lastChange(it))).toEqual([25_003, 50_000, 25_003]);
 });
 
-test("one user's change is searched for that user alone", async () => {
+test("one user's change is searched for that user alone, and only when that user asks", async () => {
   const enrolled = { resource: 'tutorial:one', relation: 'enrolled', subject: 'user:ada' };
-  const done = log.record([enrolled], 5, async () => ['section:one']);
+  await log.record([enrolled], 5, async () => ['section:one']);
   expect([lastChange('section:two'), lastChange('section:two', 'user:bo')]).toEqual([5, 1]);
-  await done;
+  expect(log.searchesFor('user:bo', 'section')).toEqual([]);
+  await Promise.all(log.searchesFor('user:ada', 'section'));
   expect([lastChange('section:one'), lastChange('section:two'), lastChange('section:one', 'user:bo')]).toEqual([
     5, 1, 1,
+  ]);
+});
+
+test('changes of users who never ask stay on record, without a search', async () => {
+  const enrolled = (n: number) => ({ resource: 'tutorial:one', relation: 'enrolled', subject: `user:${n}` });
+  let searches = 0;
+  for (let n = 2; n < 100; n++) await log.record([enrolled(n)], n, async () => (searches++, []));
+  expect([lastChange('section:one', 'user:2'), lastChange('section:one', 'user:99'), searches]).toEqual([2, 99, 0]);
+  expect(log.subjectsChanged('section:one', 'section', 97)?.sort()).toEqual(['user:98', 'user:99']);
+  expect([log.resourcesChanged('user:99', 'tutorial', 97), log.resourcesChanged('user:99', 'section', 97)]).toEqual([
+    ['tutorial:one'],
+    undefined,
   ]);
 });
