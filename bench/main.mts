@@ -1,9 +1,7 @@
 // npm run bench [-- <measure>…] [--check] [--publish] [--keep <folder>] [--students <count>] [--ending-grants <count>]
 // See docs/performance.md.
-import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { packageFile } from '#libs/shared/kernel';
 import { STUDENTS_PER_DEPARTMENT } from './campus/campus.mjs';
 import { CampusDeployment } from './campus/deployment.mjs';
 import { casbin } from './measures/casbin.mjs';
@@ -39,11 +37,11 @@ const MEASURES: Record<string, Measure> = {
   visibility,
   'own-types': ownTypes,
   scale,
-  footprint,
   replay,
   commands,
-  // Last, because its two large tenants take a while to leave SpiceDB.
+  // These two leave work behind: tenants to sweep out of SpiceDB, and the large university's index to build.
   'end-of-term': endOfTerm,
+  footprint,
 };
 const DEPARTMENTS = { small: 20, large: 200 };
 
@@ -124,8 +122,7 @@ const tenants = {
 
 async function run(name: string): Promise<void> {
   const notes: string[] = [];
-  let plot: string | undefined;
-  const bench: Bench = { ...tenants, endingGrants, note: (text) => notes.push(text), draw: (svg) => (plot = svg) };
+  const bench: Bench = { ...tenants, endingGrants, note: (text) => notes.push(text) };
   const started = performance.now();
   console.error(`measuring ${name}`);
   // One measure's failure should not cost the others' figures.
@@ -140,7 +137,6 @@ async function run(name: string): Promise<void> {
   if (options.check && results.some(({ met }) => !met)) process.exitCode ??= 1;
   for (const it of reports) it.setMeasure(name, results, notes);
   if (page) await publish('stack', page.markdown(Object.keys(MEASURES)));
-  if (page && plot) await writeFile(packageFile('docs/images/throughput.svg'), plot);
 }
 
 try {

@@ -1,6 +1,5 @@
-import assert from 'node:assert/strict';
 import { type Stack, startStack } from '../../tools/stack/index.mjs';
-import { type App, LoadedStack, TENANT } from '../support/deployment.mjs';
+import { type App, LoadedStack } from '../support/deployment.mjs';
 import { Campus } from './campus.mjs';
 import { CampusTraffic } from './traffic.mjs';
 
@@ -33,11 +32,5 @@ export class CampusDeployment extends LoadedStack {
       const undo = traffic.undoAll();
       if (undo.length > 0) await this.command.caller.execute(undo);
     }
-  }
-
-  /** Returns once the index covers all that has been asked. A check service must be running. */
-  async indexed(): Promise<void> {
-    const { code, stderr } = await this.command.cli(['index', 'wait', '--tenant', TENANT]);
-    assert.equal(code, 0, stderr);
   }
 }

@@ -44,7 +44,8 @@ async function enforcerOf(grants: StudioGrant[]): Promise<{ enforcer: Enforcer; 
 
 /** One caller at a time on either side: Hallpass's time includes the network, both codecs and its freshness query. */
 export async function casbin({ small }: Bench): Promise<Result[]> {
-  const { university, cached } = await small();
+  const deployment = await small();
+  const { university, cached } = deployment;
   const { grants, units } = university.studio;
   const { enforcer, permissions } = await enforcerOf(grants);
   const random = new Random(5);
@@ -62,6 +63,7 @@ export async function casbin({ small }: Bench): Promise<Result[]> {
       enforcer.enforceSync(subject, permission, resource, ...units.get(resource)!),
     );
   for (const batch of batches) assert.deepEqual(await ask(batch), enforce(batch));
+  await deployment.indexed();
 
   const [ours, theirs] = await inTurns(7, [() => inParallel(batches, 1, ask), () => timed(() => batches.map(enforce))]);
   const rate = (times: number[]): number => (1000 * batches.flat().length) / median(times);

@@ -17,6 +17,7 @@ export async function emptyRpc({ small }: Bench): Promise<Result[]> {
     (1000 * checks.length) / (await inParallel(checks, CALLERS, (check) => caller.allowed(check)));
   const contenders = [rateOf(deployment.cached.caller), rateOf(empty.caller)] as const;
   await inTurns(1, contenders);
+  await deployment.indexed();
   const [ours, theirs] = await inTurns(3, contenders);
   empty.stop();
   return [atLeast(0.6, 'Cached checks, against an empty RPC', median(ours), median(theirs), '/s')];

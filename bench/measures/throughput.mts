@@ -1,4 +1,3 @@
-import { warmUpPlot, type WarmUpPoint } from '../report/plot.mjs';
 import { BaselineSpiceDb } from '../support/baseline-spicedb.mjs';
 import type { Deployment } from '../support/deployment.mjs';
 import { metric } from '../support/grpc-caller.mjs';
@@ -16,8 +15,7 @@ import { atLeast, atMost, figure, percent, type Result } from '../support/result
 import { inTurns } from '../support/timing.mjs';
 import { Traffic } from '../university/traffic.mjs';
 
-/** Thirty calls for each user. */
-const WARM_UP = { steps: 10, calls: 15_000 };
+const WARM_UP_CALLS = 2000;
 const MEASURED = { rounds: 3, cached: 3000, uncached: 1000 };
 
 const sides = (both: SideBySide[]): [ours: Run[], theirs: Run[]] => [
@@ -29,23 +27,12 @@ const decided = (deployment: Deployment, from: string): Promise<number> =>
 const hitsOf = async (deployment: Deployment): Promise<number> =>
   (await decided(deployment, 'cache')) + (await decided(deployment, 'list'));
 
-async function warmUp(deployment: Deployment, traffic: Traffic): Promise<WarmUpPoint[]> {
-  const points: WarmUpPoint[] = [];
-  while (points.length < WARM_UP.steps) {
-    const before = await hitsOf(deployment);
-    const run = await sendToHallpass(deployment, deployment.cached, traffic.mix(WARM_UP.calls));
-    const hitRate = ((await hitsOf(deployment)) - before) / run.checks.size;
-    points.push({ calls: (points.length + 1) * WARM_UP.calls, rate: rate([run]), hitRate });
-    console.error(`  warming up: ${figure(rate([run]))} checks/s, ${percent(hitRate)} from the cache`);
-  }
-  return points;
-}
-
 /** Checks at default freshness among writes, through Hallpass with and without its cache, and to SpiceDB directly. */
-export async function throughput({ small, note, draw }: Bench): Promise<Result[]> {
+export async function throughput({ small, note }: Bench): Promise<Result[]> {
   const deployment = await small();
   const traffic = new Traffic(deployment.university, 3);
-  const points = await warmUp(deployment, traffic);
+  await sendToHallpass(deployment, deployment.cached, traffic.mix(WARM_UP_CALLS));
+  await deployment.indexed();
 
   const baseline = await BaselineSpiceDb.copyOf(deployment);
   const racing = (service: 'cached' | 'uncached') => () =>
@@ -61,12 +48,8 @@ export async function throughput({ small, note, draw }: Bench): Promise<Result[]
   const share = (count: number): string => percent(count / checks.length);
   const [hits, allowed] = [(await hitsOf(deployment)) - hitsBefore, checks.filter((it) => it.allowed).length];
   note(
-    `Of ${figure(checks.length)} measured checks, ${share(hits)} came from the cache and ${share(allowed)} were allowed.`,
+    `Of ${figure(checks.length)} measured checks, ${share(hits)} came from the index or from memory, and ${share(allowed)} were allowed.`,
   );
-  note(
-    `Over its first ${figure(WARM_UP.calls)} calls, from an empty cache, throughput was ${(points[0]!.rate / rate(besideOn)).toFixed(1)}x.`,
-  );
-  draw(warmUpPlot(points, rate(besideOn)));
   return [
     atLeast(3, 'Check throughput, against SpiceDB called directly', rate(on), rate(besideOn), '/s'),
     atMost(1, 'Its p95', p95Of(on), p95Of(besideOn), 'ms'),

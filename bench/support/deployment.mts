@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict';
 import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -94,6 +95,12 @@ export class LoadedStack {
     const client = new pg.Client(this.stack.postgres.url(database));
     await client.connect();
     await client.query('VACUUM ANALYZE').finally(() => client.end());
+  }
+
+  /** Returns once the index covers all that has been asked. A check service must be running. */
+  async indexed(): Promise<void> {
+    const { code, stderr } = await this.command.cli(['index', 'wait', '--tenant', TENANT]);
+    assert.equal(code, 0, stderr);
   }
 
   async stop(): Promise<void> {

@@ -16,8 +16,6 @@ export interface Bench {
   endingGrants: number;
   /** Adds a sentence under the table of results. */
   note: (text: string) => void;
-  /** Sets the plot that `--publish` saves. */
-  draw: (svg: string) => void;
 }
 
 export type Measure = (bench: Bench) => Promise<Result[]>;

@@ -113,6 +113,8 @@ export async function runSideBySide(
   calls: readonly Call[],
 ): Promise<SideBySide> {
   const ours = await sendToHallpass(deployment, service, calls);
+  // What the index still has to refresh must not slow the baseline.
+  await deployment.indexed();
   const theirs = await sendToSpiceDb(baseline, calls, await updatesOfWrites(deployment, ours.writes));
   for (const [call, { allowed, visiblePosition, writesSent }] of ours.checks) {
     if (allowed === theirs.checks.get(call)?.allowed) continue;
