@@ -18,7 +18,11 @@ describe('random histories', () => {
     const own = [ownTypes, grants].flatMap(Policy.factsOf);
     expect(
       [...policy.events].filter(([type, fact]) => !seen.has(type) && !own.includes(fact)).map(([type]) => type),
-    ).toEqual(['SystemAdminAppointed', 'SystemAdminDismissed', 'TenantDeleted']);
+    ).toEqual([
+      ...['SystemAdminAppointed', 'SystemAdminDismissed', 'TenantDeleted'],
+      // test/people ends random histories with the commands that record these.
+      ...['UserErased', 'QualityRecordMoved', 'BaseRoleEnded'],
+    ]);
   });
 
   it('create ids again after deleting them', () => {

@@ -9,6 +9,8 @@ export interface AccessChange {
   readonly kind: 'end' | 'restrict' | 'lift';
   /** The key of the fact in question, if it is not the one that the command's event and fields name. */
   readonly fact?: string;
+  /** For an `end` that hands what it takes to another user: those whose revocations it must not overtake. */
+  readonly movesBetween?: readonly string[];
 }
 
 /** One part of the policy. */

@@ -8,7 +8,7 @@ import type { Instant, Terms } from './grants/terms.js';
 import type { Policy } from './policy.js';
 import type { Recorder } from './recorder.js';
 import { laterStartOf, schedule } from './schedule/scheduled-change.js';
-import type { Context, FactSource, State, StoredFact } from './state.js';
+import type { Context, FactSource, FoundFact, State, StoredFact } from './state.js';
 
 /** Without `types`, every command on an own type is refused. Without `now`, it is this machine's time. */
 export type DraftOptions = Pick<Context, 'tenant'> & Partial<Omit<Context, 'state'>>;
@@ -66,6 +66,10 @@ export class Draft implements State, Recorder {
     reference: string,
   ): Promise<D[]> {
     return (await this.referringTo(reference, fact.name)).map(({ data }) => data as D);
+  }
+
+  async findAll(reference: string): Promise<FoundFact[]> {
+    return (await this.referringTo(reference)).map(({ name, data }) => ({ fact: this.policy.factNamed(name), data }));
   }
 
   /** Decides one command and records its events. */
@@ -136,8 +140,7 @@ export class Draft implements State, Recorder {
 
   async isTakeover({ action, fact, key, data }: Change): Promise<boolean> {
     if (!data || this.changed.has(key) || isImportSource(this.context.source)) return false;
-    // Adding what never ends, as RegisterUser does at every sign-in, says nothing about whether it should stay.
-    if (action === 'add' && !fact.spec.events.ended) return false;
+    if (action === 'add' && fact.spec.addedRoutinely) return false;
     const stored = await this.stored.get(key);
     return stored !== undefined && isSameData(stored.data, data) && isImportSource(await this.sourceOf(key));
   }

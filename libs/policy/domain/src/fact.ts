@@ -1,6 +1,8 @@
 import type { FactData } from './event.js';
 import type { DataOf, Fields } from './fields.js';
+import type { GrantState } from './grants/grant-state.js';
 import type { Relationship } from './relationship.js';
+import type { State } from './state.js';
 
 /** Begins a reference that only serves to find facts. It names no thing, and no `type:id` holds a tab. */
 export const INDEX_ONLY = '\t';
@@ -8,14 +10,16 @@ export const INDEX_ONLY = '\t';
 /** What a decision asks for. The draft turns it into events, or into none if it already holds. */
 export interface Change {
   /**
-   * `create` refuses an existing fact, `add` leaves it alone, `set` replaces it, `remove` ends it. The other three are
-   * for a grant, which `data` names.
+   * `create` refuses an existing fact, `add` leaves it alone, `set` replaces it, `remove` ends it. The others are for a
+   * grant, which `data` names.
    */
-  readonly action: 'create' | 'add' | 'set' | 'remove' | 'suspend' | 'resume' | 'end';
+  readonly action: 'create' | 'add' | 'set' | 'remove' | 'suspend' | 'resume' | 'end' | 'gain';
   readonly fact: AnyFact;
   readonly key: string;
   readonly event: string;
   readonly data?: FactData;
+  /** For `gain`, the claims and suspensions that come from another user. */
+  readonly gained?: GrantState;
 }
 
 export interface FactSpec<D, K extends keyof D, E extends string> {
@@ -42,6 +46,12 @@ export interface FactSpec<D, K extends keyof D, E extends string> {
   };
   /** The fact's ending takes the whole tenant with it. */
   readonly endsTenant?: boolean;
+  /** Its event only tells the audit trail what happened. No fact stands before or after it. */
+  readonly neverStands?: boolean;
+  /** Adding it again, as RegisterUser does at every sign-in, does not take it over from an import. */
+  readonly addedRoutinely?: boolean;
+  /** What merging the user whom it is about does to it. Grants move by themselves, and other facts stay. */
+  readonly onMerge?: (data: D, into: string, state: State) => Change[] | Promise<Change[]>;
   /** What SpiceDB holds while the fact stands. No two facts may yield the same relationship. */
   readonly relationships: (data: D, tenant: string) => Relationship[];
 }
@@ -60,6 +70,11 @@ export class Fact<D extends FactData, K extends keyof D = keyof D, E extends str
   /** Ids hold no control characters, so a tab keeps the parts of a key apart. */
   keyOf(key: Pick<D, K>): string {
     return this.spec.is?.(key) ?? [this.name, ...this.spec.key.map((field) => key[field] ?? '')].join('\t');
+  }
+
+  /** The fields that one such fact has, which for some kinds depends on its data. */
+  fieldsOf(_data: D): Fields {
+    return this.fields;
   }
 
   /** Everything the fact refers to, itself aside. */

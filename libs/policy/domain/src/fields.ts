@@ -15,6 +15,8 @@ export interface FieldType<T extends FieldValue = FieldValue> {
   /** One value of each kind that projects differently. */
   readonly samples: readonly T[];
   readonly validators: readonly PropertyDecorator[];
+  /** For a plain id, the type of the thing. */
+  readonly idOf?: string;
   /** A command is NOT_FOUND unless what this field names exists. */
   readonly mustExist?: boolean;
   normalize(value: T): T;
@@ -38,6 +40,7 @@ export function newId(type?: string): FieldType<string> {
   return {
     wire: 'string',
     description: type ? `${type} id` : 'id',
+    idOf: type || undefined,
     samples: ['sample'],
     validators: [satisfying('isId', idProblem)],
     normalize: (value) => value.normalize('NFC'),

@@ -115,7 +115,8 @@ export class Policy {
   mentionsOf(event: DomainEvent): string[] {
     if (isAdministration(event)) return administered(event);
     const { fact, key, before, after } = this.effectOf(event);
-    const referred = [before, after].flatMap((data) => (data ? fact.refsOf(data) : []));
+    const sides = fact.spec.neverStands ? [event.data] : [before, after];
+    const referred = sides.flatMap((data) => (data ? fact.refsOf(data) : []));
     return [...new Set(fact.spec.is ? [key, ...referred] : referred)].filter((it) => !it.startsWith(INDEX_ONLY));
   }
 
@@ -131,6 +132,7 @@ export class Policy {
     const fact = this.events.get(type);
     if (!fact) throw new Error(`unknown event ${quote(type)}: was it recorded by a later release?`);
     const key = fact.keyOf(data);
+    if (fact.spec.neverStands) return { fact, key };
     return fact.isEndedBy(type)
       ? { fact, key, before: previous ?? data }
       : { fact, key, before: previous, after: data };

@@ -5,8 +5,8 @@ import { ANY_GUEST } from './relationship.js';
 
 const NAME = /^[a-z][a-z0-9_/]{0,127}$/;
 
-/** The types whose id is two ids, each of which may be as long as any other. */
-const PAIR_TYPES = new Set(['enrollment', 'module_student']);
+/** The types whose id is two ids, each of which may be as long as any other. The second is a user's. */
+export const PAIR_TYPES = new Set(['enrollment', 'module_student']);
 
 function referenceProblem(value: unknown): string | undefined {
   const { type, id } = splitRef(typeof value === 'string' ? value : '');

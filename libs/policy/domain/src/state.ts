@@ -1,5 +1,5 @@
 import type { FactData } from './event.js';
-import type { Fact } from './fact.js';
+import type { AnyFact, Fact } from './fact.js';
 import type { SchemaTypes } from './schema-types.js';
 
 /** A tenant's facts as a decision sees them, the earlier commands of its batch included. */
@@ -22,6 +22,13 @@ export interface State {
   sourceOf(key: string): Promise<string | undefined>;
   /** The facts of one kind that refer to a `type:id`. */
   find<D extends FactData, K extends keyof D, E extends string>(fact: Fact<D, K, E>, reference: string): Promise<D[]>;
+  /** The facts of every kind that refer to a `type:id`. */
+  findAll(reference: string): Promise<FoundFact[]>;
+}
+
+export interface FoundFact {
+  readonly fact: AnyFact;
+  readonly data: FactData;
 }
 
 export interface StoredFact {

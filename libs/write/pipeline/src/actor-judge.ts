@@ -1,5 +1,5 @@
 import { policy } from '#libs/policy/bundled';
-import { CommandType, type DomainCommand, type Draft, type Judge } from '#libs/policy/domain';
+import { anyReference, CommandType, type DomainCommand, type Draft, type Judge } from '#libs/policy/domain';
 import { denied, type HallpassError, located, PLATFORM, quote, splitRef } from '#libs/shared/kernel';
 import type { SchemaModel } from '#libs/store/schema';
 import { labelOf } from './batch.js';
@@ -62,7 +62,8 @@ export class ActorJudge {
   }
 
   private isDeleted(resource: string): boolean {
-    return this.deleted.has(resource) || (this.tenantDeleted && resource !== PLATFORM);
+    // A person goes with their user.
+    return this.deleted.has(anyReference.names?.(resource) ?? resource) || (this.tenantDeleted && resource !== PLATFORM);
   }
 
   /** Whatever goes with a deleted thing has an event of its own, so the events name all that is gone. */

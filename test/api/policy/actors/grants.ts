@@ -6,6 +6,7 @@ const startsAt = '2999-01-01T00:00:00Z';
 const seat = { course: 'c', role: 'participant', to: 'user:pupil' };
 const membership = { team: 't', user: 'pupil' };
 const enrollment = { tutorial: 't', user: 'pupil' };
+const leaver = prepare(register('leaver'), cmd('AddTeamMember', { team: 't', user: 'leaver' }));
 
 /** Each asks what its grant's inverse does. */
 function suspendResumeEnd(actors: string, grant: string, make: { type: string }) {
@@ -43,5 +44,8 @@ export const grants = (): Stage => ({
       by(ADMINS, 'DeactivateUser', { user: 'pupil', startsAt }),
       by(ADMINS, 'CancelScheduled', { resource: 'user:pupil' }),
     ],
+    [leaver, by(ADMINS, 'EndAllGrants', { user: 'leaver' })],
+    [leaver, by(ADMINS, 'MergeUsers', { user: 'leaver', into: 'pupil' })],
+    [leaver, by(ADMINS, 'EraseUser', { user: 'leaver' })],
   ],
 });

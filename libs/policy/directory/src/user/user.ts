@@ -1,4 +1,4 @@
-import { defineFact, defineGrant, flag, id, oneOf, pointAt, readGrant, relate, type State } from '#libs/policy/domain';
+import { defineFact, defineGrant, flag, id, oneOf, pointAt, readGrant, relate, type State, USER_ERASED } from '#libs/policy/domain';
 import { quote, ref, refused } from '#libs/shared/kernel';
 import { assertNotOwn } from '../administration.js';
 
@@ -10,7 +10,8 @@ export const User = defineFact(
     name: 'user',
     key: ['user'],
     is: ({ user }) => ref('user', user),
-    events: { began: 'UserRegistered', changed: ['UserDeactivated', 'UserReactivated'] },
+    events: { began: 'UserRegistered', changed: ['UserDeactivated', 'UserReactivated'], ended: USER_ERASED },
+    addedRoutinely: true,
     relationships: ({ user, active }, tenant) => [
       relate(ref('tenant', tenant), 'registered', ref('user', user)),
       ...(active ? [] : [relate(ref('tenant', tenant), 'deactivated', ref('user', user))]),

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { FactData } from '../event.js';
 import { Fact, INDEX_ONLY } from '../fact.js';
-import { type FieldType, flag, newId, optional } from '../fields.js';
+import { type Fields, type FieldType, flag, newId, optional } from '../fields.js';
 import { GrantKind } from './grant-kind.js';
 import { CLAIM_FIELDS, type Instant, instant, type Terms } from './terms.js';
 
@@ -31,6 +31,10 @@ class GrantRecord extends Fact<FactData, string> {
   override keyOf(data: FactData): string {
     const identity = GrantKind.find(String(data.kind))?.identityOf(data) ?? '';
     return [this.name, short(identity), ...this.spec.key.map((field) => data[field] ?? '')].join('\t');
+  }
+
+  override fieldsOf(data: FactData): Fields {
+    return { ...this.fields, ...GrantKind.named(String(data.kind)).fact.fields };
   }
 
   override refsOf(data: FactData): string[] {

@@ -4,9 +4,9 @@ import type { GrantKind, Loss } from './grant-kind.js';
 import type { Instant, Terms } from './terms.js';
 
 /** Sorts after every instant. */
-const NEVER = 'never';
+export const NEVER = 'never';
 
-const sameName = (a: Pick<Claim, 'claim' | 'source'>, b: Claim): boolean =>
+export const sameName = (a: Pick<Claim, 'claim' | 'source'>, b: Claim): boolean =>
   a.claim === b.claim && a.source === b.source;
 
 /**

@@ -2,6 +2,7 @@ import { type FactData, isSameData, type Transition } from '../event.js';
 import type { Change } from '../fact.js';
 import type { Recorder } from '../recorder.js';
 import { type Claim, ClaimFact, claimToData, SuspensionFact } from './claim.js';
+import { gaining } from './gaining.js';
 import type { GrantKind } from './grant-kind.js';
 import type { GrantState } from './grant-state.js';
 import { type GrantFacts, hasImplicitClaim, readGrantFacts, stateOf } from './read-grant.js';
@@ -85,11 +86,12 @@ export class GrantWriter {
     for (const event of events) if (event.type !== 'ClaimWithdrawn') await this.recorder.record(event);
   }
 
-  private outcomeOf({ action, data: grant = {} }: Change, terms: Terms): GrantState {
+  private outcomeOf({ action, data: grant = {}, gained }: Change, terms: Terms): GrantState {
     const { before } = this;
     const { source, now } = this.recorder.context;
     if (action === 'remove')
       return terms.claim === undefined ? before.ending() : before.withdrawing(source, terms.claim);
+    if (gained) return gaining(before, gained);
     if (action === 'suspend') return before.suspending(grant);
     if (action === 'resume') return before.resuming(grant);
     // Ending a teacher role that has yet to start must leave the present one alone.
@@ -101,7 +103,9 @@ export class GrantWriter {
   private needsNoClaimFacts({ claims, suspended }: GrantState, implicit: Claim | undefined): boolean {
     const [only] = claims;
     if (this.facts.claims.length > 0 || claims.length > 1) return false;
-    return !only || (suspended.length === 0 && (only === implicit || isPlain(only)));
+    if (!only) return true;
+    const isThisBatchs = isPlain(only) && only.source === this.recorder.context.source;
+    return suspended.length === 0 && (only === implicit || isThisBatchs);
   }
 
   private async writeGrant(after: GrantState, clock: Instant, again: boolean): Promise<void> {

@@ -1,15 +1,20 @@
 import { CommandType, type DomainCommand } from '../command.js';
 import type { FactData } from '../event.js';
 import { type Change, Fact } from '../fact.js';
-import { newId } from '../fields.js';
+import { type Fields, newId } from '../fields.js';
 import { dueAtField } from '../grants/claim.js';
 import { instant, type Instant, type Terms } from '../grants/terms.js';
+import { anyReference } from '../schema-fields.js';
 import type { Context, State } from '../state.js';
 
 /** The command that a scheduled change will run. Its data holds the command's fields beside its own. */
 export const commandOfScheduled = (data: FactData): DomainCommand => CommandType.named(String(data.command)).with(data);
 
 class ScheduledChangeFact extends Fact<FactData, string> {
+  override fieldsOf(data: FactData): Fields {
+    return { ...this.fields, resource: anyReference, ...CommandType.named(String(data.command)).fields };
+  }
+
   override refsOf(data: FactData): string[] {
     const command = commandOfScheduled(data);
     return CommandType.of(command)

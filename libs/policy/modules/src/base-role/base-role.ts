@@ -1,6 +1,7 @@
-import { defineFact, id, oneOf, relate, type State } from '#libs/policy/domain';
+import { type Change, defineFact, id, oneOf, relate, type State } from '#libs/policy/domain';
 import { quote, ref, refused } from '#libs/shared/kernel';
 
+/** From the lowest to the highest. */
 export const BASE_ROLES = ['student', 'teacher', 'admin'] as const;
 
 export const rightToTeach = (user: string): string => ref('right_to_teach', user);
@@ -12,7 +13,12 @@ export const BaseRole = defineFact(
     name: 'base_role',
     key: ['user'],
     withdraws: ({ user, role }) => (role === 'student' ? rightToTeach(user) : undefined),
-    events: { began: 'BaseRoleSet' },
+    events: { began: 'BaseRoleSet', ended: 'BaseRoleEnded' },
+    async onMerge({ user, role }, into, state): Promise<Change[]> {
+      const own = (await state.get(BaseRole, { user: into }))?.role ?? 'student';
+      const isHigher = BASE_ROLES.indexOf(role) > BASE_ROLES.indexOf(own);
+      return [...(isHigher ? [BaseRole.set({ user: into, role })] : []), BaseRole.remove({ user })];
+    },
     relationships: ({ user, role }, tenant) =>
       role === 'student' ? [] : [relate(ref('tenant', tenant), `base_${role}`, ref('user', user))],
   },
