@@ -11,6 +11,7 @@ import { HistoryModule } from '#libs/read/history';
 import { InboxModule } from '#libs/write/inbox';
 import { KeyManagementModule, KeysModule } from '#libs/admin/keys';
 import { IndexModule, OperationsModule } from '#libs/admin/operations';
+import { PeopleModule } from '#libs/admin/people';
 import { PipelineModule } from '#libs/write/pipeline';
 import { RepublishModule } from '#libs/projection/relay';
 import { GrantsModule } from '#libs/read/grants';
@@ -33,6 +34,7 @@ import { SchedulerModule } from '#libs/write/scheduler';
     IndexModule,
     AuditModule,
     BackupModule,
+    PeopleModule,
     CatalogModule,
     ConsoleModule,
     HistoryModule,

@@ -135,9 +135,11 @@ export interface BackupSummary {
 }
 
 /** Reads a backup to its end, and so proves it whole. */
-export async function checkBackup(chunks: AsyncIterable<Uint8Array>): Promise<BackupSummary> {
+export async function checkBackup(chunks: AsyncIterable<Uint8Array>, onRecord?: (record: BackupRecord) => void): Promise<BackupSummary> {
   const summary = { time: '', logs: 0, events: 0, keys: 0, deadLetters: 0 };
-  for await (const { kind, body } of readBackup(chunks)) {
+  for await (const record of readBackup(chunks)) {
+    onRecord?.(record);
+    const { kind, body } = record;
     if (kind === 'header') summary.time = body.time;
     else if (kind === 'log' || kind === 'event' || kind === 'key' || kind === 'deadLetter') summary[`${kind}s`]++;
   }

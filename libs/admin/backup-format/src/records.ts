@@ -81,7 +81,7 @@ export const SHAPES = {
     previous: optional(isRecord),
     derived: optional(listOf(isRecord)),
   },
-  receipt: { key: text, fingerprint: text, position: count, events: count },
+  receipt: { key: text, fingerprint: text, position: count, events: count, users: optional(listOf(text)) },
   /** `time` is in nanoseconds since 1970. */
   inboxRevocation: { fact: text, aspect: text, partition: count, time: matching(/^-?\d{1,30}$/), type: text },
   /** `sha256` is of every byte before this line. */

@@ -9,7 +9,8 @@ import type {
 } from '#libs/infra/contract';
 import { Database } from '#libs/infra/database';
 import { invalid } from '#libs/shared/kernel';
-import { Task } from '#libs/admin/operations';
+import { Run, Runs } from '#libs/admin/operations';
+import { requireLog } from '#libs/store/event-log';
 import { Log } from '#libs/shared/runtime';
 import { type Call, requireUnbound, Rpc } from '#libs/infra/transport';
 import { exportBackup } from './export.js';
@@ -24,6 +25,7 @@ export class BackupRpc {
     private readonly database: Database,
     private readonly uploads: Uploads,
     private readonly restorer: Restorer,
+    private readonly runs: Runs,
     private readonly log: Log,
   ) {}
 
@@ -32,8 +34,9 @@ export class BackupRpc {
     // Even one tenant's log names the system admins who acted in it.
     requireUnbound(caller, 'make a backup');
     this.log.info('backup begun', { tenant, by: caller.keyId });
-    const task = new Task(tenant, signal);
-    for await (const text of exportBackup(this.database, task)) {
+    if (tenant) await requireLog(this.database, tenant);
+    const task = new Run(tenant, false, signal);
+    for await (const text of this.runs.recording(task, exportBackup(this.database, task))) {
       yield { text, progress: task.progress };
       await task.pause();
     }
@@ -48,9 +51,13 @@ export class BackupRpc {
   @Rpc('BackupService.Restore', { path: '/v1/backup/restore', scopes: ['admin'] })
   async *restore(request: RestoreRequest, { caller, signal }: Call): AsyncGenerator<RestoreResponse> {
     await this.uploads.require(request.upload);
-    const task = new Task('', signal);
-    const restored = yield* task.during(this.restorer.restore(request, task, caller.keyId));
-    this.log.info('backup restored', { logs: restored.logs.length, keys: restored.keys, by: caller.keyId });
+    const task = new Run('', false, signal);
+    yield* this.runs.recording(task, this.restoring(request, task, caller.keyId));
+  }
+
+  private async *restoring(request: RestoreRequest, task: Run, by: string): AsyncGenerator<RestoreResponse> {
+    const restored = yield* task.during(this.restorer.restore(request, task, by));
+    this.log.info('backup restored', { logs: restored.logs.length, keys: restored.keys, by });
     yield { restored };
   }
 }

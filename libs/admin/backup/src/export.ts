@@ -4,7 +4,7 @@ import { pagesOfRows, type Sql } from '#libs/infra/database';
 import { type Head, listHeads, pagesOfReceipts, requireLog, wholeLog } from '#libs/store/event-log';
 import { pagesOfSchemas, readRestoreTime } from '#libs/store/schema';
 import { pagesOfRevocations } from '#libs/write/inbox';
-import type { Task } from '#libs/admin/operations';
+import type { Run } from '#libs/admin/operations';
 
 const EVENTS_PER_READ = 500;
 /** A letter may take 350 KB as text, and a part has to fit a gRPC message. */
@@ -24,10 +24,10 @@ function letterOf(row: LetterRow): object {
 }
 
 /**
- * The text of a backup, in parts. The heads are read in one instant and a log never changes below its head, so
+ * The text of a backup, in parts. The heads are read in one instant and no erasure rewrites a log during a run, so
  * this is consistent without holding a transaction open.
  */
-export async function* exportBackup(sql: Sql, task: Task): AsyncGenerator<string> {
+export async function* exportBackup(sql: Sql, task: Run): AsyncGenerator<string> {
   const heads: Head[] = task.tenant ? [await requireLog(sql, task.tenant)] : await listHeads(sql);
   const total = heads.reduce((sum, { position }) => sum + position, 0);
   const writer = new BackupWriter();
@@ -47,5 +47,7 @@ export async function* exportBackup(sql: Sql, task: Task): AsyncGenerator<string
     for await (const rows of pagesOfReceipts(sql, tenant, head)) yield writer.lines('receipt', rows);
     for await (const rows of pagesOfRevocations(sql, tenant)) yield writer.lines('inboxRevocation', rows);
   }
+  // It fails if an erasure has stopped waiting for this run.
+  await task.heartbeat(sql);
   yield writer.end();
 }

@@ -1,1 +1,2 @@
 export * from './backup.module.js';
+export { dropIdleUploads } from './uploads.js';

@@ -17,6 +17,8 @@ export class LogImport {
   end?: Cursor;
   /** Set if this is the platform's log and this installation has system admins of its own, who are kept. */
   skipped = false;
+  /** Set if a user has been erased here whom the backup may still name. */
+  outdated = false;
   private last?: LoggedEvent;
   private events: LoggedEvent[] = [];
   private receipts: Body<'receipt'>[] = [];
@@ -24,7 +26,7 @@ export class LogImport {
   private constructor(
     private readonly sql: Sql,
     readonly tenant: string,
-    private present: number,
+    public present: number,
     /** The last position that both logs have. Batch ids are random, so if they agree there, they agree throughout. */
     private readonly shared: number,
     private readonly platform?: PlatformMerge,
@@ -53,7 +55,7 @@ export class LogImport {
   }
 
   async addReceipt(receipt: Body<'receipt'>): Promise<void> {
-    if (!this.skipped && this.receipts.push(receipt) === ROWS_PER_STATEMENT) await this.flush();
+    if (!this.skipped && !this.outdated && this.receipts.push(receipt) === ROWS_PER_STATEMENT) await this.flush();
   }
 
   async flush(): Promise<void> {

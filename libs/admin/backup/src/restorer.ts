@@ -12,6 +12,7 @@ import type { Task } from '#libs/admin/operations';
 import { Projector } from '#libs/projection/projector';
 import { noteRestoreTime, SchemaStore } from '#libs/store/schema';
 import { Scheduler } from '#libs/write/scheduler';
+import { ErasuresSince } from './erasures-since.js';
 import { LogImport } from './log-import.js';
 import { restoreSchemas } from './schema-restore.js';
 import { Uploads } from './uploads.js';
@@ -20,6 +21,7 @@ const ADMINS_KEPT =
   "the system admins here were kept, and the backup's were not restored, nor its trail of key and schema changes: this installation was already in use";
 const HISTORY_LEFT =
   "the backup's earlier schemas were not restored, as this installation has a history of its own: --schema-then reaches back only to now";
+const LETTERS_LEFT_OUT = 'some dead letters were not restored: they may name a user who has been erased since';
 
 /** Records the changes of keys whose own events did not come with the backup. */
 async function recordKeyChanges(sql: Sql, changes: readonly KeyChange[], origin: Origin): Promise<void> {
@@ -31,8 +33,9 @@ async function recordKeyChanges(sql: Sql, changes: readonly KeyChange[], origin:
   }
 }
 
-function addLetter(sql: Sql, letter: Body<'deadLetter'>): Promise<boolean> {
-  return restoreLetter(sql, { ...letter, value: Buffer.from(letter.value, 'base64') });
+function addLetter(sql: Sql, letter: Body<'deadLetter'>, erasures: ErasuresSince): Promise<boolean> {
+  const value = Buffer.from(letter.value, 'base64');
+  return restoreLetter(sql, { ...letter, value }, (tenant) => erasures.admitsLetterOf(sql, tenant));
 }
 
 /** Adds an uploaded backup to this installation in one transaction, and then fills SpiceDB. */
@@ -81,7 +84,8 @@ export class Restorer {
       }
     }
     task.report('checking the backup');
-    const { events: total } = await checkBackup(parts(this.database));
+    const erasures = new ErasuresSince();
+    const { events: total } = await checkBackup(parts(this.database), (record) => erasures.note(record));
 
     return this.database.transaction(async (sql) => {
       await lockNamed(sql, 'restore');
@@ -94,7 +98,7 @@ export class Restorer {
       for await (const { kind, body } of readBackup(parts(sql))) {
         if (kind === 'schema') versions.push(body);
         else if (kind === 'key') keyChanges.push(...(await restoreKey(sql, body)));
-        else if (kind === 'deadLetter') deadLetters += Number(await addLetter(sql, body));
+        else if (kind === 'deadLetter') deadLetters += Number(await addLetter(sql, body, erasures));
         else if (kind === 'receipt') await logs.at(-1)?.addReceipt(body);
         else if (kind === 'inboxRevocation') await revocations?.add(body);
         else if (kind === 'event') {
@@ -104,9 +108,13 @@ export class Restorer {
           await logs.at(-1)?.finish();
           await revocations?.flush();
           if (kind !== 'log') continue;
-          logs.push(await LogImport.begin(sql, body, unused));
+          const log = await LogImport.begin(sql, body, unused);
+          logs.push(log);
           if (body.restoreTime) await noteRestoreTime(sql, body.tenant, new Date(body.restoreTime));
-          revocations = new RevocationImport(sql, body.tenant);
+          // The log here then goes further than the backup's, so it has had every receipt and revocation.
+          log.outdated = await erasures.outdate(sql, body.tenant);
+          erasures.assertMayExtend(body.tenant, log.present, log.outdated);
+          revocations = log.outdated ? undefined : new RevocationImport(sql, body.tenant);
         }
       }
       for (const { tenant, end } of logs) if (end) await this.checkpoints.demand(sql, tenant, end);
@@ -120,6 +128,7 @@ export class Restorer {
         ...(logs.some(({ skipped }) => skipped) ? [ADMINS_KEPT] : []),
         ...outcome.warnings,
         ...(foreign.length > 0 && versions.length > 1 ? [HISTORY_LEFT] : []),
+        ...(erasures.lettersLeftOut ? [LETTERS_LEFT_OUT] : []),
       ];
       return {
         restored: {

@@ -4,10 +4,18 @@ import { Database, type Sql } from '#libs/infra/database';
 import { type HallpassError, notFound, quote } from '#libs/shared/kernel';
 
 const KEPT_FOR = '1 day';
+/** An upload that is in use gets a part, or its restore begins, sooner than this. */
+const IDLE_AFTER = '5 seconds';
 const UPLOAD_ID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
 
 const unknown = (id: string): HallpassError =>
   notFound(`upload ${quote(id)} is unknown or used up; upload the backup again`);
+
+/** For an erasure, since any upload may hold the id. No restore may be running. False if an upload is still in use. */
+export async function dropIdleUploads(sql: Sql): Promise<boolean> {
+  await sql.query(`DELETE FROM uploads WHERE id NOT IN (SELECT id FROM uploads WHERE time > now() - interval '${IDLE_AFTER}')`);
+  return (await sql.query('SELECT FROM uploads LIMIT 1')).length === 0;
+}
 
 /** Backups on their way in. They wait in Postgres, so the parts may reach any copy of the command service. */
 @Injectable()

@@ -12,5 +12,6 @@ import { Status } from './status.js';
 @Module({
   imports: [ProjectionModule, AnswersModule],
   providers: [OperationsRpc, Reconciler, Runs, Status, RelationshipComparer, UnownedRelationships],
+  exports: [Runs],
 })
 export class OperationsModule {}

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { heldCursors } from '#libs/store/checkpoints';
 import type { Drift } from '#libs/infra/contract';
-import { Database, deleteInSteps, type Sql } from '#libs/infra/database';
+import { Database, deleteInSteps, type Sql, type Transaction } from '#libs/infra/database';
 import { deleteCopy } from '#libs/store/event-log';
 import { Repeater, unavailable } from '#libs/shared/kernel';
 import { Log } from '#libs/shared/runtime';
@@ -12,11 +12,13 @@ import { Task } from './progress.js';
 const HEARTBEAT_MS = 1000;
 /** A run that has been silent for this long was killed, and what it left is removed. */
 const ABANDONED_AFTER = '2 minutes';
+/** The same while an erasure is waiting for the run. */
+const ABANDONED_FOR_ERASURE = '20 seconds';
 
 /** The name under which a run files its own copy of a tenant's derived tables. No tenant can have it. */
 const copyOf = (run: string): string => `~${run}`;
 
-/** One verify or replay of one tenant. Its scratch rows are its own, so runs may overlap. */
+/** One verify, replay, backup or restore, of one tenant or of all. Its scratch rows are its own, so runs may overlap. */
 export class Run extends Task {
   readonly id = randomUUID();
   readonly copy = copyOf(this.id);
@@ -63,7 +65,7 @@ export class Runs {
       run.repairs,
     ]);
     const trouble = (error: unknown): void =>
-      this.log.trouble('keeping the record of a verify or replay failed', error);
+      this.log.trouble('keeping the record of a run failed', error);
     const heartbeat = new Repeater(HEARTBEAT_MS, () => run.heartbeat(database), trouble);
     try {
       yield* work;
@@ -73,27 +75,44 @@ export class Runs {
     }
   }
 
+  /** Removes what ended runs have left of a tenant. False if one that may read the tenant is still running. */
+  async clear(tenant: string): Promise<boolean> {
+    for (const name of [tenant, '']) await this.tidy(name, ABANDONED_FOR_ERASURE);
+    return this.noneReads(this.database, tenant);
+  }
+
+  /** A run reads a log in many pages, so none may overlap a rewrite. If none is running, none starts before the commit. */
+  async lockOut(sql: Transaction, tenant: string): Promise<boolean> {
+    await sql.script('LOCK TABLE runs IN SHARE MODE');
+    return this.noneReads(sql, tenant);
+  }
+
+  private async noneReads(sql: Sql, tenant: string): Promise<boolean> {
+    return (await sql.query(`SELECT FROM runs WHERE tenant IN ('', $1) AND state = 'running'`, [tenant])).length === 0;
+  }
+
   private async end({ id, tenant, drift, signal, progress }: Run): Promise<void> {
     const state = drift ? 'done' : signal?.aborted ? 'interrupted' : 'failed';
     await this.database.query(
       `UPDATE runs SET state = $2, drift = $3::text::jsonb, phase = $4, done = $5, total = $6, updated_at = now() WHERE id = $1`,
       [id, state, drift ? JSON.stringify(drift) : null, progress.phase, progress.done, progress.total],
     );
-    await this.database.query(
-      `UPDATE runs SET state = 'interrupted'
-       WHERE tenant = $1 AND state = 'running' AND updated_at < now() - interval '${ABANDONED_AFTER}'`,
-      [tenant],
-    );
-    await this.tidy(tenant);
+    await this.tidy(tenant, ABANDONED_AFTER);
   }
 
-  private async tidy(tenant: string): Promise<void> {
+  private async tidy(tenant: string, abandonedAfter: string): Promise<void> {
+    await this.database.query(
+      `UPDATE runs SET state = 'interrupted'
+       WHERE tenant = $1 AND state = 'running' AND updated_at < now() - interval '${abandonedAfter}'`,
+      [tenant],
+    );
     const ended = await this.database.query<Pick<Run, 'id' | 'repairs'> & { state: string }>(
       `SELECT id, repairs, state FROM runs WHERE tenant = $1 AND state <> 'running' ORDER BY updated_at DESC`,
       [tenant],
     );
     const shown = [ended.find(({ repairs }) => repairs), ended.find(({ state }) => state === 'done')];
-    const underWay = tenant ? (await heldCursors(this.spicedb, tenant)).get(tenant)?.state : undefined;
+    const repairing = tenant && (await this.database.query('SELECT FROM repairs LIMIT 1')).length > 0;
+    const underWay = repairing ? (await heldCursors(this.spicedb, tenant)).get(tenant)?.state : undefined;
     let removed = 0;
     for (const run of ended) {
       removed += await deleteCopy(this.database, copyOf(run.id));

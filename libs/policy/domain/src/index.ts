@@ -26,5 +26,6 @@ export * from './grants/terms.js';
 export * from './schedule/carry-out.js';
 export * from './schedule/scheduled-change.js';
 export * from './schedule/possible-changes.js';
+export * from './users/id-in-text.js';
 export * from './users/pseudonyms.js';
 export * from './users/user-ids.js';

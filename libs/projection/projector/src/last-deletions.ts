@@ -2,6 +2,7 @@ import type { Sql } from '#libs/infra/database';
 import { type Tuple, updatesOf } from '#libs/infra/spicedb';
 import { policy } from '#libs/policy/bundled';
 import { pagesOfEndingEvents } from '#libs/store/event-log';
+import { registersPseudonym } from './pseudonym-check.js';
 
 /** Bounds the memory. What is left out is written and deleted again, which is slower but as right. */
 const MAX_TUPLES = 100_000;
@@ -15,7 +16,8 @@ export async function findLastDeletions(sql: Sql, tenant: string, upTo: number):
   for await (const events of pagesOfEndingEvents(sql, policy, tenant, upTo)) {
     for (const event of events)
       for (const { tuple, present } of updatesOf(policy, tenant, event))
-        if (!present) positions.set(tuple, event.position);
+        // A projector that takes over the refill looks for these: see PseudonymCheck.
+        if (!present && !registersPseudonym(tuple)) positions.set(tuple, event.position);
     if (positions.size >= MAX_TUPLES) break;
   }
   return positions;

@@ -33,6 +33,7 @@ import { FencedWriter } from './fenced-writer.js';
 import { Importer } from './importer.js';
 import { findLastDeletions } from './last-deletions.js';
 import { planImport, planWrite, UPDATES_PER_IMPORT, UPDATES_PER_WRITE } from './plan.js';
+import { PseudonymCheck } from './pseudonym-check.js';
 import { remappingUpdates } from './remapping.js';
 import { partsOfRepair } from './repairs.js';
 import { StepReader } from './step-reader.js';
@@ -244,6 +245,7 @@ export class Projector {
     if (!hasOwnMapping(current.cursor)) current = await this.remap(run, current);
     const { readableFrom = 0 } = run;
     let reader = await this.readerFrom(run, current.cursor);
+    const pseudonyms = new PseudonymCheck(this.spicedb);
     for (;;) {
       const { cursor } = current;
       if (cursor.state === 'sweeping' || typeof cursor.state === 'object') {
@@ -256,6 +258,8 @@ export class Projector {
       const refills = cursor.position >= importsFrom && cursor.position + 1 < readableFrom;
       const steps = await reader.after(cursor, refills ? UPDATES_PER_IMPORT : UPDATES_PER_WRITE);
       if (steps.length === 0) return current;
+      if (!(await pseudonyms.passes(cursor, steps)))
+        return this.advance(run, await this.restart(run, cursorTuple(run.tenant, cursor)));
       const bulk = refills ? planImport(cursor, steps, readableFrom) : undefined;
       if (bulk) {
         const importing = this.importer.apply(cursor, bulk, async (updates, to) => {

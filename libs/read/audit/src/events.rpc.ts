@@ -19,7 +19,7 @@ import { grantOf } from './grant-of-event.js';
 const POLL_MS = 250;
 const HEARTBEAT_MS = 10_000;
 
-function toMessage(event: LoggedEvent, caller: Caller): Event {
+export function eventMessageOf(event: LoggedEvent, caller: Caller): Event {
   const { tenant, position, type, time, actor, key, source = '', batch } = event;
   return {
     tenant,
@@ -58,7 +58,7 @@ export class EventsRpc {
       : { after: last ?? after, upTo: head };
     const found = await searchLog(this.database, log, filter, range, page.size + 1, newestFirst);
     const { items, nextPageToken } = page.cut(found, ({ position }) => position);
-    return { events: items.map((event) => toMessage(event, caller)), nextPageToken, head };
+    return { events: items.map((event) => eventMessageOf(event, caller)), nextPageToken, head };
   }
 
   @Rpc('EventService.FollowEvents', { path: '/v1/events/follow', scopes: ['audit'] })
@@ -71,7 +71,7 @@ export class EventsRpc {
       position = found[MAX_PAGE_SIZE - 1]?.position ?? Math.max(position, upTo);
       if (found.length > 0 || Date.now() - sentAt > HEARTBEAT_MS) {
         await this.authenticator.assertNotRevoked(caller);
-        yield { events: found.map((event) => toMessage(event, caller)), position };
+        yield { events: found.map((event) => eventMessageOf(event, caller)), position };
         sentAt = Date.now();
       }
       if (position >= upTo) await sleep(POLL_MS, undefined, { signal });

@@ -1,1 +1,2 @@
 export * from './audit.module.js';
+export { eventMessageOf } from './events.rpc.js';

@@ -27,6 +27,10 @@ export class LookupResultCache {
     ttl: KEEP_MS,
   });
 
+  clear(): void {
+    this.matches.clear();
+  }
+
   /** `key` names the lookup and the state that it is of. */
   async page(pager: Pager, key: string, find: () => Promise<string[]>): Promise<Page> {
     const all = (pager.after && this.matches.get(key)) || (await find());

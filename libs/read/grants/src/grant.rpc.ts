@@ -1,11 +1,11 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import type * as Api from '#libs/infra/contract';
 import { Database, readClock, type Sql } from '#libs/infra/database';
 import { type Call, Rpc } from '#libs/infra/transport';
 import { MAX_MATCHES, Snapshots } from '#libs/read/checks';
 import { invalid, PageCursor, parseTenant } from '#libs/shared/kernel';
-import { readHead } from '#libs/store/event-log';
+import { onErased, readHead } from '#libs/store/event-log';
 import { SchemaStore } from '#libs/store/schema';
 import { type FoundGrant, type GrantFilter, GrantFinder } from './grant-finder.js';
 import { compare, scheduledFor, toMessage } from './messages.js';
@@ -23,7 +23,7 @@ function sort(grants: readonly FoundGrant[]): Sorted {
 
 /** It reads the facts, which are never behind what a check sees, and applies the database's clock to their dates. */
 @Injectable()
-export class GrantRpc {
+export class GrantRpc implements OnModuleInit {
   /** Long lists, for their later pages. */
   private readonly kept = new LRUCache<string, Sorted>({
     maxSize: MAX_MATCHES,
@@ -36,6 +36,10 @@ export class GrantRpc {
     private readonly schemas: SchemaStore,
     private readonly snapshots: Snapshots,
   ) {}
+
+  onModuleInit(): Promise<void> {
+    return onErased(this.database, () => this.kept.clear());
+  }
 
   @Rpc('GrantService.ListGrants', { path: '/v1/grants', scopes: ['check'] })
   async listGrants(request: Api.ListGrantsRequest, { caller }: Call): Promise<Api.ListGrantsResponse> {

@@ -1,20 +1,27 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { DENIED, LookupResultCache, type Page, Pager, type Verdict } from '#libs/read/checks';
 import type * as Api from '#libs/infra/contract';
+import { Database } from '#libs/infra/database';
 import { type PageRequest, splitRef } from '#libs/shared/kernel';
+import { onErased } from '#libs/store/event-log';
 import { nodeOf, type SchemaModel } from '#libs/store/schema';
 import { type Call, Rpc } from '#libs/infra/transport';
 import { History } from './history.js';
 import { type PastContext, type PastRequest, PastRequests } from './past-requests.js';
 
 @Injectable()
-export class HistoryRpc {
+export class HistoryRpc implements OnModuleInit {
   private readonly matches = new LookupResultCache();
 
   constructor(
+    private readonly database: Database,
     private readonly requests: PastRequests,
     private readonly history: History,
   ) {}
+
+  onModuleInit(): Promise<void> {
+    return onErased(this.database, () => this.matches.clear());
+  }
 
   @Rpc('HistoryService.CheckAt', { path: '/v1/history/check', scopes: ['audit'] })
   async check(request: Api.CheckAtRequest, { caller }: Call): Promise<Api.CheckAtResponse> {

@@ -1,6 +1,7 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { Database } from '#libs/infra/database';
-import { Pool } from '#libs/shared/kernel';
+import { Pool, unavailable } from '#libs/shared/kernel';
+import { lastFinishedErasure, onErased } from '#libs/store/event-log';
 import { type Node, SchemaGraph, type SchemaModel } from '#libs/store/schema';
 import { Scratches } from '#libs/read/scratch-spicedb';
 import { encodeRef, splitTuple, type Tuple } from '#libs/infra/spicedb';
@@ -11,6 +12,7 @@ import { isPersonal, relationOf } from './slice.js';
 
 const AT_ONCE = 2;
 const MAX_WAITING = 32;
+const ATTEMPTS = 3;
 
 /** What is going to be asked, so that only the relationships that can affect it are kept in memory. */
 export interface PlannedQuestions {
@@ -40,7 +42,7 @@ function filterOf(
 
 /** Rebuilds a tenant as it was at some moment of its log. It reads only Postgres, and never the live SpiceDB. */
 @Injectable()
-export class History {
+export class History implements OnModuleInit {
   private readonly turns = new Pool(Array<null>(AT_ONCE).fill(null), MAX_WAITING, 'questions about the past');
 
   constructor(
@@ -48,13 +50,25 @@ export class History {
     private readonly scratches: Scratches,
   ) {}
 
+  onModuleInit(): Promise<void> {
+    return onErased(this.database, () => this.scratches.forget());
+  }
+
   read<T>(
     tenant: string,
     moment: LogMoment,
     planned: PlannedQuestions,
     work: (past: PastTenant) => Promise<T>,
   ): Promise<T> {
-    return this.turns.use(async () => work(await this.open(tenant, moment, filterOf(tenant, planned))));
+    return this.turns.use(async () => {
+      // An erasure rewrites events, and those read before it do not fit those read after.
+      for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+        const erased = await lastFinishedErasure(this.database, tenant);
+        const result = await work(await this.open(tenant, moment, filterOf(tenant, planned)));
+        if (erased === (await lastFinishedErasure(this.database, tenant))) return result;
+      }
+      throw unavailable('users of this tenant are being erased, which rewrites its past; ask again');
+    });
   }
 
   /** The tenant as it is now. Later writes do not change what the result answers. */

@@ -19,6 +19,8 @@ export class Scratches implements OnApplicationShutdown {
     'questions for a scratch SpiceDB',
   );
   private readonly idleTimers = new Map<ScratchSpiceDb, NodeJS.Timeout>();
+  private readonly busy = new Set<ScratchSpiceDb>();
+  private readonly outdated = new Set<ScratchSpiceDb>();
   private stopped = false;
 
   /** Reads some relationships under a schema. The snapshot is good until `work` ends. */
@@ -39,6 +41,14 @@ export class Scratches implements OnApplicationShutdown {
     await this.use(schema, (scratch) => scratch.load(schema, []));
   }
 
+  /** Drops all that they hold, old revisions included: at once, or after the question that one is answering. */
+  forget(): void {
+    for (const scratch of this.pool.items) {
+      if (this.busy.has(scratch)) this.outdated.add(scratch);
+      else void scratch.close();
+    }
+  }
+
   async close(): Promise<void> {
     this.stopped = true;
     for (const timer of this.idleTimers.values()) clearTimeout(timer);
@@ -54,10 +64,12 @@ export class Scratches implements OnApplicationShutdown {
       async (scratch) => {
         if (this.stopped) throw unavailable('the server is stopping; try again');
         clearTimeout(this.idleTimers.get(scratch));
+        this.busy.add(scratch);
         try {
           return await work(scratch);
         } finally {
-          if (this.stopped) await scratch.close();
+          this.busy.delete(scratch);
+          if (this.outdated.delete(scratch) || this.stopped) await scratch.close();
           else this.idleTimers.set(scratch, setTimeout(() => void scratch.close(), IDLE_MS).unref());
         }
       },

@@ -69,6 +69,15 @@ export class RelayProgress {
     await this.database.query('DELETE FROM relay_partitions WHERE topic = $1 AND partition >= $2', values);
   }
 
+  /** How much of a log Kafka is known to have. */
+  async positionOf(tenant: string): Promise<number> {
+    const [row] = await this.database.query<{ position: number | null }>(
+      'SELECT max(position) AS position FROM relayed WHERE topic = $1 AND tenant = $2',
+      [this.topic, tenant],
+    );
+    return row?.position ?? 0;
+  }
+
   /** The logs with events that Kafka is not known to have, and how many. */
   unpublished(): Promise<{ tenant: string; events: number }[]> {
     return this.database.query(

@@ -4,8 +4,10 @@ import { pagesOfRows, prepared, type Sql } from '#libs/infra/database';
 export interface Receipt {
   readonly tenant: string;
   readonly key: string;
-  /** A hash of the request, to tell a retry from a different request under the same key. */
+  /** A hash of the request, to tell a retry from a different request under the same key. An erasure empties it. */
   readonly fingerprint: string;
+  /** The users whose ids went into the fingerprint, if that is known. */
+  readonly users?: readonly string[] | null;
   readonly position: number;
   readonly events: number;
 }
@@ -25,9 +27,14 @@ export async function findReceipts(sql: Sql, tenant: string, keys: readonly stri
   return new Map(rows.map((receipt) => [receipt.key, receipt]));
 }
 
-export async function storeReceipt(sql: Sql, { tenant, key, fingerprint, position, events }: Receipt): Promise<void> {
-  await sql.query('INSERT INTO receipts VALUES ($1, $2, $3, $4, $5)', [tenant, key, fingerprint, position, events]);
+export async function storeReceipt(sql: Sql, receipt: Receipt): Promise<void> {
+  const { tenant, key, fingerprint, position, events, users = null } = receipt;
+  await sql.query('INSERT INTO receipts VALUES ($1, $2, $3, $4, $5, $6)', [tenant, key, fingerprint, position, events, users]);
 }
+
+/** Whether a request is the one that a receipt was stored for. Without a fingerprint, its key has to say so. */
+export const isReceiptFor = (receipt: Pick<Receipt, 'fingerprint'>, fingerprint: string): boolean =>
+  receipt.fingerprint === fingerprint || receipt.fingerprint === '';
 
 /** The receipts of a tenant's batches up to a position. */
 export function pagesOfReceipts(sql: Sql, tenant: string, upTo: number): AsyncGenerator<Receipt[]> {
@@ -43,8 +50,8 @@ export async function storeReceipts(
 ): Promise<void> {
   if (receipts.length === 0) return;
   await sql.query(
-    `INSERT INTO receipts (tenant, key, fingerprint, position, events) SELECT $1, r.*
-       FROM jsonb_to_recordset($2::text::jsonb) AS r(key text, fingerprint text, position bigint, events integer)
+    `INSERT INTO receipts (tenant, key, fingerprint, position, events, users) SELECT $1, r.*
+       FROM jsonb_to_recordset($2::text::jsonb) AS r(key text, fingerprint text, position bigint, events integer, users text[])
        ON CONFLICT DO NOTHING`,
     [tenant, JSON.stringify(receipts)],
   );

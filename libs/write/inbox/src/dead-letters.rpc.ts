@@ -22,7 +22,7 @@ const MOST_AT_ONCE = 1000;
 /** A full page stays under gRPC's default limit of 4 MiB. */
 const SHOWN_BYTES = 700;
 
-function toMessage(letter: StoredLetter): DeadLetter {
+export function letterMessageOf(letter: StoredLetter): DeadLetter {
   const { id, tenant, type, source, event_id: eventId, code, reason, origin } = letter;
   const [receiveTime, value] = [letter.received_at.toISOString(), new TextDecoder().decode(letter.value)];
   return { id, tenant, type, source, eventId, code, reason, receiveTime, origin, value };
@@ -58,7 +58,7 @@ export class DeadLettersRpc {
     );
     const [count] = await this.database.query<{ total: number }>(`SELECT count(*) AS total ${from}`, [tenant]);
     const { items, nextPageToken } = page.cut(rows, ({ id }) => id);
-    return { deadLetters: items.map(toMessage), nextPageToken, total: count?.total ?? 0 };
+    return { deadLetters: items.map(letterMessageOf), nextPageToken, total: count?.total ?? 0 };
   }
 
   @Rpc('DeadLetterService.RedriveDeadLetters', { path: '/v1/dead-letters/redrive', scopes: ['admin'] })

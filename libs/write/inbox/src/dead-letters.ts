@@ -2,10 +2,10 @@ import { Injectable, type OnModuleInit } from '@nestjs/common';
 import type { RedriveResult } from '#libs/infra/contract';
 import { Database, type Sql } from '#libs/infra/database';
 import { CommandType, type DomainEvent, Draft } from '#libs/policy/domain';
-import { findReceipt, type Head, lockHead, SqlFactSource, storeReceipt } from '#libs/store/event-log';
+import { findReceipt, type Head, isReceiptFor, lockHead, SqlFactSource, storeReceipt } from '#libs/store/event-log';
 import { SchemaStore, typesOf } from '#libs/store/schema';
 import { HallpassError } from '#libs/shared/kernel';
-import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/write/pipeline';
+import { type Batch, fingerprintOf, Pipeline, type Recorded, traceOf } from '#libs/write/pipeline';
 import { Metrics } from '#libs/shared/runtime';
 import { policy } from '#libs/policy/bundled';
 import {
@@ -142,7 +142,7 @@ export class DeadLetters implements OnModuleInit {
     const { request } = readMessage(storedMessageOf(row));
     if (request instanceof HallpassError) return { id, settles, concerns, obstacle: failed(request) };
     const receipt = await findReceipt(sql, row.tenant, request.receiptKey);
-    if (receipt && receipt.fingerprint !== fingerprintOf(request.batch)) {
+    if (receipt && !isReceiptFor(receipt, fingerprintOf(request.batch))) {
       return { id, settles, concerns, obstacle: failed(reusedId()) };
     }
     const { commands, origin } = request.batch;
@@ -161,7 +161,7 @@ export class DeadLetters implements OnModuleInit {
       letters.flatMap((it) => (it.unreceived && it.request ? [[it.request.receiptKey, it.request]] : [])),
     );
     for (const [receiptKey, { batch }] of owed) {
-      await storeReceipt(sql, { ...recorded, key: receiptKey, fingerprint: fingerprintOf(batch) });
+      await storeReceipt(sql, { ...recorded, key: receiptKey, ...traceOf(batch) });
     }
     return recorded;
   }

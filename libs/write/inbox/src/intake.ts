@@ -1,9 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { Counter } from 'prom-client';
 import { Database, type Sql } from '#libs/infra/database';
-import { findReceipt, type LockedHead, lockHead, storeReceipt } from '#libs/store/event-log';
+import { findReceipt, isReceiptFor, type LockedHead, lockHead, storeReceipt } from '#libs/store/event-log';
 import { alreadyExists, HallpassError, hasCode, refused } from '#libs/shared/kernel';
-import { type Batch, fingerprintOf, Pipeline, type Recorded } from '#libs/write/pipeline';
+import { type Batch, fingerprintOf, Pipeline, type Recorded, traceOf } from '#libs/write/pipeline';
 import { Log, Metrics, traced } from '#libs/shared/runtime';
 import { SchemaStore } from '#libs/store/schema';
 import type { Arrival, Place } from './arrival.js';
@@ -114,7 +114,7 @@ export class Intake {
     // a log there is no telling what was received: a restore may yet bring the tenant and its receipts.
     if (!beforeTenant) {
       const recorded = result instanceof HallpassError ? { tenant, position: head.position, events: 0 } : result;
-      await storeReceipt(sql, { ...recorded, key: valid.receiptKey, fingerprint: fingerprintOf(valid.batch) });
+      await storeReceipt(sql, { ...recorded, key: valid.receiptKey, ...traceOf(valid.batch) });
     }
     if (result instanceof HallpassError) return { ...refusalOf(result), supersededBy, beforeTenant };
     await order.rememberEndedFacts(result);
@@ -130,7 +130,7 @@ export class Intake {
   ): Promise<Request | 'duplicate' | HallpassError> {
     const fingerprint = fingerprintOf(request.batch);
     const receipt = await findReceipt(sql, head.tenant, request.receiptKey);
-    if (receipt) return receipt.fingerprint === fingerprint ? 'duplicate' : reusedId();
+    if (receipt) return isReceiptFor(receipt, fingerprint) ? 'duplicate' : reusedId();
     return (await clearEarlyLetter(sql, head, envelope, fingerprint, mayGrant)) ? request : 'duplicate';
   }
 

@@ -1,7 +1,7 @@
 // Which inbox events must not overtake which, worked out from the declarations of commands and facts, and the schema.
 import { policy } from '#libs/policy/bundled';
-import type { AnyFact, CommandType, FactData, Transition } from '#libs/policy/domain';
-import { splitRef } from '#libs/shared/kernel';
+import { type AnyFact, ClaimFact, type CommandType, type FactData, SuspensionFact, type Transition } from '#libs/policy/domain';
+import { ref, splitRef } from '#libs/shared/kernel';
 import type { SchemaModel } from '#libs/store/schema';
 import { accessChangeOf, factKeyOf, looseFieldsOf, thingsNamedBy } from './fact-key.js';
 import { effectOf, ONLY_GRANTS, type RelationEffect } from './relation-effects.js';
@@ -9,7 +9,8 @@ import { effectOf, ONLY_GRANTS, type RelationEffect } from './relation-effects.j
 /** One way in which a fact can take access away: its end, a restriction such as a deactivation, or a new value. */
 export interface FactAspect {
   readonly fact: string;
-  readonly aspect: 'end' | 'restriction' | `field ${string}`;
+  /** `any` is only looked for: every revocation that names the user who is the fact. */
+  readonly aspect: 'any' | 'end' | 'restriction' | `field ${string}`;
 }
 
 export interface Ordering {
@@ -58,6 +59,10 @@ export function orderingOf(type: CommandType, fields: Readonly<Record<string, un
   const restriction: FactAspect[] = [{ fact: key, aspect: 'restriction' }];
   const { grants, denies } = effectOfFact(fact, data, model);
   const kind = declared?.kind ?? (type.event === fact.spec.events.ended ? 'end' : undefined);
+  if (declared?.movesBetween) {
+    const mustFollow = declared.movesBetween.map((user): FactAspect => ({ fact: ref('user', user), aspect: 'any' }));
+    return { revokes: [...endOf(key), ...restriction], mustFollow };
+  }
   if (kind === 'end') return { revokes: endOf(key), mustFollow: denies ? restriction : [] };
   if (kind === 'lift') return { revokes: [], mustFollow: restriction };
 
@@ -78,5 +83,7 @@ export function orderingOf(type: CommandType, fields: Readonly<Record<string, un
 /** What a recorded event ended. A command can end more facts than it names, as when a deletion takes the children. */
 export function endedBy({ type, data }: Transition): FactAspect[] {
   const fact = policy.events.get(type);
+  // No message names these by their keys, which hold a hash that an erasure could not find.
+  if (fact === ClaimFact || fact === SuspensionFact) return [];
   return fact?.spec.events.ended === type ? endOf(factKeyOf(fact, data)) : [];
 }

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { type ExecuteInput, MAX_BATCH } from '#libs/infra/contract';
-import { CommandType, type DomainCommand } from '#libs/policy/domain';
-import type { Origin } from '#libs/store/event-log';
+import { CommandType, type DomainCommand, type FactData, userInReference, usersInCommand } from '#libs/policy/domain';
+import type { Origin, Receipt } from '#libs/store/event-log';
 import { invalid, parseId, parseTenant, PLATFORM_STREAM, quote, ref, splitRef } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
 
@@ -60,4 +60,11 @@ export function fingerprintOf({ origin, commands }: Batch): string {
     return [CommandType.of(command).name, fields.sort(([a], [b]) => (a < b ? -1 : 1))];
   });
   return hash('sha256', JSON.stringify([origin.actor ?? null, content]));
+}
+
+/** What a receipt keeps of its batch. An erasure finds by `users` the fingerprints that an id went into. */
+export function traceOf(batch: Batch): Pick<Receipt, 'fingerprint' | 'users'> {
+  const named = batch.commands.flatMap((it) => usersInCommand(CommandType.of(it), it as unknown as FactData));
+  const actor = userInReference(batch.origin.actor ?? '');
+  return { fingerprint: fingerprintOf(batch), users: [...new Set([...named, ...(actor ? [actor] : [])])] };
 }

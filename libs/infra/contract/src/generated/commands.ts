@@ -104,6 +104,9 @@ export interface Command {
   resumeGrant?: ResumeGrant | undefined;
   suspendGrant?: SuspendGrant | undefined;
   cancelScheduled?: CancelScheduled | undefined;
+  endAllGrants?: EndAllGrants | undefined;
+  eraseUser?: EraseUser | undefined;
+  mergeUsers?: MergeUsers | undefined;
 }
 
 /** Records SystemAdminAppointed. An actor needs `manage_system_admins` on the platform. */
@@ -1059,4 +1062,24 @@ export interface SuspendGrant {
 export interface CancelScheduled {
   /** <type>:<id> */
   resource: string;
+}
+
+/** Records AllGrantsEnded. An actor needs `administer` on the tenant. */
+export interface EndAllGrants {
+  /** user id */
+  user: string;
+}
+
+/** Records UserErased. An actor needs `administer` on the tenant. */
+export interface EraseUser {
+  /** user id */
+  user: string;
+}
+
+/** Records UsersMerged. An actor needs `administer` on the tenant. */
+export interface MergeUsers {
+  /** user id */
+  user: string;
+  /** user id */
+  into: string;
 }

@@ -11,5 +11,6 @@ export type * from './history_service.js';
 export type * from './index_service.js';
 export type * from './key_service.js';
 export type * from './operations_service.js';
+export type * from './people_service.js';
 export type * from './schema_service.js';
 export type * from './stream_service.js';

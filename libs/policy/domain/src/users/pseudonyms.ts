@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { entry } from '#libs/shared/kernel';
 import type { DomainEvent, FactData, Transition } from '../event.js';
 import type { Policy } from '../policy.js';
+import { hasIdAsPart } from './id-in-text.js';
 import { replacingUser } from './user-ids.js';
 
 /** The event that ends a user. A migration's indexes spell it too. */
@@ -54,9 +55,11 @@ export class Pseudonymizer {
     const { claim, reason } = data;
     return {
       ...replacingUser(this.policy.effectOf({ type, data }).fact.fieldsOf(data), data, user, pseudonym),
-      // Systems of record often make a claim's name out of the user's id, in an encoding of their own.
-      ...(typeof claim === 'string' && { claim: entry(claims, claim, () => `${pseudonym}-${claims.size + 1}`) }),
-      ...(reason !== undefined && { reason: ERASED_REASON }),
+      // Systems of record often make a claim's name out of the user's id.
+      ...(typeof claim === 'string' &&
+        (claim.includes(user) || hasIdAsPart(claim, user)) && { claim: entry(claims, claim, () => `${pseudonym}-${claims.size + 1}`) }),
+      // A message quotes ids, and may cut them short.
+      ...(typeof reason === 'string' && reason.includes('"') && { reason: ERASED_REASON }),
     };
   }
 }

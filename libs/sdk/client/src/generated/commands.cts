@@ -404,6 +404,12 @@ export interface CommandFields {
   SuspendGrant: { grant: string };
   /** Records ScheduledChangeCancelled. An actor needs what the scheduled changes needed. */
   CancelScheduled: { resource: string };
+  /** Records AllGrantsEnded. An actor needs `administer` on the tenant. */
+  EndAllGrants: { user: string };
+  /** Records UserErased. An actor needs `administer` on the tenant. */
+  EraseUser: { user: string };
+  /** Records UsersMerged. An actor needs `administer` on the tenant. */
+  MergeUsers: { user: string; into: string };
 }
 
 /** An event in the inbox has the fields of the command that records it. */
@@ -503,4 +509,7 @@ export interface EventFields {
   GrantResumed: CommandFields['ResumeGrant'];
   GrantSuspended: CommandFields['SuspendGrant'];
   ScheduledChangeCancelled: CommandFields['CancelScheduled'];
+  AllGrantsEnded: CommandFields['EndAllGrants'];
+  UserErased: CommandFields['EraseUser'];
+  UsersMerged: CommandFields['MergeUsers'];
 }

@@ -1,4 +1,4 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, type OnModuleInit } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { MAX_BATCH } from '#libs/infra/contract';
 import { Database, type Sql } from '#libs/infra/database';
@@ -8,7 +8,7 @@ import { Draft } from '#libs/policy/domain';
 import { HallpassError, hasCode, PLATFORM_STREAM, splitRef } from '#libs/shared/kernel';
 import { Settings } from '#libs/shared/settings';
 import { Checkpoints } from '#libs/store/checkpoints';
-import { type LockedHead, readHead, SqlFactSource } from '#libs/store/event-log';
+import { type LockedHead, readHead, onErased, SqlFactSource } from '#libs/store/event-log';
 import { typesOf } from '#libs/store/schema';
 import { ActorJudge } from '../actor-judge.js';
 import type { Batch } from '../batch.js';
@@ -27,7 +27,7 @@ const MAX_EVENTS = 20_000;
 
 /** Asks what an actor holds before the tenant is locked, so that nobody waits for SpiceDB under the lock. */
 @Injectable()
-export class EarlyAuthorizer {
+export class EarlyAuthorizer implements OnModuleInit {
   private readonly memories = new LRUCache<string, { memory: AnswerMemory }>({
     maxSize: MAX_ENTRIES,
     sizeCalculation: ({ memory }): number => ENTRIES_PER_TENANT + memory.size,
@@ -42,6 +42,10 @@ export class EarlyAuthorizer {
     private readonly visible: VisibleAnswers,
     private readonly settings: Settings,
   ) {}
+
+  onModuleInit(): Promise<void> {
+    return onErased(this.database, (tenant) => this.memories.delete(tenant));
+  }
 
   /**
    * Answers to the questions that a batch's rules will probably ask. They are remembered ones unless `afresh` is set.

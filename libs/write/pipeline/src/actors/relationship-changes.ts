@@ -1,6 +1,6 @@
 import { splitTuple, type Tuple, updatesOf } from '#libs/infra/spicedb';
 import { policy } from '#libs/policy/bundled';
-import type { DomainEvent } from '#libs/policy/domain';
+import { type DomainEvent, holdsPseudonym } from '#libs/policy/domain';
 import { entry, splitRef } from '#libs/shared/kernel';
 import { type Node, nodeOf, type SchemaGraph } from '#libs/store/schema';
 
@@ -35,7 +35,8 @@ export class RelationshipChanges {
     for (const tuple of tuples) {
       const { resource, relation, subject, subjectRelation } = splitTuple(tuple);
       const node = nodeOf(splitRef(resource).type, relation);
-      if (!graph.has(node)) this.floor = position;
+      // An event that an erasure has rewritten no longer says whose answers it changed.
+      if (!graph.has(node) || holdsPseudonym(tuple)) this.floor = position;
       const leadsOn = subjectRelation !== '' || graph.walked.has(node) || graph.walkedByAll.has(node);
       const whom = leadsOn || subject.endsWith(':*') ? EVERYONE : subject;
       entry(this.changes, `${node} ${whom}`, () => []).push({ object: resource, position });

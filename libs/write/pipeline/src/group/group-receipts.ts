@@ -1,7 +1,7 @@
 import type { Sql } from '#libs/infra/database';
 import { quote, refused } from '#libs/shared/kernel';
-import { findReceipts, type Receipt, storeReceipts } from '#libs/store/event-log';
-import { type Batch, fingerprintOf } from '../batch.js';
+import { findReceipts, isReceiptFor, type Receipt, storeReceipts } from '#libs/store/event-log';
+import { type Batch, fingerprintOf, traceOf } from '../batch.js';
 import type { Outcome, Recorded } from './submission.js';
 
 /** The receipts of a group's idempotency keys: those that are stored, and those of its own earlier batches. */
@@ -27,13 +27,13 @@ export class GroupReceipts {
   outcomeOf(batch: Batch): Outcome | undefined {
     const receipt = batch.idempotencyKey === undefined ? undefined : this.byKey.get(batch.idempotencyKey);
     if (!receipt) return undefined;
-    if (receipt.fingerprint === fingerprintOf(batch)) return { recorded: receipt };
+    if (isReceiptFor(receipt, fingerprintOf(batch))) return { recorded: receipt };
     return { error: refused(`idempotencyKey ${quote(receipt.key)} was used for other commands; use a new key`) };
   }
 
   issue(batch: Batch, recorded: Recorded): void {
     if (batch.idempotencyKey === undefined) return;
-    const receipt = { ...recorded, key: batch.idempotencyKey, fingerprint: fingerprintOf(batch) };
+    const receipt = { ...recorded, key: batch.idempotencyKey, ...traceOf(batch) };
     this.byKey.set(receipt.key, receipt);
     this.issued.push(receipt);
   }
