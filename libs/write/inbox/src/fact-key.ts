@@ -6,7 +6,7 @@ export function looseFieldsOf(type: CommandType, fields: Readonly<Record<string,
   const known = Object.keys(type.fields).flatMap((name): [string, string | boolean][] => {
     const value = fields[name];
     if (value === undefined || value === null) return [];
-    if (typeof value === 'boolean') return [[name, value]];
+    if (typeof value === 'boolean' && type.fields[name]?.wire === 'bool') return [[name, value]];
     return [[name, typeof value === 'string' || typeof value === 'number' ? String(value).normalize('NFC') : '']];
   });
   const absent = Object.entries(type.fields).flatMap(([name, { optional }]) => (optional ? [] : [[name, '']]));

@@ -41,6 +41,11 @@ test.each<[Said, boolean, Said]>([
   expect(supersedes(later, earlier)).toBe(expected);
 });
 
+test('a flag in place of half of an id is read as no id', () => {
+  const of = (user: unknown) => precedenceOf(policy.commands.get('UnenrollFromTutorial'), { tutorial: 't', user });
+  expect(of(false)).toEqual(of(''));
+});
+
 test('tags keep the hashes under which dead letters are stored', () => {
   expect(precedenceOf(policy.commands.get('AddTeamMember'), ada).concerns).toEqual([
     'WN2iskyCGyhaQEQBuM_iEy',
