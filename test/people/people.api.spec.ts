@@ -84,12 +84,12 @@ describe('the command line', () => {
 test('the client sends all three over gRPC', async () => {
   const client = new HallpassClient(optionsFor(t));
   try {
-    await client.execute([{ type: 'MergeUsers', user: 'dup', into: 'ada' }]);
+    await client.execute({ commands: [{ type: 'MergeUsers', user: 'dup', into: 'ada' }] });
     expect(await listed(t, { subject: 'user:ada' })).toEqual(['user:ada owner course:x active']);
-    await client.execute([
+    await client.execute({ commands: [
       { type: 'EndAllGrants', user: 'ada' },
       { type: 'EraseUser', user: 'ben' },
-    ]);
+    ] });
     expect([await t.subjects('course:x', 'edit'), await t.subjects('course:dup', 'edit')]).toEqual([[], []]);
   } finally {
     client.close();
