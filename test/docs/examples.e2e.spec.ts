@@ -32,7 +32,7 @@ async function run(server, words: string[]): Promise<string> {
 }
 
 // Pages share a demo where the earlier one's changes do not disturb the later.
-test.each(['README.md docs/history.md', 'docs/api.md docs/grants.md docs/inbox.md'])(
+test.each(['README.md docs/history.md', 'docs/api.md docs/grants.md docs/inbox.md docs/people.md'])(
   'the examples of %s print what is shown',
   async (pages) => {
     const byPage = pages.split(' ').map(examplesOf);

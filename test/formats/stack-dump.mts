@@ -49,6 +49,7 @@ export function loadStack(env: Env, file: string): Promise<void> {
         [JSON.stringify(rows)],
       );
     }
+    await sql.query("SELECT setval(pg_get_serial_sequence('dead_letters', 'id'), max(id)) FROM dead_letters");
     await spicedb.writeSchema(dump.schema);
     for (const part of chunks(dump.relationships, 1000))
       await spicedb.write(part.map((tuple) => ({ tuple, present: true })));

@@ -1,8 +1,9 @@
 // Erasure on the embedded default, in a data folder that release 1.0.0 made. The tests build on each other.
 import { extract } from 'tar';
 import { fixture } from '../formats/stored.js';
+import { NO_DRIFT, reconcile } from '../operations/support.js';
 import { launch, type RunningServer, scratchFolder } from '../support/server.mjs';
-import { cmd, register, TestTenant } from '../support/tenant.js';
+import { cmd, post, register, TestTenant } from '../support/tenant.js';
 import * as leaver from './leaver.js';
 
 const { backUp, found, LEAVER, trailOf } = leaver;
@@ -24,7 +25,7 @@ beforeAll(async () => {
   const cwd = scratchFolder();
   await extract({ file: fixture(1, 'data-folder.tar.br'), cwd, brotli: true });
   server = await launch({ env: { HALLPASS_DATA_DIR: cwd } });
-  await new TestTenant('', server).call('/v1/schema/apply', { extension: leaver.EXTENSION });
+  expect(await post(server, '/v1/schema/apply', { extension: leaver.EXTENSION })).toMatchObject({ status: 200 });
   t = await TestTenant.create(server);
   position = await leaver.givenLeaver(t, { ownTypes: true });
   before = await backUp(server);
@@ -68,40 +69,34 @@ test('users whom release 1.0.0 stored are erased: from events, as actors, from r
   const demo = new TestTenant('demo', server);
   const users = ['ada', 'rosa', '名01'];
   const named = (text: string) => users.filter((user) => new RegExp(`["/:]${user}"`).test(text));
-  const ofDemo = async () => {
-    const lines = (await backUp(server)).text.split('\n');
-    const from = lines.findIndex((line) => line.startsWith('{"log":{"tenant":"demo"'));
-    const to = lines.findIndex((line, index) => index > from && line.startsWith('{"log"'));
-    return lines.slice(from, to).join('\n');
-  };
+  const ofDemo = async () => (await backUp(server, 'demo')).text;
   expect(named(await ofDemo())).toEqual(users);
   await demo.given(cmd('AssignTenantRole', { user: 'olga', role: 'tenant_admin' }));
   await demo.given(users.map((user) => cmd('EraseUser', { user })));
   await leaver.awaitErasure(demo, '名01');
-  await server.cli(['restore', '--keep-schema', fixture(1, 'backup.jsonl.gz')]);
+  expect(await server.cli(['restore', fixture(1, 'backup.jsonl.gz')])).toMatchObject({ code: 0 });
   const after = await ofDemo();
   expect(named(after)).toEqual([]);
   expect(after).toContain('{"receipt":{"key":"enrol-1","fingerprint":""');
   expect((await demo.call('/v1/dead-letters/list')).deadLetters).toEqual([]);
   expect(await demo.subjects('course:algebra', 'view')).toEqual(['carlos', 'cleo', 'olga', 'priya'].map((it) => `user:${it}`));
-  expect(await server.cli(['verify'])).toMatchObject({ code: 0 });
+  expect((await reconcile(server, 'verify', { tenant: 'demo' })).drift.demo).toMatchObject(NO_DRIFT);
 });
 
 test('a new backup restores whole elsewhere, but not on top of a log that still has the id', async () => {
-  const { file } = await backUp(server);
-  const [empty, older] = [await launch(), await launch()];
+  const other = await launch();
   try {
-    expect(await empty.cli(['restore', file])).toMatchObject({ code: 0 });
-    const restored = new TestTenant(t.id, empty);
+    expect(await other.cli(['restore', (await backUp(server, t.id)).file])).toMatchObject({ code: 0 });
+    const restored = new TestTenant(t.id, other);
     expect([await trailOf(restored), await pastOf(restored, position)]).toEqual([await trailOf(t), await pastOf(t, position)]);
-    expect(await empty.cli(['verify'])).toMatchObject({ code: 0 });
+    expect((await reconcile(other, 'verify', { tenant: t.id })).drift[t.id]).toMatchObject(NO_DRIFT);
 
-    expect(await older.cli(['restore', before.file])).toMatchObject({ code: 0 });
-    expect(await older.cli(['restore', file])).toMatchObject({
+    expect(await other.cli(['restore', fixture(1, 'backup.jsonl.gz')])).toMatchObject({ code: 0 });
+    expect(await other.cli(['restore', (await backUp(server, 'demo')).file])).toMatchObject({
       code: 2,
       stderr: expect.stringContaining('is erased in only one of the two logs'),
     });
   } finally {
-    await Promise.all([empty.stop(), older.stop()]);
+    await other.stop();
   }
 });

@@ -12,7 +12,7 @@ import { NO_DRIFT, reconcile, tamper } from '../operations/support.js';
 import { eventually } from '../support/eventually.js';
 import { launch, type RunningServer } from '../support/server.mjs';
 import { messagesOf } from '../support/streams.js';
-import { cmd, register, TestTenant } from '../support/tenant.js';
+import { cmd, post, register, TestTenant } from '../support/tenant.js';
 import * as leaver from './leaver.js';
 
 const { awaitErasure, backUp, found, LEAVER, tracesOf } = leaver;
@@ -22,7 +22,7 @@ const HOLD_IDS = `events mentions facts fact_refs relationships receipts dead_le
   sightings findings repairs`.split(/\s+/);
 /** A new table goes into one of the two lists. If it can hold an id, it needs a step in ERASURE_STEPS. */
 const HOLD_NONE = `heads api_keys schemas schema_changes checkpoints generation installation migrations relay_partitions
-  relayed inbox_offsets runs`.split(/\s+/);
+  relayed inbox_offsets runs restored_tenants`.split(/\s+/);
 
 let stack: Stack<'spicedb'>;
 let server: RunningServer;
@@ -67,7 +67,7 @@ beforeAll(async () => {
   sql = new pg.Client(stack.env.HALLPASS_DATABASE_URL);
   await sql.connect();
   server = await launch({ env: { ...stack.env, HALLPASS_API_KEY: randomBytes(16).toString('hex') } });
-  await new TestTenant('', server).call('/v1/schema/apply', { extension: leaver.EXTENSION });
+  expect(await post(server, '/v1/schema/apply', { extension: leaver.EXTENSION })).toMatchObject({ status: 200 });
   t = await TestTenant.create(server);
 });
 

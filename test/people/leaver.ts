@@ -1,13 +1,12 @@
 // One person whose id is in every place that can hold one, and a search for it.
 import { hash } from 'node:crypto';
-import { gunzipSync } from 'node:zlib';
-import { readFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pairId } from '#libs/shared/kernel';
 import { idOf } from '../grants/timed-log.js';
-import { type RunningServer, scratchFolder } from '../support/server.mjs';
+import { scratchFolder } from '../support/server.mjs';
 import { allMessages } from '../support/streams.js';
-import { cmd, register, type TestTenant } from '../support/tenant.js';
+import { cmd, register, type Target, type TestTenant } from '../support/tenant.js';
 
 /** Every escaping leaves these letters as they are, so a search for them finds the id in each. */
 export const CORE = 'zqleaverzq';
@@ -58,7 +57,8 @@ export async function emit(t: TestTenant, ...event: [id: string, type: string, d
     headers: { authorization: `Bearer ${t.target.key}`, 'content-type': 'application/cloudevents+json' },
     body: JSON.stringify(inboxEvent(t, ...event)),
   });
-  return ((await response.json()) as any).results[0].outcome;
+  const { results, error } = (await response.json()) as any;
+  return error?.message ?? results[0].outcome;
 }
 
 export const RETRIED = { idempotencyKey: 'first-sign-in', commands: register(LEAVER, 'ada') };
@@ -119,10 +119,12 @@ export async function awaitErasure(t: TestTenant, user = LEAVER): Promise<void> 
 export const trailOf = async (t: TestTenant): Promise<any[]> => (await t.call('/v1/events', { pageSize: 1000 })).events;
 
 /** Makes a backup, and gives its file and its text. */
-export async function backUp(server: RunningServer): Promise<{ file: string; text: string }> {
-  const file = join(scratchFolder(), 'backup.jsonl.gz');
-  expect(await server.cli(['backup', file])).toMatchObject({ code: 0 });
-  return { file, text: gunzipSync(readFileSync(file)).toString() };
+export async function backUp(server: Target, tenant = ''): Promise<{ file: string; text: string }> {
+  const text = (await allMessages(server, '/v1/backup', { tenant })).map((part) => part.text).join('');
+  expect(text).toContain('{"end":');
+  const file = join(scratchFolder(), 'backup.jsonl');
+  writeFileSync(file, text);
+  return { file, text };
 }
 
 /** The fingerprints, in a backup, of the batches that named the leaver. A guess at the id can be tested against them. */

@@ -19,10 +19,12 @@ tenantPerTest((it) =>
   ),
 );
 
-async function hallpass(line: string) {
+/** With `typed`, the command takes its standard input for a terminal. */
+async function hallpass(line: string, typed?: string) {
   const { url, key } = sharedServer();
-  const env = { HALLPASS_URL: url, HALLPASS_API_KEY: key };
-  const { code, stdout, stderr } = await cli([...line.split(' '), '-t', t.id], { env });
+  const terminal = '--import data:text/javascript,process.stdin.isTTY=true';
+  const env = { HALLPASS_URL: url, HALLPASS_API_KEY: key, ...(typed !== undefined && { NODE_OPTIONS: terminal }) };
+  const { code, stdout, stderr } = await cli([...line.split(' '), '-t', t.id], { env, input: typed });
   return { code, stdout, stderr, lines: stdout.trimEnd().split('\n') };
 }
 
@@ -60,6 +62,14 @@ describe('the command line', () => {
     });
     expect(await t.subjects('course:dup', 'edit')).toEqual(['user:ben']);
     expect(await hallpass('erase dup')).toMatchObject({ code: 2, stderr: expect.stringContaining('does not exist') });
+  });
+
+  it('asks on a terminal, and takes only a yes', async () => {
+    for (const typed of ['\n', ''])
+      expect(await hallpass('erase dup', typed)).toMatchObject({ code: 1, stderr: expect.stringContaining('[y/N]') });
+    expect(await t.subjects('course:x', 'edit')).toEqual(['user:dup']);
+    expect(await hallpass('merge dup ada', 'y\n')).toMatchObject({ code: 0 });
+    expect(await t.subjects('course:x', 'edit')).toEqual(['user:ada']);
   });
 
   it('exports what is stored about one user, and about no other', async () => {

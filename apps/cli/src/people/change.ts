@@ -47,7 +47,7 @@ async function preview(api: Api, path: string, request: object, options: PeopleO
   }
 }
 
-const NO_PLAN = ['This key cannot show what will change; one with the scope sync can.'];
+const NO_PLAN = ['This key cannot show what will change; one with the scope sync or audit can.'];
 
 const indented = ({ changes }: PreviewResponse): string[] => changes.map((change) => `  ${describeChange(change)}`);
 

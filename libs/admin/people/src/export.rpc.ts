@@ -24,7 +24,7 @@ export class ExportRpc {
     private readonly log: Log,
   ) {}
 
-  @Rpc('PeopleService.ExportUser', { path: '/v1/people/export', scopes: ['admin'] })
+  @Rpc('PeopleService.ExportUser', { path: '/v1/people/export', scopes: ['audit'] })
   async *exportUser(request: ExportUserRequest, { caller }: Call): AsyncGenerator<ExportUserResponse> {
     const [tenant, user] = [parseTenant(request.tenant), parseId('user', request.user)];
     let found = false;

@@ -29,12 +29,12 @@ export class PreviewRpc {
     private readonly schemas: SchemaStore,
   ) {}
 
-  @Rpc('PeopleService.PreviewMerge', { path: '/v1/people/preview-merge', scopes: ['sync'] })
+  @Rpc('PeopleService.PreviewMerge', { path: '/v1/people/preview-merge', scopes: ['sync', 'audit'] })
   async previewMerge({ tenant, user, into }: PreviewMergeRequest): Promise<PreviewResponse> {
     return { changes: await this.rehearse(parseTenant(tenant), 'MergeUsers', { user, into }), events: 0, deadLetters: 0 };
   }
 
-  @Rpc('PeopleService.PreviewErasure', { path: '/v1/people/preview-erasure', scopes: ['sync'] })
+  @Rpc('PeopleService.PreviewErasure', { path: '/v1/people/preview-erasure', scopes: ['sync', 'audit'] })
   async previewErasure(request: PreviewErasureRequest): Promise<PreviewResponse> {
     const [tenant, user] = [parseTenant(request.tenant), parseId('user', request.user)];
     const changes = await this.rehearse(tenant, 'EraseUser', { user });

@@ -4,7 +4,7 @@ import type { DomainEvent } from './event.js';
 export type Upcaster = (event: DomainEvent) => DomainEvent;
 
 /**
- * Stored events are never rewritten, so a change to the shape of an existing event adds a step here: the first takes
+ * Stored events are not migrated, so a change to the shape of an existing event adds a step here: the first takes
  * version 1 to 2, and so on. New kinds of event and new optional fields need none.
  */
 const UPCASTERS: readonly Upcaster[] = [];
