@@ -46,7 +46,11 @@ test('an erased id is in no new backup, and the events keep their places under o
   const places = (events: any[]) => events.map(({ position, type, time, batch }) => [position, type, time, batch]);
   expect(places(now.slice(0, trail.length))).toEqual(places(trail));
   expect(now.filter(({ actor }) => actor)).toMatchObject([{ actor: `user:${pseudonym}`, data: { to: 'user:ada' } }]);
-  expect(await pastOf(t, position)).toEqual([['user:ada', `user:${pseudonym}`], ['user:admin', 'user:ben'], ['user:ada']]);
+  expect(await pastOf(t, position)).toEqual([
+    ['user:ada', `user:${pseudonym}`],
+    ['user:admin', 'user:ben'],
+    ['user:ada'],
+  ]);
   expect(await t.subjects('course:c', 'edit')).toEqual(['user:ada']);
   expect((await t.call('/v1/dead-letters/list')).deadLetters).toMatchObject([{ eventId: '6' }, { eventId: '7' }]);
 });
@@ -79,7 +83,9 @@ test('users whom release 1.0.0 stored are erased: from events, as actors, from r
   expect(named(after)).toEqual([]);
   expect(after).toContain('{"receipt":{"key":"enrol-1","fingerprint":""');
   expect((await demo.call('/v1/dead-letters/list')).deadLetters).toEqual([]);
-  expect(await demo.subjects('course:algebra', 'view')).toEqual(['carlos', 'cleo', 'olga', 'priya'].map((it) => `user:${it}`));
+  expect(await demo.subjects('course:algebra', 'view')).toEqual(
+    ['carlos', 'cleo', 'olga', 'priya'].map((it) => `user:${it}`),
+  );
   expect((await reconcile(server, 'verify', { tenant: 'demo' })).drift.demo).toMatchObject(NO_DRIFT);
 });
 
@@ -88,7 +94,10 @@ test('a new backup restores whole elsewhere, but not on top of a log that still 
   try {
     expect(await other.cli(['restore', (await backUp(server, t.id)).file])).toMatchObject({ code: 0 });
     const restored = new TestTenant(t.id, other);
-    expect([await trailOf(restored), await pastOf(restored, position)]).toEqual([await trailOf(t), await pastOf(t, position)]);
+    expect([await trailOf(restored), await pastOf(restored, position)]).toEqual([
+      await trailOf(t),
+      await pastOf(t, position),
+    ]);
     expect((await reconcile(other, 'verify', { tenant: t.id })).drift[t.id]).toMatchObject(NO_DRIFT);
 
     expect(await other.cli(['restore', fixture(1, 'backup.jsonl.gz')])).toMatchObject({ code: 0 });

@@ -7,6 +7,7 @@ import { connectSpiceDb, type SpiceDb } from '#libs/infra/spicedb';
 import { loadSettings } from '#libs/shared/settings';
 import { type Stack, startStack } from '../../tools/stack/index.mjs';
 import { installPostgres } from '../../tools/stack/postgres/install.mjs';
+import { untilIndexed } from '../cache/watchlist.js';
 import { loadStack } from '../formats/stack-dump.mjs';
 import { NO_DRIFT, reconcile, tamper } from '../operations/support.js';
 import { eventually } from '../support/eventually.js';
@@ -19,10 +20,10 @@ const { awaitErasure, backUp, found, LEAVER, tracesOf } = leaver;
 
 /** The first test puts the id into each of these, and finds it there before the erasure. */
 const HOLD_IDS = `events mentions facts fact_refs relationships receipts dead_letters inbox_revocations uploads
-  sightings findings repairs`.split(/\s+/);
+  sightings findings repairs index_entries index_lists index_changes`.split(/\s+/);
 /** A new table goes into one of the two lists. If it can hold an id, it needs a step in ERASURE_STEPS. */
 const HOLD_NONE = `heads api_keys schemas schema_changes checkpoints generation installation migrations relay_partitions
-  relayed inbox_offsets runs restored_tenants`.split(/\s+/);
+  relayed inbox_offsets runs restored_tenants index_heads index_permissions`.split(/\s+/);
 
 let stack: Stack<'spicedb'>;
 let server: RunningServer;
@@ -34,7 +35,9 @@ let t: TestTenant;
 /** The text of a pg_dump, by table. */
 function dump(): Map<string, string> {
   const text = execFileSync(pgDump, ['--data-only', stack.env.HALLPASS_DATABASE_URL!], { maxBuffer: 2 ** 28 });
-  return new Map([...String(text).matchAll(/^COPY public\.(\w+) .*\n([^]*?)^\\\.$/gm)].map(([, name, rows]) => [name!, rows!]));
+  return new Map(
+    [...String(text).matchAll(/^COPY public\.(\w+) .*\n([^]*?)^\\\.$/gm)].map(([, name, rows]) => [name!, rows!]),
+  );
 }
 
 const tablesWith = (traces: string[]) =>
@@ -59,6 +62,19 @@ async function leaveScratchRows(tuple: string): Promise<void> {
   await sql.query(`INSERT INTO uploads VALUES ($1, 0, $2, ${long})`, [upload, Buffer.from(tuple)]);
 }
 
+/** As a holder, as the subject of a lookup, and as one whose answers have changed. */
+async function putIntoIndex(): Promise<void> {
+  const subject = `user:${LEAVER}`;
+  expect([await t.resources(subject, 'edit', 'course'), await t.subjects('course:c', 'edit')]).toEqual([
+    ['course:c'],
+    ['user:ada', subject],
+  ]);
+  await untilIndexed(t);
+  await t.given(cmd('CreateCourse', { course: 'd' }));
+  await t.given(cmd('AssignCourseRole', { course: 'd', role: 'owner', to: subject }));
+  await untilIndexed(t);
+}
+
 beforeAll(async () => {
   stack = await startStack({ servers: ['spicedb'] });
   await loadStack(stack.env, 'test/formats/stack/v1.json.gz');
@@ -78,6 +94,7 @@ afterAll(async () => {
 
 test('an erasure that is killed halfway holds up no command, and then leaves the id in no table, relationship or backup', async () => {
   await leaver.givenLeaver(t, { ownTypes: true });
+  await putIntoIndex();
   const traces = [...tracesOf(leaver.CORE, LEAVER), ...leaver.fingerprintsIn((await backUp(server)).text)];
   await leaveScratchRows((await relationships(t.id)).find((it) => it.includes(leaver.CORE))!);
   expect([...dump().keys()].sort()).toEqual([...HOLD_IDS, ...HOLD_NONE].sort());
@@ -95,10 +112,13 @@ test('an erasure that is killed halfway holds up no command, and then leaves the
   expect(await t.subjects('course:c', 'edit')).toEqual(['user:ada', 'user:ben']);
   await server.kill();
   await blocker.end();
-  expect(tablesWith(traces)).toEqual(['events', 'mentions']);
+  expect(tablesWith(traces).filter((table) => !table.startsWith('index_'))).toEqual(['events', 'mentions']);
 
   server = await server.restart();
   await eventually(() => expect(tablesWith(traces)).toEqual([]));
+  expect(await t.subjects('course:c', 'edit')).toEqual(['user:ada', 'user:ben']);
+  await untilIndexed(t);
+  expect(tablesWith(traces)).toEqual([]);
   expect(found((await relationships(t.id)).join('\n'), traces)).toEqual([]);
   expect(found((await backUp(server)).text, traces)).toEqual([]);
   expect((await reconcile(server, 'replay', { tenant: t.id })).drift[t.id]).toMatchObject(NO_DRIFT);
@@ -111,14 +131,22 @@ test('a user whom release 1.0.0 stored leaves every table and relationship', asy
   // Shorter pieces of so short an id would be found in any base64.
   const traces = tracesOf('carlos').filter((it) => it.length >= 6);
   expect([tablesWith(traces), found((await relationships('demo')).join('\n'), traces)]).toEqual([[], []]);
-  expect(await demo.subjects('course:algebra', 'view')).toEqual(['ada', 'cleo', 'olga', 'priya'].map((it) => `user:${it}`));
+  expect(await demo.subjects('course:algebra', 'view')).toEqual(
+    ['ada', 'cleo', 'olga', 'priya'].map((it) => `user:${it}`),
+  );
 });
 
 test('an erasure waits for a run that is reading the log', async () => {
   const run = crypto.randomUUID();
-  await sql.query(`INSERT INTO runs (id, tenant, repairs, updated_at) VALUES ($1, '', false, now() + interval '1 hour')`, [run]);
+  await sql.query(
+    `INSERT INTO runs (id, tenant, repairs, updated_at) VALUES ($1, '', false, now() + interval '1 hour')`,
+    [run],
+  );
   await t.given(register('waits'), cmd('EraseUser', { user: 'waits' }));
-  for await (const { waitingFor, done } of messagesOf(server, '/v1/people/await-erasure', { tenant: t.id, user: 'waits' })) {
+  for await (const { waitingFor, done } of messagesOf(server, '/v1/people/await-erasure', {
+    tenant: t.id,
+    user: 'waits',
+  })) {
     expect(done).toBe(false);
     if (waitingFor.includes('backup')) break;
   }
@@ -142,7 +170,9 @@ test('a SpiceDB that is set back to before an erasure does not give the id its o
 
 test('an erasure does not rewrite a log in part when the mentions have drifted', async () => {
   await t.given(register('drifted'), cmd('AddTeamMember', { team: 't', user: 'drifted' }));
-  await sql.query(`DELETE FROM mentions m WHERE ref = 'user:drifted' AND position = (SELECT position FROM heads WHERE tenant = m.tenant)`);
+  await sql.query(
+    `DELETE FROM mentions m WHERE ref = 'user:drifted' AND position = (SELECT position FROM heads WHERE tenant = m.tenant)`,
+  );
   const erase = () => server.cli(['erase', 'drifted', '-t', t.id]);
   expect(await erase()).toMatchObject({ code: 2, stderr: expect.stringContaining('run `hallpass replay`') });
   await reconcile(server, 'replay', { tenant: t.id });

@@ -129,8 +129,12 @@ export async function backUp(server: Target, tenant = ''): Promise<{ file: strin
 
 /** The fingerprints, in a backup, of the batches that named the leaver. A guess at the id can be tested against them. */
 export function fingerprintsIn(backup: string): string[] {
-  const receipts = backup.split('\n').flatMap((line) => (line.startsWith('{"receipt"') ? JSON.parse(line).receipt : []));
-  const own = receipts.filter(({ key }) => key.includes(CORE) || /^(first-sign-in|changes-nothing|sis\t[13])$/.test(key));
+  const receipts = backup
+    .split('\n')
+    .flatMap((line) => (line.startsWith('{"receipt"') ? JSON.parse(line).receipt : []));
+  const own = receipts.filter(
+    ({ key }) => key.includes(CORE) || /^(first-sign-in|changes-nothing|sis\t[13])$/.test(key),
+  );
   expect(own).toHaveLength(6);
   return own.map(({ fingerprint }) => fingerprint);
 }

@@ -96,10 +96,12 @@ test('the client sends all three over gRPC', async () => {
   try {
     await client.execute({ commands: [{ type: 'MergeUsers', user: 'dup', into: 'ada' }] });
     expect(await listed(t, { subject: 'user:ada' })).toEqual(['user:ada owner course:x active']);
-    await client.execute({ commands: [
-      { type: 'EndAllGrants', user: 'ada' },
-      { type: 'EraseUser', user: 'ben' },
-    ] });
+    await client.execute({
+      commands: [
+        { type: 'EndAllGrants', user: 'ada' },
+        { type: 'EraseUser', user: 'ben' },
+      ],
+    });
     expect([await t.subjects('course:x', 'edit'), await t.subjects('course:dup', 'edit')]).toEqual([[], []]);
   } finally {
     client.close();

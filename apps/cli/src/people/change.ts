@@ -38,7 +38,12 @@ async function agreed(options: PeopleOptions, plan: object, lines: string[], que
 }
 
 /** A key that may only act for users can send the command, but cannot read what it would change. */
-async function preview(api: Api, path: string, request: object, options: PeopleOptions): Promise<PreviewResponse | undefined> {
+async function preview(
+  api: Api,
+  path: string,
+  request: object,
+  options: PeopleOptions,
+): Promise<PreviewResponse | undefined> {
   try {
     return await api.call<PreviewResponse>(path, { tenant: options.tenant, ...request });
   } catch (error) {
@@ -59,11 +64,17 @@ export async function mergeUsers(user: string, into: string, options: PeopleOpti
   const api = new Api();
   const plan = await preview(api, '/v1/people/preview-merge', { user, into }, options);
   const both = `${quote(user)} into ${quote(into)}`;
-  const lines = plan ? [`Merging ${both}${plan.changes.length > 0 ? ':' : ' changes nothing.'}`, ...indented(plan)] : NO_PLAN;
+  const lines = plan
+    ? [`Merging ${both}${plan.changes.length > 0 ? ':' : ' changes nothing.'}`, ...indented(plan)]
+    : NO_PLAN;
   const shown = { changes: plan?.changes ?? [] };
   if (!(await agreed(options, shown, lines, `Merge ${both}?`))) return;
   const answer = await send(api, options, { type: 'MergeUsers', user, into });
-  print(options, { ...shown, ...answer }, () => `Merged ${both}.${answer.visible ? '' : ' It is stored, but not visible yet.'}`);
+  print(
+    options,
+    { ...shown, ...answer },
+    () => `Merged ${both}.${answer.visible ? '' : ' It is stored, but not visible yet.'}`,
+  );
 }
 
 /** Returns whether an erasure of the id was unfinished. */
@@ -71,7 +82,10 @@ async function awaitErasure(api: Api, tenant: string | undefined, user: string):
   const line = new ProgressLine();
   let waited = false;
   try {
-    for await (const { waitingFor, done } of api.stream<AwaitErasureResponse>('/v1/people/await-erasure', { tenant, user })) {
+    for await (const { waitingFor, done } of api.stream<AwaitErasureResponse>('/v1/people/await-erasure', {
+      tenant,
+      user,
+    })) {
       if (done) return waited;
       waited = true;
       line.show(`waiting for ${waitingFor}`);

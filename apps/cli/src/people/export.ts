@@ -19,7 +19,8 @@ export async function exportUser(user: string, { tenant }: CommonOptions): Promi
   const { grants, scheduled } = await listGrants(api, { tenant, subject: `user:${user}` });
   await write(JSON.stringify({ tenant, user, time: new Date().toISOString() }).slice(0, -1));
   const lineOf = (item: unknown, index: number): string => `${index > 0 ? ',' : ''}\n  ${JSON.stringify(item)}`;
-  for (const [name, items] of Object.entries({ grants, scheduled })) await write(`,\n"${name}":[${items.map(lineOf).join('')}]`);
+  for (const [name, items] of Object.entries({ grants, scheduled }))
+    await write(`,\n"${name}":[${items.map(lineOf).join('')}]`);
   for (const name of LISTS) {
     await write(`,\n"${name}":[`);
     for (let count = 0; !page.done && page.value[name].length > 0; page = await pages.next())

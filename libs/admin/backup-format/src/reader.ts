@@ -135,7 +135,10 @@ export interface BackupSummary {
 }
 
 /** Reads a backup to its end, and so proves it whole. */
-export async function checkBackup(chunks: AsyncIterable<Uint8Array>, onRecord?: (record: BackupRecord) => void): Promise<BackupSummary> {
+export async function checkBackup(
+  chunks: AsyncIterable<Uint8Array>,
+  onRecord?: (record: BackupRecord) => void,
+): Promise<BackupSummary> {
   const summary = { time: '', logs: 0, events: 0, keys: 0, deadLetters: 0 };
   for await (const record of readBackup(chunks)) {
     onRecord?.(record);

@@ -20,7 +20,8 @@ export class ErasuresSince {
   private readonly outdated = new Map<string, Promise<boolean>>();
 
   note({ kind, body }: BackupRecord): void {
-    if (kind === 'log') this.logs.set(body.tenant, (this.last = { head: body.head, cleanTo: body.head, erased: new Map() }));
+    if (kind === 'log')
+      this.logs.set(body.tenant, (this.last = { head: body.head, cleanTo: body.head, erased: new Map() }));
     if (kind !== 'event' || !this.last) return;
     const { position, type, data } = body;
     if (isUnfinishedErasure(body as DomainEvent)) this.last.cleanTo = Math.min(this.last.cleanTo, position - 1);

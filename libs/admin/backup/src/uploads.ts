@@ -13,7 +13,9 @@ const unknown = (id: string): HallpassError =>
 
 /** For an erasure, since any upload may hold the id. No restore may be running. False if an upload is still in use. */
 export async function dropIdleUploads(sql: Sql): Promise<boolean> {
-  await sql.query(`DELETE FROM uploads WHERE id NOT IN (SELECT id FROM uploads WHERE time > now() - interval '${IDLE_AFTER}')`);
+  await sql.query(
+    `DELETE FROM uploads WHERE id NOT IN (SELECT id FROM uploads WHERE time > now() - interval '${IDLE_AFTER}')`,
+  );
   return (await sql.query('SELECT FROM uploads LIMIT 1')).length === 0;
 }
 

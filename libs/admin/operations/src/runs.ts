@@ -64,8 +64,7 @@ export class Runs {
       run.tenant,
       run.repairs,
     ]);
-    const trouble = (error: unknown): void =>
-      this.log.trouble('keeping the record of a run failed', error);
+    const trouble = (error: unknown): void => this.log.trouble('keeping the record of a run failed', error);
     const heartbeat = new Repeater(HEARTBEAT_MS, () => run.heartbeat(database), trouble);
     try {
       yield* work;

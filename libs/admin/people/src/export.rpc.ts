@@ -47,7 +47,9 @@ export class ExportRpc {
     const receipts = await receiptsOfUser(database, { tenant, user, position: Number.MAX_SAFE_INTEGER });
     for (const part of chunks(receipts, ITEMS_PER_PAGE)) yield { receipts: part };
     for (const part of chunks(await revocationsOfUser(database, tenant, user), ITEMS_PER_PAGE))
-      yield { inboxRevocations: part.map(({ fact, type, time }) => ({ fact, type, time: formatNanoseconds(BigInt(time)) })) };
+      yield {
+        inboxRevocations: part.map(({ fact, type, time }) => ({ fact, type, time: formatNanoseconds(BigInt(time)) })),
+      };
   }
 
   private async factsOf(head: Head, user: string): Promise<PresentFact[]> {

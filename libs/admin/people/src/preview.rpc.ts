@@ -3,7 +3,15 @@ import type { PlannedChange, PreviewErasureRequest, PreviewMergeRequest, Preview
 import { Database, readClock } from '#libs/infra/database';
 import { Rpc } from '#libs/infra/transport';
 import { policy } from '#libs/policy/bundled';
-import { ClaimFact, CommandType, dataAsText, type DomainEvent, Draft, GrantKind, SuspensionFact } from '#libs/policy/domain';
+import {
+  ClaimFact,
+  CommandType,
+  dataAsText,
+  type DomainEvent,
+  Draft,
+  GrantKind,
+  SuspensionFact,
+} from '#libs/policy/domain';
 import { parseId, parseTenant } from '#libs/shared/kernel';
 import { readHead, SqlFactSource } from '#libs/store/event-log';
 import { SchemaStore, typesOf } from '#libs/store/schema';
@@ -31,7 +39,11 @@ export class PreviewRpc {
 
   @Rpc('PeopleService.PreviewMerge', { path: '/v1/people/preview-merge', scopes: ['sync', 'audit'] })
   async previewMerge({ tenant, user, into }: PreviewMergeRequest): Promise<PreviewResponse> {
-    return { changes: await this.rehearse(parseTenant(tenant), 'MergeUsers', { user, into }), events: 0, deadLetters: 0 };
+    return {
+      changes: await this.rehearse(parseTenant(tenant), 'MergeUsers', { user, into }),
+      events: 0,
+      deadLetters: 0,
+    };
   }
 
   @Rpc('PeopleService.PreviewErasure', { path: '/v1/people/preview-erasure', scopes: ['sync', 'audit'] })

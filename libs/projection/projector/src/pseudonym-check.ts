@@ -4,7 +4,8 @@ import { splitRef } from '#libs/shared/kernel';
 import type { Cursor } from '#libs/store/checkpoints';
 import type { Step } from './plan.js';
 
-export const registersPseudonym = (tuple: Tuple): boolean => tuple.includes('#registered@user:') && holdsPseudonym(tuple);
+export const registersPseudonym = (tuple: Tuple): boolean =>
+  tuple.includes('#registered@user:') && holdsPseudonym(tuple);
 
 /**
  * An erasure rewrites a user's events under a pseudonym. A SpiceDB that got the first of them before that, as one

@@ -8,16 +8,18 @@ import { IndexedLookups } from './answer-index/indexed-lookups.js';
 import { AnswerStore } from './cache/answer-store.js';
 import { CacheEpochs } from './cache/cache-epochs.js';
 import { CheckCache } from './cache/check-cache.js';
+import { ErasedUsers } from './cache/erased-users.js';
 import { OverdueGuards } from './overdue/overdue-guards.js';
+import { LookupResultCache } from './paging.js';
 import { Snapshots } from './snapshots.js';
 import { StalledBatches } from './stalled-batches.js';
 
-const EXPORTED = [Snapshots, CheckCache, IndexedLookups, IndexBuilder, IndexComparer];
+const EXPORTED = [Snapshots, CheckCache, IndexedLookups, IndexBuilder, IndexComparer, LookupResultCache];
 
 /** Snapshots, and SpiceDB's answers on them as the cache and the index keep them. It serves no call itself. */
 @Module({
   imports: [ProjectionModule],
-  providers: [StalledBatches, OverdueGuards, CacheEpochs, AnswerStore, IndexReader, Demands, ...EXPORTED],
+  providers: [StalledBatches, OverdueGuards, CacheEpochs, AnswerStore, IndexReader, Demands, ErasedUsers, ...EXPORTED],
   exports: EXPORTED,
 })
 export class AnswersModule {}

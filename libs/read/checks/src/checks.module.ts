@@ -3,7 +3,6 @@ import { AnswersModule } from './answers.module.js';
 import { BatchCheckHandler, CheckHandler, ListPermissionsHandler } from './check.handlers.js';
 import { CheckRpc } from './check.rpc.js';
 import { LookupResourcesHandler, LookupSubjectsHandler } from './lookup.handlers.js';
-import { LookupResultCache } from './paging.js';
 
 const HANDLERS = [
   CheckHandler,
@@ -15,7 +14,7 @@ const HANDLERS = [
 
 @Module({
   imports: [AnswersModule],
-  providers: [LookupResultCache, CheckRpc, ...HANDLERS],
+  providers: [CheckRpc, ...HANDLERS],
   exports: [AnswersModule],
 })
 export class ChecksModule {}

@@ -32,9 +32,15 @@ const NAMED_AFTER_USERS = ['module_student', 'enrollment'];
 
 /**
  * Removes a user's id from a tenant's index, and has the lists that held it looked up again. Call it in the transaction
- * that takes the id out of the log. `registered` says that the id is in use again, so that its changes are still needed.
+ * that takes the id out of the log. `isRegistered` says whether the id is in use again, so that its changes are still
+ * needed. It is asked once no builder can add any.
  */
-export async function eraseFromIndex(sql: Sql, tenant: string, user: string, registered: boolean): Promise<void> {
+export async function eraseFromIndex(
+  sql: Sql,
+  tenant: string,
+  user: string,
+  isRegistered: () => Promise<boolean>,
+): Promise<void> {
   await sql.query(FENCE, [tenant, true]);
   const ending = pairId('', user);
   // Finding too many lists here costs only their lookups.
@@ -49,7 +55,7 @@ export async function eraseFromIndex(sql: Sql, tenant: string, user: string, reg
     [tenant, lists.map(({ list }) => list)],
   );
   await releaseLists(sql, tenant, lists);
-  if (registered) return;
+  if (await isRegistered()) return;
   const namesUser = (column: string): string => `(${column} = ANY ($2::text[])
     OR (split_part(${column}, ':', 1) = ANY ($3::text[]) AND right(${column}, length($4)) = $4))`;
   const values = [tenant, [ref('user', user), ref('person', user)], NAMED_AFTER_USERS, ending];

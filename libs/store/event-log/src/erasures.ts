@@ -52,10 +52,7 @@ export async function lastFinishedErasure(sql: Sql, tenant: string): Promise<num
 }
 
 /** Tells a process that keeps ids in memory of each finished erasure. A notification can be lost. */
-export function onErased(
-  database: Database,
-  listener: (tenant: string, user: string) => void,
-): Promise<void> {
+export function onErased(database: Database, listener: (tenant: string, user: string) => void): Promise<void> {
   return database.listen(ERASED, (payload) => {
     const [tenant = '', user = ''] = payload.split('\t');
     listener(tenant, user);

@@ -29,7 +29,14 @@ export async function findReceipts(sql: Sql, tenant: string, keys: readonly stri
 
 export async function storeReceipt(sql: Sql, receipt: Receipt): Promise<void> {
   const { tenant, key, fingerprint, position, events, users = null } = receipt;
-  await sql.query('INSERT INTO receipts VALUES ($1, $2, $3, $4, $5, $6)', [tenant, key, fingerprint, position, events, users]);
+  await sql.query('INSERT INTO receipts VALUES ($1, $2, $3, $4, $5, $6)', [
+    tenant,
+    key,
+    fingerprint,
+    position,
+    events,
+    users,
+  ]);
 }
 
 /** Whether a request is the one that a receipt was stored for. Without a fingerprint, its key has to say so. */

@@ -1,6 +1,13 @@
 // Which inbox events must not overtake which, worked out from the declarations of commands and facts, and the schema.
 import { policy } from '#libs/policy/bundled';
-import { type AnyFact, ClaimFact, type CommandType, type FactData, SuspensionFact, type Transition } from '#libs/policy/domain';
+import {
+  type AnyFact,
+  ClaimFact,
+  type CommandType,
+  type FactData,
+  SuspensionFact,
+  type Transition,
+} from '#libs/policy/domain';
 import { ref, splitRef } from '#libs/shared/kernel';
 import type { SchemaModel } from '#libs/store/schema';
 import { accessChangeOf, factKeyOf, looseFieldsOf, thingsNamedBy } from './fact-key.js';

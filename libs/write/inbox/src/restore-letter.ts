@@ -7,7 +7,11 @@ import { readMessage } from './message.js';
 const UNKNOWN_SINCE = 'a change that its backup does not hold';
 
 /** Adds a letter from a backup, unless it is here. It is held, since a backup cannot know what was revoked after it. */
-export async function restoreLetter(sql: Sql, letter: NewLetter, admits: (tenant: string) => Promise<boolean>): Promise<boolean> {
+export async function restoreLetter(
+  sql: Sql,
+  letter: NewLetter,
+  admits: (tenant: string) => Promise<boolean>,
+): Promise<boolean> {
   const envelope = readMessage(letter);
   if (envelope.tenant) await lockHead(sql, envelope.tenant);
   if (!(await admits(envelope.tenant))) return false;

@@ -49,7 +49,13 @@ function holdsId(json: unknown, user: string): boolean {
 function commandNames(type: CommandType, fields: Readonly<Record<string, unknown>>, user: string): boolean {
   const loose: FactData = looseFieldsOf(type, fields);
   const unread = Object.entries(fields).filter(([name]) => !loose[name]);
-  return usersInCommand(type, loose).includes(user) || holdsId(unread.map(([, value]) => value), user);
+  return (
+    usersInCommand(type, loose).includes(user) ||
+    holdsId(
+      unread.map(([, value]) => value),
+      user,
+    )
+  );
 }
 
 function bytesName(bytes: Uint8Array, user: string): boolean {

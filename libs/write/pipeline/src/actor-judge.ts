@@ -63,7 +63,9 @@ export class ActorJudge {
 
   private isDeleted(resource: string): boolean {
     // A person goes with their user.
-    return this.deleted.has(anyReference.names?.(resource) ?? resource) || (this.tenantDeleted && resource !== PLATFORM);
+    return (
+      this.deleted.has(anyReference.names?.(resource) ?? resource) || (this.tenantDeleted && resource !== PLATFORM)
+    );
   }
 
   /** Whatever goes with a deleted thing has an event of its own, so the events name all that is gone. */

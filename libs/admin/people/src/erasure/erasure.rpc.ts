@@ -22,7 +22,7 @@ export class ErasureRpc {
   async *awaitErasure(request: AwaitErasureRequest, { caller, signal }: Call): AsyncGenerator<AwaitErasureResponse> {
     const [tenant, user] = [parseTenant(request.tenant), parseId('user', request.user)];
     await requireLog(this.database, tenant);
-    for (let waitingFor = 'its turn'; await nextErasure(this.database, tenant, user); ) {
+    for (let waitingFor = 'its turn'; await nextErasure(this.database, tenant, user);) {
       await this.authenticator.assertNotRevoked(caller);
       yield { waitingFor, done: false };
       const obstacle = await within(REPORT_MS, 'the erasure', this.eraser.attempt(tenant)).catch((error: unknown) => {

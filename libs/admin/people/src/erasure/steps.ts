@@ -2,10 +2,11 @@
 // only follow the events that EraseUser recorded. test/people fails for a table that it does not know.
 import { dropIdleUploads } from '#libs/admin/backup';
 import type { Runs } from '#libs/admin/operations';
-import type { Database } from '#libs/infra/database';
+import { type Database, readClock, type Sql } from '#libs/infra/database';
 import type { Kafka } from '#libs/infra/kafka';
 import type { SpiceDb } from '#libs/infra/spicedb';
 import { ref } from '#libs/shared/kernel';
+import { eraseFromIndex, readIndexHead, wantedPermissions } from '#libs/store/answer-index';
 import { type Checkpoints, heldCursors, isRepairing, RelayProgress } from '#libs/store/checkpoints';
 import {
   eraseFromReceipts,
@@ -31,15 +32,18 @@ export interface ErasureStep {
   readonly run: (erasure: Erasure, stores: Stores) => Promise<boolean | void>;
 }
 
+/** An index that has yet to follow the user's events when they are rewritten is built anew. Its builder may be down. */
+const INDEX_PATIENCE_MS = 10_000;
+
 const RUNS = 'a running backup, restore, verify or replay';
 
 /** Once the id has been registered again, what came after the erasure is the new user's. */
-async function isRegisteredAgain(erasure: Erasure, { database }: Stores): Promise<boolean> {
-  return (await new SqlFactSource(database, erasure).get(ref('user', erasure.user))) !== undefined;
+async function isRegisteredAgain(erasure: Erasure, sql: Sql): Promise<boolean> {
+  return (await new SqlFactSource(sql, erasure).get(ref('user', erasure.user))) !== undefined;
 }
 
 const untilOf = async (erasure: Erasure, stores: Stores): Promise<Date | undefined> =>
-  (await isRegisteredAgain(erasure, stores)) ? erasure.time : undefined;
+  (await isRegisteredAgain(erasure, stores.database)) ? erasure.time : undefined;
 
 /** In order. The log comes last, because it is where an erasure that was interrupted finds the id again. */
 export const ERASURE_STEPS: readonly ErasureStep[] = [
@@ -57,6 +61,15 @@ export const ERASURE_STEPS: readonly ErasureStep[] = [
     run: async ({ tenant, position }, { database, kafka }) =>
       !kafka.enabled || (await new RelayProgress(database, kafka.topics.events.name).positionOf(tenant)) >= position,
   },
+  {
+    awaits: 'the index to follow the log',
+    async run({ tenant, position, time }, { database }) {
+      const head = await readIndexHead(database, tenant);
+      if (!head?.cursor || head.position >= position || (await wantedPermissions(database, tenant)).length === 0)
+        return true;
+      return (await readClock(database)).getTime() - time.getTime() > INDEX_PATIENCE_MS;
+    },
+  },
   { awaits: RUNS, run: ({ tenant }, { runs }) => runs.clear(tenant) },
   { awaits: 'a backup that is being uploaded', run: (_, { database }) => dropIdleUploads(database) },
   {
@@ -70,18 +83,19 @@ export const ERASURE_STEPS: readonly ErasureStep[] = [
   {
     awaits: 'the receipts',
     async run(erasure, stores) {
-      const position = (await isRegisteredAgain(erasure, stores)) ? erasure.position : Number.MAX_SAFE_INTEGER;
+      const position = (await isRegisteredAgain(erasure, stores.database)) ? erasure.position : Number.MAX_SAFE_INTEGER;
       await eraseFromReceipts(stores.database, { ...erasure, position });
     },
   },
   { awaits: 'the events that the user caused', run: (erasure, { database }) => pseudonymizeActor(database, erasure) },
   {
-    // The events about the user, and their mentions. The commit tells every process to clear its caches: see `onErased`.
+    // The events about the user, their mentions, and the index. The commit tells every process to clear its caches: see `onErased`.
     awaits: RUNS,
     run: (erasure, { database, runs }) =>
       database.transaction(async (sql) => {
         if (!(await runs.lockOut(sql, erasure.tenant))) return false;
         await pseudonymizeEvents(sql, erasure);
+        await eraseFromIndex(sql, erasure.tenant, erasure.user, () => isRegisteredAgain(erasure, sql));
         return true;
       }),
   },

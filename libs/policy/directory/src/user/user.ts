@@ -1,4 +1,15 @@
-import { defineFact, defineGrant, flag, id, oneOf, pointAt, readGrant, relate, type State, USER_ERASED } from '#libs/policy/domain';
+import {
+  defineFact,
+  defineGrant,
+  flag,
+  id,
+  oneOf,
+  pointAt,
+  readGrant,
+  relate,
+  type State,
+  USER_ERASED,
+} from '#libs/policy/domain';
 import { quote, ref, refused } from '#libs/shared/kernel';
 import { assertNotOwn } from '../administration.js';
 

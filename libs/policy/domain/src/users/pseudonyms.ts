@@ -42,7 +42,8 @@ export class Pseudonymizer {
     const rewritten = this.transition(event);
     const { data, previous } = rewritten;
     // An ending whose data says more than its fact did has the fact in `previous`.
-    if (event.type === USER_ERASED) return { ...rewritten, data: { ...data, pseudonym: true }, previous: previous ?? data };
+    if (event.type === USER_ERASED)
+      return { ...rewritten, data: { ...data, pseudonym: true }, previous: previous ?? data };
     return { ...rewritten, ...(event.derived && { derived: event.derived.map((it) => this.transition(it)) }) };
   }
 
@@ -57,7 +58,9 @@ export class Pseudonymizer {
       ...replacingUser(this.policy.effectOf({ type, data }).fact.fieldsOf(data), data, user, pseudonym),
       // Systems of record often make a claim's name out of the user's id.
       ...(typeof claim === 'string' &&
-        (claim.includes(user) || hasIdAsPart(claim, user)) && { claim: entry(claims, claim, () => `${pseudonym}-${claims.size + 1}`) }),
+        (claim.includes(user) || hasIdAsPart(claim, user)) && {
+          claim: entry(claims, claim, () => `${pseudonym}-${claims.size + 1}`),
+        }),
       // A message quotes ids, and may cut them short.
       ...(typeof reason === 'string' && reason.includes('"') && { reason: ERASED_REASON }),
     };

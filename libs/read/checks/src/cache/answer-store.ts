@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
+import { pairId } from '#libs/shared/kernel';
 import { Settings } from '#libs/shared/settings';
 import type { Question } from '../question.js';
 import type { Verdict } from '../snapshot.js';
@@ -41,6 +42,13 @@ export class AnswerStore {
   get(key: string, changed: number): Verdict | undefined {
     const known = this.entries?.get(key);
     return known && known.position >= changed ? known.verdict : undefined;
+  }
+
+  /** Drops every verdict that is for a user, or about a thing whose id ends in theirs. */
+  forget(user: string): void {
+    const endings = [`:${user}\t`, `${pairId('', user)}\t`];
+    for (const key of [...(this.entries?.keys() ?? [])])
+      if (endings.some((ending) => `${key}\t`.includes(ending))) this.entries?.delete(key);
   }
 
   set(key: string, verdict: Verdict, position: number): void {

@@ -5,6 +5,7 @@ import { Database } from '#libs/infra/database';
 import { readEvents } from '#libs/store/event-log';
 import { entry } from '#libs/shared/kernel';
 import { policy } from '#libs/policy/bundled';
+import { holdsPseudonym } from '#libs/policy/domain';
 import { Settings } from '#libs/shared/settings';
 import { readIndexHead } from '#libs/store/answer-index';
 import { decodeRelationship, updatesOf } from '#libs/infra/spicedb';
@@ -79,6 +80,10 @@ export class CacheEpochs {
     }
   }
 
+  forget(tenant: string): void {
+    this.byTenant.delete(tenant);
+  }
+
   /** The index's answers can be used only if the events since its head have been seen. */
   private async beginAtIndex(snapshot: Snapshot, now: Place): Promise<void> {
     const { position = 0, cursor = null } =
@@ -109,9 +114,10 @@ export class CacheEpochs {
       last?.batch === parseCursor(epoch.cursor)?.batch && events.at(-1)?.batch === parseCursor(cursor)?.batch;
     if (!unbroken || events.some((event) => policy.endsTenant(event)))
       return this.begin(snapshot, { position, cursor });
-    const changed = events
-      .flatMap((event) => updatesOf(policy, tenant, event))
-      .map(({ tuple }) => decodeRelationship(tenant, tuple));
+    const tuples = events.flatMap((event) => updatesOf(policy, tenant, event)).map(({ tuple }) => tuple);
+    // An event that an erasure has rewritten no longer says whose answers it changed.
+    if (tuples.some(holdsPseudonym)) return this.begin(snapshot, { position, cursor });
+    const changed = tuples.map((tuple) => decodeRelationship(tenant, tuple));
     if (changed.every((relationship) => relationship !== undefined)) {
       void epoch.invalidations.record(changed, position, (search) => findDependents(snapshot, search));
     } else {

@@ -1,6 +1,7 @@
 import type { Database, Sql } from '#libs/infra/database';
 import { decodeRef, decodeRelationship, updatesOf } from '#libs/infra/spicedb';
 import { policy } from '#libs/policy/bundled';
+import { holdsPseudonym } from '#libs/policy/domain';
 import {
   type Change,
   deleteIndex,
@@ -26,7 +27,7 @@ const MAX_EVENTS_TO_FOLLOW = 200_000;
 
 type Changes = ReadonlyMap<IndexedPermission, Change[] | 'all'>;
 
-/** Undefined if the events since the index's head cannot tell: the log is another, or the tenant was deleted. */
+/** Undefined if the events since the index's head cannot tell: the log is another, an erasure has rewritten them, or the tenant was deleted. */
 async function changesSince(
   sql: Sql,
   { position, cursor }: TakenLease,
@@ -44,7 +45,7 @@ async function changesSince(
       if (event.position !== ++reached || policy.endsTenant(event)) return undefined;
       for (const { tuple } of updatesOf(policy, tenant, event)) {
         const relationship = decodeRelationship(tenant, tuple);
-        if (!relationship) return undefined;
+        if (!relationship || holdsPseudonym(tuple)) return undefined;
         finder.add(relationship);
       }
     }
