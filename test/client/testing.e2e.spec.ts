@@ -11,7 +11,9 @@ import { scratchFolder } from '../support/server.mjs';
 import { createApp, header } from './nest-app.js';
 
 describe('useHallpass', () => {
-  const hallpass = useHallpass({ extension: 'examples/extensions/library.zed' });
+  const extension = `${scratchFolder()}/saved-on-windows.zed`;
+  writeFileSync(extension, `\ufeff${readFileSync('examples/extensions/library.zed', 'utf8')}`, 'utf16le');
+  const hallpass = useHallpass({ extension });
   const subjectOf = (context: any) => header(context, 'subject');
 
   @Controller()

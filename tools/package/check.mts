@@ -36,6 +36,12 @@ try {
   say(checkContents(project));
   say(await checkDemo(project));
   say(checkDocumentedService(project));
+
+  project.clearSources();
+  cpSync(project.path('node_modules/hallpass/examples/course-service'), project.folder, { recursive: true });
+  project.install(client, server);
+  project.script('test');
+  say('The example service, as the package carries it, compiles and passes its tests on Nest 12, as ES modules');
 } finally {
   project.remove();
 }

@@ -65,10 +65,15 @@ function connectTo(details: ServerDetails, stopProcess?: () => Promise<void>): H
 function readExtension({ extension }: TestServerOptions): string | undefined {
   if (extension === undefined) return undefined;
   try {
-    return readFileSync(extension, 'utf8');
+    // Like the command line, this takes a file as Windows saves it: with a byte-order mark, and perhaps in UTF-16.
+    const bytes = readFileSync(extension);
+    const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch (cause) {
     const reason = (cause as Error).message;
-    throw new Error(`extension must be the path of a .zed file, from ${process.cwd()}: ${reason}`, { cause });
+    throw new Error(`extension must be the path of a .zed file in UTF-8 or UTF-16, from ${process.cwd()}: ${reason}`, {
+      cause,
+    });
   }
 }
 
