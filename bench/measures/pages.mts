@@ -9,6 +9,12 @@ const QUESTION = { subject: `user:${REGISTRAR}`, permission: 'view', type: 'cour
 const ROUNDS = { warmUp: 10, measured: 50 };
 const PAGE_SIZE = 100;
 
+/** Where a page begins. */
+interface Place {
+  offset: number;
+  pageToken: string;
+}
+
 /** The milliseconds that each page took. */
 type Round = () => Promise<Record<'first' | 'later', number>>;
 
@@ -21,7 +27,7 @@ function withRounds<Result>(
   const courses = deployment.campus.ids.course.map((id) => `course:${id}`).sort();
   return deployment.withTraffic(13, (traffic) =>
     deployment.withCheckService(async ({ caller }) => {
-      const read = async ({ offset, pageToken }: { offset: number; pageToken: string }) => {
+      const read = async ({ offset, pageToken }: Place): Promise<{ ms: number; next: Place }> => {
         await deployment.command.caller.write(traffic.courseCommand());
         let page = { resources: [] as string[], nextPageToken: '' };
         const ms = await timed(async () => (page = await caller.lookupResources({ ...QUESTION, pageSize, pageToken })));
