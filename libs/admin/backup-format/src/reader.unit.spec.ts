@@ -24,6 +24,10 @@ const event = (position: number, endsBatch = true): [Kind, object] => [
     data: { user: `名\u2028${position}`, active: true },
   },
 ];
+const schema = (version: number): [Kind, object] => [
+  'schema',
+  { version, origin: 'bundled', bundledHash: '', time: '2027-03-09T13:30:00.000Z', text: '' },
+];
 const log = (tenant: string, head: number): [Kind, object] => ['log', { tenant, head }];
 
 function textOf(...records: [Kind, object][]): string {
@@ -63,6 +67,7 @@ test.each([
   ['a log short of its head', textOf(log('a', 2), event(1)), 'the log of "a" lacks event 2'],
   ['half a batch', textOf(log('a', 1), event(1, false)), 'the log of "a" lacks event 2'],
   ['a log twice', textOf(log('a', 1), event(1), log('a', 1), event(1)), 'the log of "a" is out of place'],
+  ['a schema twice', textOf(schema(1), schema(1)), 'the schema of version 1 is out of place'],
   ['a name that no tenant can have', textOf(log('~a', 1), event(1)), 'has a wrong "tenant"'],
   ['a repeated key', text.replace('"head":2', '"head":1,"head":2'), 'line 2 has the key "head" twice'],
   ['two backups in one file', text + text, 'there is more after its end'],
