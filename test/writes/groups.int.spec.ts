@@ -62,7 +62,7 @@ async function alone(sent: Sent, to: string) {
 
 async function expectSameLogs(one: string, other: string): Promise<void> {
   const comparable = async (name: string) =>
-    (await logOf(name)).map(({ time, batch, ...event }) => JSON.stringify(event).replaceAll(name, 'TENANT'));
+    (await logOf(name)).map((event) => JSON.stringify({ ...event, time: 0, batch: 0 }).replaceAll(name, 'TENANT'));
   expect(await comparable(one)).toEqual(await comparable(other));
 }
 
