@@ -3,7 +3,10 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
-const preactLicense = readFileSync(new URL('LICENSE', import.meta.resolve('preact/package.json')), 'utf8');
+const BUNDLED = ['preact', '@dagrejs/dagre', '@dagrejs/graphlib'];
+const licenseOf = (name: string): string =>
+  readFileSync(new URL(`../../node_modules/${name}/LICENSE`, import.meta.url), 'utf8');
+const banner = BUNDLED.map((name) => `/*! Includes ${name}.\n\n${licenseOf(name)}*/`).join('\n');
 
 await build({
   absWorkingDir: fileURLToPath(new URL('web', import.meta.url)),
@@ -14,6 +17,7 @@ await build({
   minify: true,
   format: 'esm',
   target: 'es2023',
-  banner: { js: `/*! Includes Preact.\n\n${preactLicense}*/` },
+  banner: { js: banner },
+  legalComments: 'none',
   logLevel: 'warning',
 });

@@ -55,6 +55,9 @@ test("a user's page lists what they reach in every area", async () => {
 test('what nobody holds, and what is no type, are told apart', async () => {
   await tab.open('access', { about: 'lesson:nothing' });
   await tab.sees(/^Nobody$/);
+  await tab.sees('lesson:nothing does not exist');
+  await tab.open('access', { about: 'user:dev' });
+  await tab.sees('user:dev is deactivated');
   await tab.open('access', { about: 'lessen:exits' });
   await tab.sees('Its type must be one of');
 });

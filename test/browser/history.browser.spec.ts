@@ -23,12 +23,17 @@ test('a denial leads to the event that caused it, and to the answer before that'
   await tab.open('ask', { tenant: tenant.id, subject: 'user:ada', permission: 'view', resource: 'course:c' });
   await tab.click('link', 'Was it different before?');
   await tab.sees('5 events in all');
-  expect((await tab.texts(events()))[0]).toMatch(/Course status changed.*published → review.*by user:olga/);
+  expect((await tab.texts(events()))[0]).toContain('olga changed the course c from published to review');
+  await events().first().getByText('Raw event').click();
+  expect(JSON.parse(await events().first().locator('pre').innerText())).toMatchObject({
+    type: 'CourseStatusChanged',
+    previous: { status: 'published' },
+  });
 
   await events().nth(1).getByRole('link', { name: 'Ask then' }).click();
   const verdicts = await tab.texts(tab.page.getByRole('group', { name: /^(Then|Now)$/ }));
   expect(verdicts).toEqual([
-    expect.stringMatching(/^Then Allowed After event \d+/),
+    expect.stringMatching(/^Then Allowed After event \d+.*user:ada is a participant/),
     expect.stringMatching(/^Now Denied The answer has changed/),
   ]);
   await tab.expectAccessible();
@@ -56,7 +61,7 @@ test("the tenant's timeline is paged, and narrows to one user", async () => {
   await tab.field('Events about').fill('dev');
   await tab.click('button', 'Show events');
   await tab.sees(/^\d events in all/);
-  expect((await tab.texts(events()))[0]).toMatch(/User deactivated.*true → false/);
+  expect((await tab.texts(events()))[0]).toContain('The source demo deactivated dev');
   await tab.open('history', { about: 'user:nobody' });
   await tab.sees('No events');
 });

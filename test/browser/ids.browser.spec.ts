@@ -43,7 +43,18 @@ test('ids that look like HTML, a formula or part of a link stay text everywhere'
 
   await tab.open('history', { tenant: tenant.id, about: resource });
   await tab.sees('1 event in all');
-  expect(await tab.texts(tab.page.getByRole('definition'))).toContain(lesson);
+  await tab.click('link', lesson);
+  await tab.page.getByRole('heading', { name: resource }).waitFor();
+  await tab.sees(`created the lesson ${lesson} in the tutorial t`);
+  await expectNoMarkup();
+  await tab.expectAccessible();
+
+  await tab.click('link', 'folder:f');
+  await tab.click('button', `End admin of folder:f for ${subject}`);
+  await tab.sees(`Remove ${user} as`);
+  await expectNoMarkup();
+  await tab.open('browse', { tenant: tenant.id, text: '<SCRIPT>alert(' });
+  expect(await tab.texts(tab.page.locator('mark'))).toEqual(['<script>alert(']);
   await expectNoMarkup();
   await tab.expectAccessible();
 });

@@ -10,6 +10,12 @@ const extension = `
     /** a reader of the notebook */
     relation reader: user
     permission read = reader
+  }
+  definition leaf {
+    relation parent: notebook | leaf
+    /** status: the leaf is blank */
+    relation blank: user:*
+    permission read = parent->read
   }`;
 
 const tab = tabPerTest();
@@ -24,6 +30,8 @@ beforeAll(async () => {
   await t.given(
     register('ada', 'ben'),
     cmd('CreateResource', { resource: 'notebook:lab' }),
+    cmd('CreateResource', { resource: 'leaf:one', parent: 'notebook:lab' }),
+    cmd('CreateResource', { resource: 'leaf:two', parent: 'leaf:one' }),
     cmd('AddRelation', { resource: 'notebook:lab', relation: 'reader', to: 'user:ada' }),
     cmd('AddRelation', { resource: 'user:ada', relation: 'mentor', to: 'user:ben' }),
   );
@@ -40,7 +48,8 @@ test('an own type is suggested, explained and has a timeline', async () => {
   await tab.page.keyboard.press('Enter');
   await tab.sees('user:ada is a reader of notebook:lab');
   await tab.open('history', { tenant: t.id, about: 'notebook:lab' });
-  await tab.sees('Resource created');
+  await tab.sees('created the notebook lab');
+  await tab.sees('made ada a reader of lab');
 });
 
 test('a user who is also a resource shows both what they reach and who reaches them', async () => {
@@ -56,4 +65,36 @@ test('a user who is also a resource shows both what they reach and who reaches t
     .first()
     .waitFor();
   await tab.expectAccessible();
+});
+
+test('an own type is browsed as a tree, and its relation is given from its page', async () => {
+  await tab.open('browse', { tenant: t.id, type: 'leaf' });
+  await tab.sees('1 top-level item in all');
+  await tab.page.getByRole('treeitem', { name: 'leaf:two Blank' }).getByRole('link').click();
+  await tab.click('link', 'notebook:lab');
+  await tab.click('button', 'Add a member');
+  await tab.field('To').fill('ben');
+  await tab.field('Role').selectOption('reader');
+  await tab.click('button', 'Review');
+  await tab.click('button', 'Grant');
+  await tab.click('link', 'user:ben');
+  expect(await t.allowed('user:ben', 'read', 'leaf:two')).toBe(true);
+  await tab.click('link', 'user:ada');
+  await tab.page.getByRole('region', { name: 'Roles on this user' }).getByRole('link', { name: 'user:ben' }).waitFor();
+});
+
+test('the schema is drawn with its own types, and as it was before them', async () => {
+  const box = (name: string) =>
+    tab.page.getByRole('group', { name: /^The types/ }).getByRole('link', { name: new RegExp(`^${name}`) });
+  await tab.open('schema', { tenant: t.id });
+  await box('notebook').focus();
+  await tab.page.keyboard.press('Enter');
+  await tab.page.getByRole('row', { name: 'reader user a reader of the notebook' }).waitFor();
+  expect(await tab.page.locator('.arrow.chosen').allTextContents()).toEqual(['parent']);
+  await tab.expectAccessible();
+
+  await tab.click('link', 'Show version 1');
+  await tab.sees('Version 1 is not in force');
+  await box('course').waitFor();
+  expect(await box('notebook').count()).toBe(0);
 });

@@ -35,7 +35,7 @@ test('a shared link asks for a key, says what is wrong with a bad one, and then 
   await signIn('schlüssel 名');
   await tab.sees('A key has no spaces');
   await signIn((await newKey('sync')).secret);
-  await tab.sees('needs a key with the scope check or admin');
+  await tab.sees('needs a key with the scope check, audit or admin');
   await signIn(` ${sharedServer().key} `);
   await tab.sees(/^Allowed$/);
 });
@@ -57,9 +57,10 @@ test('a bound check key asks, is told what needs more, and is signed out when it
   await tab.sees('1 resource in all');
   expect(await tab.field('Tenant').count()).toBe(0);
   for (const page of ['History', 'Health']) {
-    await tab.click('link', page);
+    expect(await tab.page.getByRole('link', { name: page }).count()).toBe(0);
+    await tab.open(page.toLowerCase(), { key: secret });
     await tab.page.getByRole('heading', { name: page }).waitFor();
-    await tab.sees('This needs an admin key');
+    await tab.sees('This needs an audit key');
   }
   await tab.open('ask', { ...question, tenant: 'elsewhere', key: secret });
   await tab.sees('Your key reaches only “demo”');
@@ -70,6 +71,20 @@ test('a bound check key asks, is told what needs more, and is signed out when it
   await new TestTenant('demo').call('/v1/keys/revoke', { id: key.id });
   await tab.click('button', 'Ask');
   await tab.sees('This key is unknown or has been revoked');
+});
+
+test('an audit key reads history and health, and is offered nothing that changes anything', async () => {
+  await tab.open('object', { about: 'course:algebra', key: (await newKey('audit')).secret });
+  await tab.sees('The source demo made ada a participant of algebra');
+  await tab.page.getByRole('rowheader', { name: 'user:olga' }).waitFor();
+  expect(await tab.page.getByRole('button', { name: /^(Add|Grant|Suspend|End)/ }).count()).toBe(0);
+  await tab.click('link', 'Health');
+  await tab.sees('No dead letters');
+  await tab.page.getByRole('rowheader', { name: 'demo' }).waitFor();
+  expect(await tab.page.getByRole('button', { name: /^Verify/ }).count()).toBe(0);
+  await tab.click('link', 'History');
+  await tab.click('link', 'Changes to keys and the schema');
+  await tab.sees(/^The key platform created the key .* with the scopes audit$/);
 });
 
 test('the tenant can be changed, and one that does not exist is named as such', async () => {

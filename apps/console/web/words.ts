@@ -17,6 +17,19 @@ export function eventName(type: string): string {
   return capitalized(type.replace(/(?<=.)[A-Z]/g, ' $&').toLowerCase());
 }
 
+/** A name from the schema as words: `studio_course` is "studio course". */
+export const spaced = (name: string): string => name.replaceAll('_', ' ');
+
+/** A tenant has one of the last. */
+const PLURALS: Record<string, string> = { user: 'people', curriculum: 'curricula', tenant: 'tenant' };
+
+export function pluralOf(type: string): string {
+  const noun = spaced(type);
+  if (Object.hasOwn(PLURALS, type)) return PLURALS[type] as string;
+  if (/[^aeiou]y$/.test(noun)) return `${noun.slice(0, -1)}ies`;
+  return /(s|x|z|ch|sh)$/.test(noun) ? `${noun.replace(/uiz$/, 'uizz')}es` : `${noun}s`;
+}
+
 /** Splits `type:id` at its first colon. Without one, the type is empty. */
 export function typeAndId(reference: string): [type: string, id: string] {
   const [, type = '', id = reference] = /^([^:]*):(.*)$/s.exec(reference) ?? [];

@@ -77,6 +77,8 @@ export function Combobox(props: ComboboxProps): JSX.Element {
       if (event.key === 'Enter' || chosen.partial) event.preventDefault();
       pick(chosen);
     } else if (event.key === 'Enter' || event.key === 'Escape') {
+      // In a dialog, the first Escape closes only the list.
+      if (expanded && event.key === 'Escape') event.preventDefault();
       show(false);
     }
   };

@@ -34,9 +34,12 @@ export function permissionsOf(schema: GetSchemaResponse, type: string): string[]
   return schema.resourceTypes.find(({ name }) => name === type)?.permissions.map(({ name }) => name) ?? [];
 }
 
-/** Before a colon, what is typed may start a type or an id of any type. After it, only an id of that type. */
+/** With this many ids that start as typed, those that only contain it are not looked for. */
+const ENOUGH_SUGGESTIONS = 10;
+
+/** Before a colon, what is typed may start a type, or be part of an id of any type. After it, only of that type. */
 async function suggestReferences(
-  { client, caller, tenant }: Session,
+  { client, caller, tenant, types: known }: Session,
   offered: readonly string[],
   typed: string,
   signal: AbortSignal,
@@ -49,7 +52,13 @@ async function suggestReferences(
     .filter(({ value }) => value.startsWith(typed) && value !== typed);
   if (typed === '' || tenant === '') return { options: starts };
   const { references, truncated } = await client.call('catalog/references', { tenant, ...search }, signal);
-  return { options: [...starts, ...references.map((value) => ({ value }))], truncated };
+  const listed = search.types.filter((type) => known.some(({ name, listed }) => listed && name === type));
+  const request = { tenant, type: listed.length === 1 ? listed[0] : '', text: search.prefix, pageSize: 20 };
+  const looksFurther = search.prefix && listed.length > 0 && references.length < ENOUGH_SUGGESTIONS;
+  const further = looksFurther ? await client.call('catalog/objects', request, signal) : undefined;
+  const containing = further?.objects.map((it) => it.reference).filter((it) => listed.includes(typeAndId(it)[0]));
+  const found = [...new Set([...references, ...(containing ?? [])])].map((value) => ({ value }));
+  return { options: [...starts, ...found], truncated: truncated || Boolean(further?.nextPageToken) };
 }
 
 export function ReferenceField({ types, ...field }: FieldProps & { types: readonly string[] }): JSX.Element {

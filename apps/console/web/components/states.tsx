@@ -40,11 +40,11 @@ export function Notice({ title, children }: Titled): JSX.Element {
   );
 }
 
-export function NeedsAdmin({ children }: { children: string }): JSX.Element {
+export function NeedsAudit({ children }: { children: string }): JSX.Element {
   return (
-    <Empty icon="locked" title="This needs an admin key">
-      {children} Your key can use Ask and Access. To see more, sign out and enter a key with the <code>admin</code>{' '}
-      scope.
+    <Empty icon="locked" title="This needs an audit key">
+      {children} Your key sees only the present. To see more, sign out and enter a key with the scope <code>audit</code>
+      .
     </Empty>
   );
 }
@@ -86,17 +86,18 @@ export function Loaded<T>({ load: { value, error, retry }, doing, children }: Lo
 interface ListEndProps {
   readonly pages: Pages<unknown>;
   readonly noun: string;
+  readonly plural?: string;
   /** Says what is not shown yet. */
   readonly rest: string;
   readonly retry?: () => void;
 }
 
 /** Ends a paged list by saying whether it is whole. */
-export function ListEnd({ pages, noun, rest, retry }: ListEndProps): JSX.Element {
+export function ListEnd({ pages, noun, plural, rest, retry }: ListEndProps): JSX.Element {
   const { items, status, error, showMore } = pages;
   if (status === 'failed') return <Failure error={error} retry={retry} />;
   if (status === 'loading' && items.length === 0) return <Loading>Loading</Loading>;
-  const shown = count(items.length, noun);
+  const shown = count(items.length, noun, plural);
   return (
     <div class="list-end">
       <p role="status">

@@ -25,6 +25,20 @@ export function Time({ iso }: { iso: string }): JSX.Element {
   );
 }
 
+const LOCAL_DAY = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium' });
+const LOCAL_MINUTE = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+export const dayOf = (time: number): string => LOCAL_DAY.format(time);
+
+/** A start or an end, to the minute. Midnight is spelled out, since "until 1 July" could be read to include that day. */
+export function Instant({ iso }: { iso: string }): JSX.Element {
+  return (
+    <time dateTime={iso} title={iso}>
+      {LOCAL_MINUTE.format(new Date(iso))}
+    </time>
+  );
+}
+
 export function Heading({ title, children }: { title: string; children: ComponentChildren }): JSX.Element {
   return (
     <div class="heading">

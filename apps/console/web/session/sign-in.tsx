@@ -12,7 +12,7 @@ export function SignIn({ problem }: { problem: string }): JSX.Element {
       <Brand />
       <Form class="card sign-in" onSubmit={() => keepSecret(typed.trim())}>
         <h1>Sign in to the console</h1>
-        <p class="muted">See who may do what, why, and since when. The console changes nothing.</p>
+        <p class="muted">Find people and resources, and see who may do what, why, and since when.</p>
         <div class="field">
           <label for="key">API key</label>
           <input
@@ -35,7 +35,7 @@ export function SignIn({ problem }: { problem: string }): JSX.Element {
       <div class="muted small sign-in-help">
         <p>The key is forgotten when you close the console's tabs.</p>
         <p>An admin can make one for you:</p>
-        <code>hallpass keys create --scopes check -t &lt;tenant&gt;</code>
+        <code>hallpass keys create --scopes audit -t &lt;tenant&gt;</code>
       </div>
     </main>
   );

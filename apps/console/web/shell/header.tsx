@@ -5,16 +5,20 @@ import { signOut } from '../session/secret.js';
 import { useSession } from '../session/session.js';
 import { capitalized } from '../words.js';
 import { Brand } from './brand.js';
-import { go, linkTo, type Page, PAGES } from './route.js';
+import { go, linkTo, type Page } from './route.js';
 
-export function Header({ page }: { page: Page }): JSX.Element {
-  const { caller, tenant, isAdmin } = useSession();
+const TABS: Page[] = ['browse', 'ask', 'access', 'history', 'schema', 'health'];
+const NEEDING_AUDIT: Page[] = ['history', 'health'];
+
+export function Header({ page: shown }: { page: Page }): JSX.Element {
+  const { caller, tenant, may } = useSession();
+  const page = shown === 'object' ? 'browse' : shown;
   return (
     <header class="top">
       <div class="top-row">
         <Brand />
         <nav aria-label="Pages">
-          {PAGES.map((name) => (
+          {TABS.filter((name) => may.audit || !NEEDING_AUDIT.includes(name)).map((name) => (
             <a key={name} href={linkTo(name, { tenant })} aria-current={name === page ? 'page' : undefined}>
               {capitalized(name)}
             </a>
@@ -29,7 +33,7 @@ export function Header({ page }: { page: Page }): JSX.Element {
         )}
         <div class="account">
           <span class="badge" title={`Key ${caller.keyId}, with the scopes ${caller.scopes.join(', ')}`}>
-            {isAdmin ? 'admin' : 'check'} key
+            {may.verify ? 'admin' : caller.scopes.join(' + ')} key
           </span>
           <button class="quiet" onClick={signOut}>
             Sign out

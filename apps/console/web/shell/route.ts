@@ -1,9 +1,9 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 
-export const PAGES = ['ask', 'access', 'history', 'health'] as const;
+export const PAGES = ['browse', 'object', 'ask', 'access', 'history', 'schema', 'health'] as const;
 export type Page = (typeof PAGES)[number];
 
-const NAMES = ['tenant', 'subject', 'permission', 'resource', 'about', 'at'] as const;
+const NAMES = ['tenant', 'subject', 'permission', 'resource', 'about', 'at', 'log', 'type', 'text', 'version'] as const;
 export type Parameters = Record<(typeof NAMES)[number], string>;
 
 /** All that a page shows follows from its route. It is in the fragment, so that no server logs who was asked about. */
@@ -20,7 +20,7 @@ function readRoute(): Route {
   const [, name, query] = /^#\/?([^?]*)\??(.*)$/.exec(location.hash) ?? [];
   const given = new URLSearchParams(query);
   const parameters = Object.fromEntries(NAMES.map((key) => [key, given.get(key) ?? ''])) as Parameters;
-  return { page: PAGES.find((page) => page === name) ?? 'ask', parameters, visit: ++visits };
+  return { page: PAGES.find((page) => page === name) ?? 'browse', parameters, visit: ++visits };
 }
 
 export function linkTo(page: Page, parameters: Partial<Parameters>): string {
@@ -30,6 +30,12 @@ export function linkTo(page: Page, parameters: Partial<Parameters>): string {
 
 export function go(link: string): void {
   if (link !== location.hash) history.pushState(null, '', link);
+  reload();
+}
+
+/** Like `go`, but the way back skips the present address, as it should for each letter of a search. */
+export function replace(link: string): void {
+  history.replaceState(null, '', link);
   reload();
 }
 

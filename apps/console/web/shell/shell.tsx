@@ -4,14 +4,20 @@ import { useLoad } from '../api/use-load.js';
 import { Notice } from '../components/states.js';
 import { AccessPage } from '../pages/access/access-page.js';
 import { AskPage } from '../pages/ask/ask-page.js';
+import { BrowsePage } from '../pages/browse/browse-page.js';
 import { HealthPage } from '../pages/health/health-page.js';
 import { HistoryPage } from '../pages/history/history-page.js';
+import { ObjectPage } from '../pages/object/object-page.js';
+import { SchemaPage } from '../pages/schema/schema-page.js';
 import { type Account, SessionContext, useSession } from '../session/session.js';
 import { capitalized } from '../words.js';
 import { Header } from './header.js';
 import { linkTo, type Page, type Route, useRoute } from './route.js';
 
 const VIEWS: Record<Page, (route: Route) => JSX.Element> = {
+  browse: BrowsePage,
+  object: ObjectPage,
+  schema: SchemaPage,
   ask: AskPage,
   access: AccessPage,
   history: HistoryPage,
@@ -28,14 +34,16 @@ export function Shell({ account }: { account: Account }): JSX.Element {
 
   // The address always names the tenant, so that it means the same to whoever it is sent to.
   useLayoutEffect(() => history.replaceState(null, '', linkTo(page, { ...parameters, tenant })), [route]);
+  const title = page === 'object' ? parameters.about : capitalized(page);
   useLayoutEffect(() => {
-    document.title = `${capitalized(page)} · Hallpass`;
+    document.title = `${title} · Hallpass`;
     scrollTo(0, 0);
     main.current?.focus({ preventScroll: true });
-  }, [page]);
+  }, [title]);
   useLayoutEffect(() => {
     const onKey = (event: KeyboardEvent): void => {
-      if (event.key !== '/' || event.ctrlKey || event.metaKey || event.target instanceof HTMLInputElement) return;
+      if (event.key !== '/' || event.ctrlKey || event.metaKey || (event.target as Element).closest('input, dialog'))
+        return;
       event.preventDefault();
       focusField();
     };
@@ -45,7 +53,7 @@ export function Shell({ account }: { account: Account }): JSX.Element {
 
   const View = VIEWS[page];
   return (
-    <SessionContext.Provider value={{ ...account, tenant, isAdmin: caller.scopes.includes('admin') }}>
+    <SessionContext.Provider value={{ ...account, tenant }}>
       <button class="skip" onClick={focusField}>
         Skip to the page
       </button>

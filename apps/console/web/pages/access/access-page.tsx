@@ -1,10 +1,12 @@
 import { Fragment, type JSX } from 'preact';
 import { useId } from 'preact/hooks';
+import { useLoad } from '../../api/use-load.js';
 import { usePages } from '../../api/use-pages.js';
 import { asReference, MomentField, permissionsOf, ReferenceField, resourceTypes } from '../../components/fields.js';
 import { Form, useDraft } from '../../components/form.js';
-import { Empty, ListEnd, NeedsAdmin, Notice } from '../../components/states.js';
-import { CopyLink, Heading, Reference } from '../../components/text.js';
+import { ObjectLink } from '../../components/object.js';
+import { Empty, ListEnd, NeedsAudit, Notice } from '../../components/states.js';
+import { CopyLink, Heading } from '../../components/text.js';
 import { useSession } from '../../session/session.js';
 import { go, linkTo, type Route } from '../../shell/route.js';
 import { typeAndId } from '../../words.js';
@@ -16,11 +18,11 @@ import { Matrix, Reach } from './tables.js';
 const ROWS_PER_PAGE = 100;
 
 export function AccessPage({ parameters: { about, at }, visit }: Route): JSX.Element {
-  const { tenant, schema, isAdmin } = useSession();
+  const { tenant, schema, may } = useSession();
   const [draft, edit] = useDraft({ about, at });
   const types = [...new Set([...schema.subjectTypes, ...resourceTypes(schema)])];
   const submit = (): void =>
-    go(linkTo('access', { tenant, about: asReference(draft.about), at: isAdmin ? draft.at.trim() : '' }));
+    go(linkTo('access', { tenant, about: asReference(draft.about), at: may.audit ? draft.at.trim() : '' }));
 
   const result = (): JSX.Element => {
     if (!about) {
@@ -33,7 +35,7 @@ export function AccessPage({ parameters: { about, at }, visit }: Route): JSX.Ele
     if (!types.includes(typeAndId(about)[0])) {
       return <Notice title={`Nothing is granted on “${about}”`}>Its type must be one of {types.join(', ')}.</Notice>;
     }
-    if (at && !isAdmin) return <NeedsAdmin>This link is about an earlier time.</NeedsAdmin>;
+    if (at && !may.audit) return <NeedsAudit>This link is about an earlier time.</NeedsAudit>;
     // An extension can give `user` permissions of its own, which makes a user a resource as well.
     const [type] = typeAndId(about);
     return (
@@ -55,7 +57,7 @@ export function AccessPage({ parameters: { about, at }, visit }: Route): JSX.Ele
           value={draft.about}
           onChange={(about) => edit({ about })}
         />
-        {isAdmin && (
+        {may.audit && (
           <MomentField
             label="As of (optional)"
             placeholder="YYYY-MM-DD"
@@ -90,7 +92,7 @@ function Result({ review, isSubject }: { review: Review; isSubject: boolean }): 
     <section class="card" aria-labelledby={titleId}>
       <div class="section spread">
         <h2 id={titleId} class="large">
-          {isSubject ? 'Everything open to' : 'Everyone with access to'} <Reference to={about} />{' '}
+          {isSubject ? 'Everything open to' : 'Everyone with access to'} <ObjectLink to={about} />{' '}
           {at && <span class="badge warn">as of {/^\d+$/.test(at) ? `the last batch to end by event ${at}` : at}</span>}
         </h2>
         <CopyLink />
@@ -104,12 +106,34 @@ function Result({ review, isSubject }: { review: Review; isSubject: boolean }): 
       )}
       {pages.items.length > 0 && (isSubject ? <Reach {...table} /> : <Matrix {...table} permissions={permissions} />)}
       {pages.status === 'complete' && pages.items.length === 0 ? (
-        <Empty title={isSubject ? 'Nothing' : 'Nobody'}>
-          No permission is held. Check the spelling and the tenant: what does not exist has no access either.
-        </Empty>
+        <NoAccess review={review} title={isSubject ? 'Nothing' : 'Nobody'} />
       ) : (
         <ListEnd pages={pages} noun={isSubject ? 'resource' : 'subject'} rest="There are more; the CSV has them all." />
       )}
     </section>
+  );
+}
+
+/** A deactivated user and a misspelled one both hold nothing. This says which it is. */
+function NoAccess({ review: { about, at }, title }: { review: Review; title: string }): JSX.Element {
+  const { client, tenant, types } = useSession();
+  const isListed = types.some(({ name, listed }) => listed && name === typeAndId(about)[0]);
+  const { value } = useLoad([about], async (signal) =>
+    isListed && !at ? client.call('catalog/object', { tenant, reference: about }, signal) : undefined,
+  );
+  return (
+    <Empty title={title}>
+      No permission is held.{' '}
+      {value?.object?.status === 'deactivated' && (
+        <>
+          <ObjectLink to={about} /> is deactivated, and holds nothing until reactivated.
+        </>
+      )}
+      {value && !value.object && (
+        <>
+          <ObjectLink to={about} /> does not exist. Check the spelling and the tenant.
+        </>
+      )}
+    </Empty>
   );
 }

@@ -12,12 +12,12 @@ import { stopsBetween, stopsOf } from './stops.js';
 const sameGate = (a: ExplainGate, b: ExplainGate): boolean => a.resource === b.resource && a.words === b.words;
 
 /** The page has the verdict and the roles in places of their own. A summary worded otherwise is shown whole. */
-function reasonIn(summary: string): string {
+export function reasonIn(summary: string): string {
   return sentence(summary.replace(/^(Allowed|Denied): /, '').replace(/^(.*\.) It would be granted to.*$/, '$1'));
 }
 
 export function Explanation({ question, answer }: { question: Question; answer: ExplainResponse }): JSX.Element {
-  const { tenant, isAdmin } = useSession();
+  const { tenant, may } = useSession();
   const { subject, resource } = question;
   const { allowed, summary, paths, gates, roles, truncated } = answer;
   const offPath = gates.filter((gate) => !paths.some((path) => path.gates.some((other) => sameGate(gate, other))));
@@ -58,7 +58,9 @@ export function Explanation({ question, answer }: { question: Question; answer: 
         <a href={linkTo('access', { tenant, about: subject })}>
           What <Reference to={subject} /> can reach
         </a>
-        {isAdmin && <a href={linkTo('history', { tenant, about: resource, ...question })}>Was it different before?</a>}
+        {may.audit && (
+          <a href={linkTo('history', { tenant, about: resource, ...question })}>Was it different before?</a>
+        )}
       </nav>
     </article>
   );

@@ -1,10 +1,9 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { ExplainEvent } from '#libs/infra/contract';
 import { Icon, type IconName } from '../../components/icon.js';
+import { ObjectLink } from '../../components/object.js';
 import { Reference, Time } from '../../components/text.js';
-import { useSession } from '../../session/session.js';
-import { linkTo } from '../../shell/route.js';
-import { eventName, typeAndId } from '../../words.js';
+import { eventName } from '../../words.js';
 import { blocks, type Stop } from './stops.js';
 
 /** A longer path is drawn downwards, as every path is on a narrow screen. */
@@ -28,17 +27,13 @@ export function Path({ stops, label }: { stops: readonly Stop[]; label: string }
 }
 
 function StopContent({ stop, isSubject }: { stop: Stop; isSubject: boolean }): JSX.Element {
-  const { tenant, isAdmin } = useSession();
   switch (stop.kind) {
-    case 'object': {
-      const hasHistory = isAdmin && typeAndId(stop.reference)[0] !== 'guest';
-      const href = hasHistory ? linkTo('history', { tenant, about: stop.reference }) : undefined;
+    case 'object':
       return (
         <Marked icon={isSubject ? 'person' : 'thing'}>
-          <Reference to={stop.reference} href={href} />
+          <ObjectLink to={stop.reference} />
         </Marked>
       );
-    }
     case 'step':
       return (
         <Marked event={stop.step.event}>

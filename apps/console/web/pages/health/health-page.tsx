@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { GetStatusResponse } from '#libs/infra/contract';
-import { Loaded, NeedsAdmin, Notice } from '../../components/states.js';
+import { Loaded, NeedsAudit, Notice } from '../../components/states.js';
 import { Heading } from '../../components/text.js';
 import { useSession } from '../../session/session.js';
 import { count, number } from '../../words.js';
@@ -13,19 +13,19 @@ import { POLL_SECONDS, usePolling } from './use-polling.js';
 const DEAD_LETTERS_SHOWN = 20;
 
 export function HealthPage(): JSX.Element {
-  const { isAdmin, caller } = useSession();
+  const { may, caller } = useSession();
   const [live, setLive] = useState(true);
   return (
     <>
       <div class="spread bottom">
         <Heading title="Health">Whether answers reflect the log, in {caller.tenant || 'every tenant'}.</Heading>
-        {isAdmin && (
+        {may.audit && (
           <label class="toggle">
             <input type="checkbox" checked={live} onChange={() => setLive(!live)} /> Refresh every {POLL_SECONDS} s
           </label>
         )}
       </div>
-      {isAdmin ? <Health live={live} /> : <NeedsAdmin>Health shows lag, drift and dead letters.</NeedsAdmin>}
+      {may.audit ? <Health live={live} /> : <NeedsAudit>Health shows lag, drift and dead letters.</NeedsAudit>}
     </>
   );
 }

@@ -14,6 +14,7 @@ const COLUMNS = ['Tenant', 'Applied', 'Drift', 'Last replay', 'Compare with the 
 const TONES: Record<string, Tone> = { current: 'good', behind: 'warn', repairing: 'warn' };
 
 export function Tenants({ tenants, onVerified }: { tenants: TenantStatus[]; onVerified: () => void }): JSX.Element {
+  const { may } = useSession();
   const [wanted, setWanted] = useState(ROWS_PER_PAGE);
   const items = byUrgency(tenants).slice(0, wanted);
   const showMore = (): void => setWanted(wanted + ROWS_PER_PAGE);
@@ -25,7 +26,7 @@ export function Tenants({ tenants, onVerified }: { tenants: TenantStatus[]; onVe
       <table class="stacked">
         <thead>
           <tr>
-            {COLUMNS.map((name) => (
+            {COLUMNS.slice(0, may.verify ? undefined : -1).map((name) => (
               <th key={name} scope="col">
                 {name}
               </th>
@@ -54,7 +55,7 @@ interface Verification {
 
 function TenantRows({ status, onVerified }: { status: TenantStatus; onVerified: () => void }): JSX.Element {
   const { tenant, state, deleted, head, projected, lag, lagSeconds, drift, replay } = status;
-  const { client } = useSession();
+  const { client, may } = useSession();
   const signal = useLifetime();
   const [{ running, progress, findings, error }, setVerification] = useState<Verification>({ findings: [] });
 
@@ -89,12 +90,14 @@ function TenantRows({ status, onVerified }: { status: TenantStatus; onVerified: 
         </td>
         <td data-name="Drift">{drift ? <LastDrift {...drift} /> : <span class="muted">Not verified yet</span>}</td>
         <td data-name="Last replay">{replay ? <LastReplay {...replay} /> : <span class="muted">None</span>}</td>
-        <td>
-          <button onClick={verify} aria-disabled={running} aria-label={`Verify ${tenant}`}>
-            {running && <span class="spinner" />} Verify
-          </button>
-          {progress && <Advance {...progress} />}
-        </td>
+        {may.verify && (
+          <td>
+            <button onClick={verify} aria-disabled={running} aria-label={`Verify ${tenant}`}>
+              {running && <span class="spinner" />} Verify
+            </button>
+            {progress && <Advance {...progress} />}
+          </td>
+        )}
       </tr>
       {(error !== undefined || hasDrift(drift)) && (
         <tr class="detail">

@@ -2,40 +2,39 @@ import type { JSX } from 'preact';
 import { useReducer } from 'preact/hooks';
 import { asQuestion, asReference, MomentField, QuestionFields, ReferenceField } from '../../components/fields.js';
 import { Form, useDraft } from '../../components/form.js';
-import { NeedsAdmin } from '../../components/states.js';
+import { NeedsAudit } from '../../components/states.js';
 import { Heading } from '../../components/text.js';
 import { useSession } from '../../session/session.js';
 import { go, linkTo, type Parameters, type Route } from '../../shell/route.js';
 import { ThenAndNow } from './then-and-now.js';
 import { Timeline } from './timeline.js';
 
+const EVENTS_PER_PAGE = 50;
 const WITHOUT_EVENTS = ['guest', 'person', 'log_position', 'projection'];
 
 export function HistoryPage(route: Route): JSX.Element {
-  const { isAdmin } = useSession();
+  const { may } = useSession();
   return (
     <>
       <Heading title="History">What changed, who changed it, and what the answer was back then.</Heading>
-      {isAdmin ? <History {...route} /> : <NeedsAdmin>History reads the tenant's event log.</NeedsAdmin>}
+      {may.audit ? <History {...route} /> : <NeedsAudit>History reads the tenant's event log.</NeedsAudit>}
     </>
   );
 }
 
 function History({ parameters, visit }: Route): JSX.Element {
-  const { tenant, schema } = useSession();
-  const { subject, permission, resource, at, about } = parameters;
+  const { tenant, types } = useSession();
+  const { subject, permission, resource, at, about, log } = parameters;
   const question = { subject, permission, resource };
   const [draft, edit] = useDraft({ ...question, at });
   const [filter, editFilter] = useDraft({ about });
   const [refreshes, refresh] = useReducer((times: number) => times + 1, 0);
   const link = (changes: Partial<Parameters>): string => linkTo('history', { ...parameters, tenant, ...changes });
   const showEvents = (): void => {
-    go(link({ about: asReference(filter.about) }));
+    go(link({ about: asReference(filter.about), log: '' }));
     refresh(undefined);
   };
   const isAsked = Boolean(subject && permission && resource);
-  // Events are also about what has no permissions, such as groups and tags, which only the schema's text names.
-  const types = [...schema.text.matchAll(/^definition\s+(\w+)/gm)].map(([, name = '']) => name);
 
   return (
     <>
@@ -65,15 +64,20 @@ function History({ parameters, visit }: Route): JSX.Element {
         </div>
       </section>
       <section class="card" aria-labelledby="timeline-title">
-        <h2 id="timeline-title" class="large card-title">
-          Timeline
-        </h2>
+        <div class="card-title spread">
+          <h2 id="timeline-title" class="large">
+            {log ? 'Changes to keys and the schema' : 'Timeline'}
+          </h2>
+          <a class="small" href={link({ log: log ? '' : 'administration', about: '' })}>
+            {log ? "The tenant's events" : 'Changes to keys and the schema'}
+          </a>
+        </div>
         <Form class="form-row" onSubmit={showEvents}>
           <ReferenceField
             label="Events about"
             placeholder="Everything, or a user or resource"
             required={false}
-            types={types.filter((type) => !WITHOUT_EVENTS.includes(type))}
+            types={types.map(({ name }) => name).filter((type) => !WITHOUT_EVENTS.includes(type))}
             value={filter.about}
             onChange={(about) => editFilter({ about })}
           />
@@ -81,12 +85,12 @@ function History({ parameters, visit }: Route): JSX.Element {
         </Form>
         {tenant && (
           <Timeline
-            key={`${refreshes} ${tenant} ${about}`}
-            about={about}
+            key={`${refreshes} ${tenant} ${about} ${log}`}
+            filter={log ? { administration: true } : { resource: about }}
+            size={EVENTS_PER_PAGE}
             at={at}
-            isAsked={isAsked}
-            link={link}
-            retry={showEvents}
+            askAt={isAsked ? (then) => link({ at: then }) : undefined}
+            retry={() => refresh(undefined)}
           />
         )}
       </section>

@@ -8,12 +8,13 @@ import { Time } from '../../components/text.js';
 import { Verdict } from '../../components/verdict.js';
 import { useSession } from '../../session/session.js';
 import { linkTo } from '../../shell/route.js';
+import { reasonIn } from '../ask/explanation.js';
 
 export function ThenAndNow({ question, at }: { question: Question; at: string }): JSX.Element {
   const { client, tenant } = useSession();
   const load = useLoad([], (signal) =>
     Promise.all([
-      client.call('history/check', { tenant, ...question, at }, signal),
+      client.call('history/explain', { tenant, ...question, at }, signal),
       client.call('check', { tenant, ...question }, signal),
     ]),
   );
@@ -30,6 +31,7 @@ export function ThenAndNow({ question, at }: { question: Question; at: string })
               <h3>Then</h3>
               <Verdict {...then} />
               {then.moment && <When moment={then.moment} at={at} />}
+              <p class="small">{reasonIn(then.summary)}</p>
             </div>
             <div class="section" role="group" aria-label="Now">
               <h3>Now</h3>
