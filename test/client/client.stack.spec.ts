@@ -30,7 +30,7 @@ test('published events apply in order, and one that is published again under its
   expect(await t.allowed('user:ben', 'view', 'course:b')).toBe(false);
 });
 
-test('over TLS, the client trusts only the authority that it is given', async () => {
+test('over TLS, the client and the publisher trust only the authority that they are given', async () => {
   const { caFile, certFile, keyFile } = await makeCertificates(scratchFolder());
   const env = { ...stackEnv, HALLPASS_TLS_CERT_FILE: certFile, HALLPASS_TLS_KEY_FILE: keyFile };
   const server = await launch({ args: ['--role', 'check'], env });
@@ -42,7 +42,17 @@ test('over TLS, the client trusts only the authority that it is given', async ()
       .catch((error) => error.code)
       .finally(() => client.close());
   };
+  const published = (tls?: { ca: Buffer }) => {
+    const inbox = { url: server.url.replace('127.0.0.1', 'localhost'), source: 'tests' };
+    const publisher = new HallpassPublisher(inbox, t.id, { apiKey: server.key, tls, retries: 0 });
+    return publisher
+      .publish({ type: 'UserRegistered', data: { user: 'cleo' } })
+      .catch((error) => error.code)
+      .finally(() => publisher.onApplicationShutdown());
+  };
   try {
+    // A check service has no inbox, and can say so only once the connection is made.
+    expect([await published({ ca: readFileSync(caFile) }), await published()]).toEqual(['UNIMPLEMENTED', 'UNAVAILABLE']);
     const outcomes = [await outcome({ ca: readFileSync(caFile) }), await outcome(true), await outcome(false)];
     expect(outcomes).toEqual([true, 'UNAVAILABLE', 'UNAVAILABLE']);
   } finally {
