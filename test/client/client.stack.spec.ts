@@ -52,7 +52,10 @@ test('over TLS, the client and the publisher trust only the authority that they 
   };
   try {
     // A check service has no inbox, and can say so only once the connection is made.
-    expect([await published({ ca: readFileSync(caFile) }), await published()]).toEqual(['UNIMPLEMENTED', 'UNAVAILABLE']);
+    expect([await published({ ca: readFileSync(caFile) }), await published()]).toEqual([
+      'UNIMPLEMENTED',
+      'UNAVAILABLE',
+    ]);
     const outcomes = [await outcome({ ca: readFileSync(caFile) }), await outcome(true), await outcome(false)];
     expect(outcomes).toEqual([true, 'UNAVAILABLE', 'UNAVAILABLE']);
   } finally {
