@@ -9,7 +9,7 @@ CREATE INDEX events_of_unfinished_erasures ON events (tenant, position)
 -- The users whose ids went into the fingerprint. NULL where that is not known, as for the receipts of release 1.0.0.
 ALTER TABLE receipts ADD COLUMN users text[];
 CREATE INDEX receipts_by_user ON receipts USING gin (users) WHERE cardinality(users) > 0;
-CREATE INDEX receipts_of_unknown_users ON receipts (tenant, (events = 0), position) WHERE users IS NULL;
+CREATE INDEX receipts_of_unknown_users ON receipts (tenant, least(events, 1), position) WHERE users IS NULL;
 CREATE INDEX fingerprints_of_unknown_users ON receipts (tenant, position) WHERE users IS NULL AND fingerprint <> '';
 
 -- The users whose ids are in `fact`.

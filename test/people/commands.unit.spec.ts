@@ -1,5 +1,6 @@
 import { policy } from '#libs/policy/bundled';
 import { Pseudonymizer, pseudonymOf } from '#libs/policy/domain';
+import { bundledSchema, composeExtension, typesOf } from '#libs/store/schema';
 import { day, idOf, TimedLog } from '../grants/timed-log.js';
 import { recounted, relationshipsOf, remnants, replayed, tallied, tuplesOf } from '../properties/invariants.js';
 import { seeds } from '../properties/runs.js';
@@ -7,6 +8,7 @@ import { sampleHistory } from '../support/histories.js';
 import { MemoryLog } from '../support/memory-log.js';
 import { add, boardTypes, create } from '../support/notice-boards.js';
 import { cmd, register } from '../support/tenant.js';
+import { EXTENSION } from './leaver.js';
 
 const merge = cmd('MergeUsers', { user: 'dup', into: 'ada' });
 const seat = (user: string) => ({ course: 'c', role: 'coach', to: `user:${user}` });
@@ -15,6 +17,7 @@ const suspend = (user: string) => cmd('SuspendGrant', { grant: idOf('course_role
 const teach = (user: string, role: string, terms = {}) =>
   cmd('AssignTeacherRole', { module: 'm', user, role, ...terms });
 const baseRole = (user: string, role: string) => cmd('SetBaseRole', { user, role });
+const enrol = (user: string) => cmd('EnrollStudent', { module: 'm', user });
 const admin = (user: string) => cmd('AssignTenantRole', { user, role: 'tenant_admin' });
 
 const school = (...commands: object[]) =>
@@ -139,6 +142,17 @@ describe('MergeUsers', () => {
     expect(dataOf(log, 'quality_record')).toMatchObject([{ about: 'ada' }]);
     expect([await kindsAbout(log, 'dup'), log.facts.get('user:dup')!.data.active]).toEqual([[], false]);
     expect(await log.send(merge)).toEqual([]);
+  });
+
+  it.each([[[]], [[enrol('ada')]]])("moves what an author's types hold on an enrollment, to a user with %j", async (own) => {
+    const log = await school(enrol('dup'), ...own);
+    log.types = typesOf(composeExtension(EXTENSION, bundledSchema()).model);
+    await log.send([create('essay:1', 'module_student:m/dup'), add('module_student:m/dup', 'reader', 'user:admin')]);
+    await log.send(merge);
+    expect([...dataOf(log, 'resource'), ...dataOf(log, 'own_relation')]).toMatchObject([
+      { resource: 'essay:1', parent: 'module_student:m/ada' },
+      { resource: 'module_student:m/ada', to: 'user:admin' },
+    ]);
   });
 
   it('refuses one user twice, and one who does not exist', async () => {

@@ -19,12 +19,12 @@ const NAMING = `
 const COVERING = `
   SELECT DISTINCT r.key, r.position, r.events FROM unnest($2::bigint[]) AS event(position), LATERAL (
     SELECT key, position, events FROM receipts
-    WHERE tenant = $1 AND users IS NULL AND (events = 0) = false AND position >= event.position ORDER BY position LIMIT 1
+    WHERE tenant = $1 AND users IS NULL AND least(events, 1) = 1 AND position >= event.position ORDER BY position LIMIT 1
   ) r WHERE r.position - r.events < event.position`;
 
 const WITHOUT_EVENTS = `
   SELECT key, position, events FROM receipts
-  WHERE tenant = $1 AND users IS NULL AND (events = 0) = true AND position <= $3 AND strpos(key, $2) > 0`;
+  WHERE tenant = $1 AND users IS NULL AND least(events, 1) = 0 AND position <= $3 AND strpos(key, $2) > 0`;
 
 const WITH_KEYS = `ctid = ANY (ARRAY(
   SELECT (SELECT ctid FROM receipts WHERE tenant = $1 AND key = k) FROM unnest($2::text[]) k))`;
