@@ -144,16 +144,19 @@ describe('MergeUsers', () => {
     expect(await log.send(merge)).toEqual([]);
   });
 
-  it.each([[[]], [[enrol('ada')]]])("moves what an author's types hold on an enrollment, to a user with %j", async (own) => {
-    const log = await school(enrol('dup'), ...own);
-    log.types = typesOf(composeExtension(EXTENSION, bundledSchema()).model);
-    await log.send([create('essay:1', 'module_student:m/dup'), add('module_student:m/dup', 'reader', 'user:admin')]);
-    await log.send(merge);
-    expect([...dataOf(log, 'resource'), ...dataOf(log, 'own_relation')]).toMatchObject([
-      { resource: 'essay:1', parent: 'module_student:m/ada' },
-      { resource: 'module_student:m/ada', to: 'user:admin' },
-    ]);
-  });
+  it.each([[[]], [[enrol('ada')]]])(
+    "moves what an author's types hold on an enrollment, to a user with %j",
+    async (own) => {
+      const log = await school(enrol('dup'), ...own);
+      log.types = typesOf(composeExtension(EXTENSION, bundledSchema()).model);
+      await log.send([create('essay:1', 'module_student:m/dup'), add('module_student:m/dup', 'reader', 'user:admin')]);
+      await log.send(merge);
+      expect([...dataOf(log, 'resource'), ...dataOf(log, 'own_relation')]).toMatchObject([
+        { resource: 'essay:1', parent: 'module_student:m/ada' },
+        { resource: 'module_student:m/ada', to: 'user:admin' },
+      ]);
+    },
+  );
 
   it('refuses one user twice, and one who does not exist', async () => {
     const log = await school();

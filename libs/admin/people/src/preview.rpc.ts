@@ -3,15 +3,8 @@ import type { PlannedChange, PreviewErasureRequest, PreviewMergeRequest, Preview
 import { Database, readClock } from '#libs/infra/database';
 import { Rpc } from '#libs/infra/transport';
 import { policy } from '#libs/policy/bundled';
-import {
-  ClaimFact,
-  CommandType,
-  dataAsText,
-  type DomainEvent,
-  Draft,
-  GrantKind,
-  SuspensionFact,
-} from '#libs/policy/domain';
+import { CommandType, dataAsText, type DomainEvent, Draft } from '#libs/policy/domain';
+import { grantOf } from '#libs/read/audit';
 import { parseId, parseTenant } from '#libs/shared/kernel';
 import { readHead, SqlFactSource } from '#libs/store/event-log';
 import { SchemaStore, typesOf } from '#libs/store/schema';
@@ -23,9 +16,12 @@ function changesOf(events: readonly DomainEvent[], tenant: string): PlannedChang
   const changes = events.flatMap((event): PlannedChange[] => {
     const { fact, after } = policy.effectOf(event);
     if (fact.spec.neverStands) return [];
-    const kind = GrantKind.find(fact === ClaimFact || fact === SuspensionFact ? String(event.data.kind) : fact.name);
-    if (!kind) return [{ type: event.type, data: dataAsText(event.data) }];
-    return [{ type: after ? 'gain' : 'loss', data: { ...kind.listingOf(event.data, tenant) } }];
+    const grant = grantOf({ ...event, tenant });
+    return [
+      grant
+        ? { type: after ? 'gain' : 'loss', data: { ...grant } }
+        : { type: event.type, data: dataAsText(event.data) },
+    ];
   });
   return [...new Map(changes.map((change) => [JSON.stringify(change), change])).values()];
 }

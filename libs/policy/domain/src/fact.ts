@@ -1,8 +1,6 @@
 import type { FactData } from './event.js';
 import type { DataOf, Fields } from './fields.js';
-import type { GrantState } from './grants/grant-state.js';
 import type { Relationship } from './relationship.js';
-import type { State } from './state.js';
 
 /** Begins a reference that only serves to find facts. It names no thing, and no `type:id` holds a tab. */
 export const INDEX_ONLY = '\t';
@@ -18,8 +16,6 @@ export interface Change {
   readonly key: string;
   readonly event: string;
   readonly data?: FactData;
-  /** For `gain`, the claims and suspensions that come from another user. */
-  readonly gained?: GrantState;
 }
 
 export interface FactSpec<D, K extends keyof D, E extends string> {
@@ -50,8 +46,6 @@ export interface FactSpec<D, K extends keyof D, E extends string> {
   readonly neverStands?: boolean;
   /** Adding it again, as RegisterUser does at every sign-in, does not take it over from an import. */
   readonly addedRoutinely?: boolean;
-  /** What merging the user whom it is about does to it. Grants move by themselves, and other facts stay. */
-  readonly onMerge?: (data: D, into: string, state: State) => Change[] | Promise<Change[]>;
   /** What SpiceDB holds while the fact stands. No two facts may yield the same relationship. */
   readonly relationships: (data: D, tenant: string) => Relationship[];
 }
@@ -73,7 +67,8 @@ export class Fact<D extends FactData, K extends keyof D = keyof D, E extends str
   }
 
   /** The fields that one such fact has, which for some kinds depends on its data. */
-  fieldsOf(_data: D): Fields {
+  fieldsOf(data: D): Fields;
+  fieldsOf(): Fields {
     return this.fields;
   }
 

@@ -27,5 +27,6 @@ export * from './schedule/carry-out.js';
 export * from './schedule/scheduled-change.js';
 export * from './schedule/possible-changes.js';
 export * from './users/id-in-text.js';
+export * from './users/merge-rules.js';
 export * from './users/pseudonyms.js';
 export * from './users/user-ids.js';

@@ -1,2 +1,3 @@
 export * from './audit.module.js';
 export { eventMessageOf } from './events.rpc.js';
+export { grantOf } from './grant-of-event.js';

@@ -36,7 +36,7 @@ function holdsId(json: unknown, user: string): boolean {
   const waiting = [json];
   for (const value of waiting) {
     if (typeof value === 'object' && value !== null) {
-      for (const entry of Object.entries(value)) waiting.push(...(Array.isArray(value) ? [entry[1]] : entry));
+      for (const [key, inner] of Object.entries(value)) waiting.push(inner, Array.isArray(value) ? '' : key);
     } else if (typeof value === 'string' || typeof value === 'number') {
       const text = String(value).normalize('NFC');
       if (hasIdAsWord(text, user) || usersInGrantId(text).includes(user)) return true;

@@ -1,6 +1,15 @@
 import type { FactData } from '../event.js';
+import type { Change } from '../fact.js';
 import type { Claim } from './claim.js';
 import { GrantState, NEVER, sameName } from './grant-state.js';
+
+/** Gives a user the claims and suspensions that another has under the same key. */
+export interface Gain extends Change {
+  readonly action: 'gain';
+  readonly gained: GrantState;
+}
+
+export const isGain = (change: Change): change is Gain => change.action === 'gain';
 
 const startOf = ({ pending, startsAt = NEVER }: Claim): string => (pending ? startsAt : '');
 const endOf = ({ endsAt = NEVER }: Claim): string => endsAt;

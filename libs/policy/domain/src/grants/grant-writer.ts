@@ -2,7 +2,7 @@ import { type FactData, isSameData, type Transition } from '../event.js';
 import type { Change } from '../fact.js';
 import type { Recorder } from '../recorder.js';
 import { type Claim, ClaimFact, claimToData, SuspensionFact } from './claim.js';
-import { gaining } from './gaining.js';
+import { gaining, isGain } from './gaining.js';
 import type { GrantKind } from './grant-kind.js';
 import type { GrantState } from './grant-state.js';
 import { type GrantFacts, hasImplicitClaim, readGrantFacts, stateOf } from './read-grant.js';
@@ -86,12 +86,13 @@ export class GrantWriter {
     for (const event of events) if (event.type !== 'ClaimWithdrawn') await this.recorder.record(event);
   }
 
-  private outcomeOf({ action, data: grant = {}, gained }: Change, terms: Terms): GrantState {
+  private outcomeOf(change: Change, terms: Terms): GrantState {
+    const { action, data: grant = {} } = change;
     const { before } = this;
     const { source, now } = this.recorder.context;
     if (action === 'remove')
       return terms.claim === undefined ? before.ending() : before.withdrawing(source, terms.claim);
-    if (gained) return gaining(before, gained);
+    if (isGain(change)) return gaining(before, change.gained);
     if (action === 'suspend') return before.suspending(grant);
     if (action === 'resume') return before.resuming(grant);
     // Ending a teacher role that has yet to start must leave the present one alone.

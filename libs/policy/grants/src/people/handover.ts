@@ -2,6 +2,7 @@ import {
   type Change,
   type FactData,
   type FoundFact,
+  type Gain,
   gaining,
   GrantState,
   type IdentifiedGrant,
@@ -26,7 +27,7 @@ export class Handover {
     const [held, own] = await Promise.all([readGrant(state, fact, grant), readGrant(state, fact, moved(grant))]);
     const claims = held.claims.map((claim) => ({ ...claim, grant: moved(claim.grant) }));
     const gained = new GrantState(kind, claims, held.suspended.map(moved));
-    const change: Change = { ...fact.add(moved(grant)), action: 'gain', gained };
+    const change: Gain = { ...fact.add(moved(grant)), action: 'gain', gained };
     if (!fact.spec.is || gaining(own, gained).counting.length === 0) return [change];
     return [change, ...(await this.ofDependents(fact.keyOf(grant), own.counting.length > 0))];
   }

@@ -3,6 +3,7 @@ import {
   actingUser,
   cancelScheduled,
   type Change,
+  changesOnMerge,
   type Context,
   Decides,
   DomainCommand,
@@ -48,7 +49,7 @@ export class MergeUsers extends PersonCommand {
     const handover = new Handover(state, user, into);
     // Giving comes first, so that a tenant's last admin can be merged into an active user.
     const given = await Promise.all([
-      ...facts.map(async ({ fact, data }) => (await fact.spec.onMerge?.(data, into, state)) ?? []),
+      ...facts.map((found) => changesOnMerge(found, into, state)),
       ...grants.map((grant) => handover.of(grant)),
     ]);
     const changes = [...given.flat(), ...endingAll(grants), ...(await cancelScheduled(ref('user', user), state))];

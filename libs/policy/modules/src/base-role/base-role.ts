@@ -1,4 +1,4 @@
-import { type Change, defineFact, id, oneOf, relate, type State } from '#libs/policy/domain';
+import { defineFact, id, oneOf, onMerge, relate, type State } from '#libs/policy/domain';
 import { quote, ref, refused } from '#libs/shared/kernel';
 
 /** From the lowest to the highest. */
@@ -14,15 +14,16 @@ export const BaseRole = defineFact(
     key: ['user'],
     withdraws: ({ user, role }) => (role === 'student' ? rightToTeach(user) : undefined),
     events: { began: 'BaseRoleSet', ended: 'BaseRoleEnded' },
-    async onMerge({ user, role }, into, state): Promise<Change[]> {
-      const own = (await state.get(BaseRole, { user: into }))?.role ?? 'student';
-      const isHigher = BASE_ROLES.indexOf(role) > BASE_ROLES.indexOf(own);
-      return [...(isHigher ? [BaseRole.set({ user: into, role })] : []), BaseRole.remove({ user })];
-    },
     relationships: ({ user, role }, tenant) =>
       role === 'student' ? [] : [relate(ref('tenant', tenant), `base_${role}`, ref('user', user))],
   },
 );
+
+onMerge(BaseRole, async ({ user, role }, into, state) => {
+  const own = (await state.get(BaseRole, { user: into }))?.role ?? 'student';
+  const isHigher = BASE_ROLES.indexOf(role) > BASE_ROLES.indexOf(own);
+  return [...(isHigher ? [BaseRole.set({ user: into, role })] : []), BaseRole.remove({ user })];
+});
 
 export async function isStudent(user: string, state: State): Promise<boolean> {
   return ((await state.get(BaseRole, { user }))?.role ?? 'student') === 'student';
