@@ -74,6 +74,35 @@ async function addOwnTypesAndDates(): Promise<void> {
   await sleep(Math.max(0, Date.parse(soon) - Date.now()) + 2000);
 }
 
+/** Also of version 2: a merged and an erased user, a revocation that came over HTTP, and an index. */
+async function addPeopleAndIndex(): Promise<void> {
+  const seat = (user: string): CommandJson => ({
+    type: 'AssignCourseRole',
+    course: 'x',
+    role: 'owner',
+    to: `user:${user}`,
+  });
+  await hallpass('apply - -t leavers', [
+    { type: 'CreateTenant', admin: 'admin' },
+    { type: 'CreateCourse', course: 'x' },
+    ...['twin', 'kept', 'forgotten', 'late'].map((user) => ({ type: 'RegisterUser', user })),
+    ...['twin', 'forgotten', 'late'].map(seat),
+  ]);
+  await hallpass('merge twin kept -t leavers');
+  await hallpass('erase forgotten -t leavers');
+  await hallpass('check user:kept view course:x -t leavers');
+  await hallpass('index wait -t leavers');
+  const attributes = { specversion: '1.0', id: '1', source: '/sis', type: 'CourseRoleUnassigned', tenant: 'leavers' };
+  const event = {
+    ...attributes,
+    time: new Date().toISOString(),
+    data: { course: 'x', role: 'owner', to: 'user:late' },
+  };
+  const headers = { authorization: `Bearer ${server.key}` };
+  const response = await fetch(`${server.url}/v1/inbox`, { method: 'POST', headers, body: JSON.stringify(event) });
+  assert.match(await response.text(), /"applied"/);
+}
+
 try {
   const { token } = await hallpass<ExecuteResponse>('apply - -t demo --idempotency-key enrol-1', [
     { type: 'RegisterUser', user: '名01' },
@@ -83,11 +112,12 @@ try {
   await hallpass('apply - -t closed', [{ type: 'CreateTenant', admin: 'admin' }]);
   await hallpass('apply - -t closed', [{ type: 'DeleteTenant' }]);
   // Its secret is not kept: the repository holds no key that works anywhere.
-  await hallpass('keys create gradebook --scopes check,command -t demo');
+  await hallpass('keys create gradebook --scopes check,command -t demo --expires 2999-01-01');
   const retired = await hallpass<{ key: { id: string } }>('keys create retired --scopes sync');
   await hallpass(`keys revoke ${retired.key.id}`);
   await hallpass(`restore ${backupOfLetter()}`);
   await addOwnTypesAndDates();
+  await addPeopleAndIndex();
   writeFileSync(join(folder, 'token.txt'), `${token}\n`);
   assert.equal((await server.cli(['backup', join(folder, 'backup.jsonl.gz'), '--force'])).code, 0);
 } finally {

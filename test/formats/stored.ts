@@ -27,10 +27,22 @@ async function expectOwnTypesAndDates(demo: TestTenant): Promise<void> {
   expect(summary).toContain('ended on');
 }
 
+async function expectPeopleAndKeys(server): Promise<void> {
+  const leavers = new TestTenant('leavers', server);
+  expect(await leavers.subjects('course:x', 'view')).toEqual(['user:kept']);
+  expect(await leavers.allowed('user:late', 'view', 'course:x')).toBe(false);
+  const trail = JSON.stringify((await leavers.call('/v1/events')).events);
+  expect([trail.includes('UserErased'), trail.includes('forgotten')]).toEqual([true, false]);
+  const platform = new TestTenant('', server);
+  expect((await platform.call('/v1/keys/list')).keys[0].expireTime).toMatch(/^2999-/);
+  expect((await platform.call('/v1/schema/versions')).versions.length).toBeGreaterThan(1);
+}
+
 /** The server holds all that make.mts stored in a format version. */
 export async function expectStored(version: number, server): Promise<void> {
   const demo = new TestTenant('demo', server);
   if (version >= 2) await expectOwnTypesAndDates(demo);
+  if (version >= 2) await expectPeopleAndKeys(server);
   const token = readFileSync(fixture(version, 'token.txt'), 'utf8').trim();
   const viewers = await demo.call('/v1/lookup/subjects', {
     resource: 'course:algebra',
