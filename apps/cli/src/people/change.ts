@@ -1,5 +1,11 @@
 import { createInterface } from 'node:readline/promises';
-import type { AwaitErasureResponse, CommandJson, ExecuteResponse, PreviewResponse } from '#libs/infra/contract';
+import type {
+  AwaitErasureResponse,
+  CommandJson,
+  ExecuteResponse,
+  PreviewErasureResponse,
+  PreviewMergeResponse,
+} from '#libs/infra/contract';
 import { hasCode, quote, unavailable } from '#libs/shared/kernel';
 import { Api } from '../api.js';
 import type { CommonOptions } from '../options.js';
@@ -38,14 +44,14 @@ async function agreed(options: PeopleOptions, plan: object, lines: string[], que
 }
 
 /** A key that may only act for users can send the command, but cannot read what it would change. */
-async function preview(
+async function preview<Plan>(
   api: Api,
   path: string,
   request: object,
   options: PeopleOptions,
-): Promise<PreviewResponse | undefined> {
+): Promise<Plan | undefined> {
   try {
-    return await api.call<PreviewResponse>(path, { tenant: options.tenant, ...request });
+    return await api.call<Plan>(path, { tenant: options.tenant, ...request });
   } catch (error) {
     if (options.dryRun || !options.actor || !hasCode(error, 'PERMISSION_DENIED')) throw error;
     return undefined;
@@ -54,7 +60,8 @@ async function preview(
 
 const NO_PLAN = ['This key cannot show what will change; one with the scope sync or audit can.'];
 
-const indented = ({ changes }: PreviewResponse): string[] => changes.map((change) => `  ${describeChange(change)}`);
+const indented = ({ changes }: PreviewMergeResponse | PreviewErasureResponse): string[] =>
+  changes.map((change) => `  ${describeChange(change)}`);
 
 function send(api: Api, { tenant, actor }: PeopleOptions, command: CommandJson): Promise<ExecuteResponse> {
   return api.call<ExecuteResponse>('/v1/commands', { tenant, actor, commands: [command] });
@@ -62,7 +69,7 @@ function send(api: Api, { tenant, actor }: PeopleOptions, command: CommandJson):
 
 export async function mergeUsers(user: string, into: string, options: PeopleOptions): Promise<void> {
   const api = new Api();
-  const plan = await preview(api, '/v1/people/preview-merge', { user, into }, options);
+  const plan = await preview<PreviewMergeResponse>(api, '/v1/people/preview-merge', { user, into }, options);
   const both = `${quote(user)} into ${quote(into)}`;
   const lines = plan
     ? [`Merging ${both}${plan.changes.length > 0 ? ':' : ' changes nothing.'}`, ...indented(plan)]
@@ -102,7 +109,7 @@ export async function eraseUser(user: string, options: PeopleOptions): Promise<v
   const erased = `Erased ${quote(user)}. Kafka, earlier backups and other systems may still hold the id: see docs/people.md.`;
   let plan;
   try {
-    plan = await preview(api, '/v1/people/preview-erasure', { user }, options);
+    plan = await preview<PreviewErasureResponse>(api, '/v1/people/preview-erasure', { user }, options);
   } catch (error) {
     // An earlier call may have been cut off after the user had ended.
     if (options.dryRun || !hasCode(error, 'NOT_FOUND') || !(await awaitErasure(api, tenant, user))) throw error;

@@ -1,5 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import type { PlannedChange, PreviewErasureRequest, PreviewMergeRequest, PreviewResponse } from '#libs/infra/contract';
+import type {
+  PlannedChange,
+  PreviewErasureRequest,
+  PreviewErasureResponse,
+  PreviewMergeRequest,
+  PreviewMergeResponse,
+} from '#libs/infra/contract';
 import { Database, readClock } from '#libs/infra/database';
 import { Rpc } from '#libs/infra/transport';
 import { policy } from '#libs/policy/bundled';
@@ -34,16 +40,12 @@ export class PreviewRpc {
   ) {}
 
   @Rpc('PeopleService.PreviewMerge', { path: '/v1/people/preview-merge', scopes: ['sync', 'audit'] })
-  async previewMerge({ tenant, user, into }: PreviewMergeRequest): Promise<PreviewResponse> {
-    return {
-      changes: await this.rehearse(parseTenant(tenant), 'MergeUsers', { user, into }),
-      events: 0,
-      deadLetters: 0,
-    };
+  async previewMerge({ tenant, user, into }: PreviewMergeRequest): Promise<PreviewMergeResponse> {
+    return { changes: await this.rehearse(parseTenant(tenant), 'MergeUsers', { user, into }) };
   }
 
   @Rpc('PeopleService.PreviewErasure', { path: '/v1/people/preview-erasure', scopes: ['sync', 'audit'] })
-  async previewErasure(request: PreviewErasureRequest): Promise<PreviewResponse> {
+  async previewErasure(request: PreviewErasureRequest): Promise<PreviewErasureResponse> {
     const [tenant, user] = [parseTenant(request.tenant), parseId('user', request.user)];
     const changes = await this.rehearse(tenant, 'EraseUser', { user });
     let deadLetters = 0;

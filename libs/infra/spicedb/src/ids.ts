@@ -22,6 +22,7 @@ function escape(id: string): string {
 
 function unescape(escaped: string): string {
   if (escaped.startsWith('+')) return expand(Buffer.from(escaped.slice(1), 'base64url').toString());
+  if (PLAIN.test(escaped)) return escaped;
   const bytes = escaped.replace(/=([0-9A-F]{2})/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
   return Buffer.from(bytes, 'latin1').toString();
 }

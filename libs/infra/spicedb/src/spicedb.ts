@@ -3,6 +3,7 @@ import { assertWanted, chunks, ref } from '#libs/shared/kernel';
 import { traced } from '#libs/shared/runtime';
 import type { Connection, OpenStream, UnaryCalls } from './connection.js';
 import { SpiceDbRefusal, translate } from './errors.js';
+import { LOOKUP_SUBJECTS } from './found-subjects.js';
 import type { TupleFilter } from './ids.js';
 import { fromRelationship, splitTuple, toObject, toRelationship, type Tuple, type TupleUpdate } from './tuples.js';
 
@@ -159,13 +160,15 @@ export class SpiceDb {
       permission,
       subjectObjectType: type,
     });
+    const { path, serialize, deserialize } = LOOKUP_SUBJECTS;
     const results = this.drain(
       revision,
-      (client, metadata) => client.lookupSubjects(request, metadata, deadline(LOOKUP_MS)),
+      (client, metadata) =>
+        client.makeServerStreamRequest(path, serialize, deserialize, request, metadata, deadline(LOOKUP_MS)),
       signal,
     );
     for await (const { subject } of results) {
-      if (subject?.permissionship === FOUND) yield ref(type, subject.subjectObjectId);
+      if (subject?.permissionship === FOUND) yield ref(type, subject.id);
     }
   }
 

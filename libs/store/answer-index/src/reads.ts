@@ -48,6 +48,7 @@ const isListed = (list: string, item: string, key: string): string =>
 
 // The resource's holders answer, unless this user's access has changed since: then the user's own resources may. The
 // holders are needed even so. They carry the warnings, and a resource whose data loops has none.
+// The subqueries hide the arrays' length, for each of which Postgres would plan the statement anew.
 const ANSWERS = prepared(`
   SELECT q.n, (${HEAD}) AS followed, e.warnings,
     CASE WHEN c.personal IS NULL OR c.personal <= e.position THEN ${isListed('e.list', 'q.subject', 'q.subject_key')}
@@ -55,7 +56,7 @@ const ANSWERS = prepared(`
       SELECT ${isListed('own.list', 'q.resource', 'q.resource_key')} FROM index_entries own
       WHERE permission = p.id AND of_subject AND key = q.subject AND position BETWEEN greatest(c.personal, c.shared) AND $3
     ) END AS allowed
-  FROM unnest($4::text[], $5::text[], $6::text[], $7::text[], $8::text[])
+  FROM unnest(${[4, 5, 6, 7, 8].map((n) => `(SELECT $${n}::text[])`).join(', ')})
       WITH ORDINALITY AS q(fingerprint, subject, resource, subject_key, resource_key, n),
     LATERAL (SELECT id FROM index_permissions WHERE tenant = $1 AND fingerprint = q.fingerprint OFFSET 0) p,
     LATERAL (

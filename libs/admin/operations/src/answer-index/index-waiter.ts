@@ -44,7 +44,10 @@ export class IndexWaiter {
       assertWanted(signal);
       const [coverage] = await readCoverage(this.database, tenant, projected);
       if (!coverage) return;
-      if (isCovered(coverage, projected)) return yield { covered: statusOf(coverage) };
+      if (isCovered(coverage, projected)) {
+        yield { covered: statusOf(coverage) };
+        return;
+      }
       yield { progress: progressOf(coverage) };
       if (coverage.leased && !working) attendedAt = performance.now();
       else if (working || performance.now() - attendedAt >= patience) {

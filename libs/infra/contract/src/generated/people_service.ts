@@ -16,12 +16,17 @@ export interface PreviewErasureRequest {
   user: string;
 }
 
-export interface PreviewResponse {
+export interface PreviewMergeResponse {
   /** One for each grant that would be gained or lost, and one for each other event. */
   changes: PlannedChange[];
-  /** For an erasure, how many stored events would show a pseudonym. */
+}
+
+export interface PreviewErasureResponse {
+  /** One for each grant that would be gained or lost, and one for each other event. */
+  changes: PlannedChange[];
+  /** How many stored events would show a pseudonym. */
   events: number;
-  /** For an erasure, how many of the tenant's dead letters would be deleted. */
+  /** How many of the tenant's dead letters would be deleted. */
   deadLetters: number;
 }
 

@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import DataLoader from 'dataloader';
+import { LRUCache } from 'lru-cache';
 import { Database } from '#libs/infra/database';
 import { entry, splitRef } from '#libs/shared/kernel';
 import { Settings } from '#libs/shared/settings';
@@ -20,6 +21,9 @@ import { ALLOWED, DENIED, positionOf, type Snapshot, type Verdict } from '../sna
 import { definitionOf } from './definitions.js';
 
 const MAX_QUESTIONS_PER_READ = 500;
+const STATES_REMEMBERED = 1000;
+
+type Loader = DataLoader<IndexQuestion, IndexAnswer | undefined>;
 
 export interface IndexedVerdict {
   readonly verdict: Verdict;
@@ -44,7 +48,7 @@ function verdictOf({ allowed, warnings }: IndexAnswer): Verdict {
 @Injectable()
 export class IndexReader {
   readonly enabled: boolean;
-  private readonly loaders = new WeakMap<Snapshot, DataLoader<IndexQuestion, IndexAnswer | undefined>>();
+  private readonly loaders = new LRUCache<string, Loader>({ max: STATES_REMEMBERED });
 
   constructor(
     private readonly database: Database,
@@ -53,13 +57,15 @@ export class IndexReader {
     this.enabled = usesIndex(settings);
   }
 
-  /** The questions of one turn of the event loop share a query. Only users are answered for. */
+  /** The questions that arrive while a query runs share the next. Only users are answered for. */
   async verdict(snapshot: Snapshot, question: Question, type: string): Promise<IndexedVerdict | undefined> {
     const { subject, permission, resource } = question;
     const definition =
       this.enabled && subject.startsWith('user:') && definitionOf(snapshot.model, { type, permission });
     if (!definition || !definition.listable) return undefined;
-    const loader = entry(this.loaders, snapshot, () => this.loaderOf(readerOf(snapshot)));
+    const reader = readerOf(snapshot);
+    const state = `${reader.tenant}\t${reader.generation}\t${reader.position}`;
+    const loader = entry<string, Loader>(this.loaders, state, () => this.loaderOf(reader));
     const answer = await loader.load({ fingerprint: definition.fingerprint, subject, resource });
     return answer && { verdict: verdictOf(answer), followed: answer.followed };
   }
@@ -88,11 +94,17 @@ export class IndexReader {
     return changed.length > stretch.mostChanged ? undefined : { ...part, changed };
   }
 
-  private loaderOf(reader: Reader): DataLoader<IndexQuestion, IndexAnswer | undefined> {
-    return new DataLoader((questions) => readAnswers(this.database, reader, questions), {
+  private loaderOf(reader: Reader): Loader {
+    let running: Promise<unknown> = Promise.resolve();
+    const read = (questions: readonly IndexQuestion[]): Promise<(IndexAnswer | undefined)[]> => {
+      const answers = readAnswers(this.database, reader, questions);
+      running = answers.catch(() => undefined);
+      return answers;
+    };
+    return new DataLoader(read, {
       cache: false,
       maxBatchSize: MAX_QUESTIONS_PER_READ,
-      batchScheduleFn: setImmediate,
+      batchScheduleFn: (send) => void running.then(() => setImmediate(send)),
     });
   }
 }
