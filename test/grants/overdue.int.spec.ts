@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import type { Sql } from '#libs/infra/database';
 import { updatesOf } from '#libs/infra/spicedb';
 import { policy } from '#libs/policy/bundled';
-import { findResources, findSubjects, OverdueGuard, type Question } from '#libs/read/checks';
+import { findResources, findSubjects, OverdueGuard, type Question, subjectTypesOf } from '#libs/read/checks';
 import { HallpassError, splitRef } from '#libs/shared/kernel';
 import { bundledSchema, composeExtension, typesOf } from '#libs/store/schema';
 import { DueIndex } from '../../libs/read/checks/src/overdue/due-index.js';
@@ -38,7 +38,7 @@ async function compare(log: TimedLog, checks: Question[], schema?: string) {
         found.push(
           await (type
             ? findResources(snapshot, subject, permission, type)
-            : findSubjects(snapshot, resource, permission, false)),
+            : findSubjects(snapshot, resource, permission, subjectTypesOf(false))),
         );
       return found.map((it) => JSON.stringify(it));
     };
