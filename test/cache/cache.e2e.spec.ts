@@ -119,15 +119,18 @@ describe('a write forgets only what it can have changed', () => {
 
   test('a list of holders answers for everyone but the user whose access has changed since', async () => {
     await tenant.given(register('cy'));
-    await untilListed(tenant, [{ permission: 'view', resource: 'section:one' }]);
+    await untilListed(tenant, [{ permission: 'view', resource: 'lesson:one' }]);
     await tenant.given(
       cmd('UnenrollFromTutorial', { tutorial: 'one', user: 'ada' }),
       cmd('EnrollInTutorial', { tutorial: 'one', user: 'cy' }),
     );
     const before = await decided(tenant);
-    expect((await view('bo', 'one')).allowed).toBe(true);
-    for (const user of ['b', 'bob', 'admin']) expect((await view(user, 'one')).allowed).toBe(false);
+    // Nobody has asked about the lesson, so no answer on it is in memory.
+    const viewsLesson = (user: string) => tenant.allowed(`user:${user}`, 'view', 'lesson:one');
+    expect(await viewsLesson('bo')).toBe(true);
+    for (const user of ['b', 'bob', 'admin']) expect(await viewsLesson(user)).toBe(false);
     expect((await decided(tenant)).list - before.list).toBe(4);
+    expect([await viewsLesson('ada'), await viewsLesson('cy')]).toEqual([false, true]);
     expect((await view('ada', 'one')).allowed).toBe(false);
     expect((await view('cy', 'one')).allowed).toBe(true);
   });

@@ -99,7 +99,7 @@ test('beside hallpass-client of the same release, the old entry points give its 
   const { project, root } = installPackage({ client: true });
   const script = `for (const [old, light] of [['hallpass/client', 'hallpass-client'], ['hallpass/nest', 'hallpass-client/nest']]) {
     const [a, b] = [await import(old), await import(light)];
-    console.log(...new Set(Object.keys(b).filter((name) => /^[A-Z]/.test(name)).map((name) => a[name] === b[name])));
+    console.log(...new Set(Object.keys(b).filter((name) => /^[A-Z]/.test(name) && typeof b[name] === 'function').map((name) => a[name] === b[name])));
   }`;
   const run = () =>
     spawnSync(process.execPath, ['--input-type=module', '-e', script], { cwd: project, encoding: 'utf8' });

@@ -1,7 +1,7 @@
 // The read libraries on composed schemas, without a server. It tries many more schemas than own-types.e2e.spec.ts can.
 import { decodeRelationship } from '#libs/infra/spicedb';
 import { findResources, findSubjects, Snapshot, subjectTypesOf } from '#libs/read/checks';
-import { explain } from '#libs/read/explain';
+import { explain, snapshotSource } from '#libs/read/explain';
 import { ScratchSpiceDb } from '#libs/read/scratch-spicedb';
 import { bundledSchema, composeExtension } from '#libs/store/schema';
 import { ChangeFinder } from '../../libs/read/checks/src/answer-index/build/changes.js';
@@ -93,7 +93,7 @@ test.each([
         resources: (subject, permission, type) => findResources(snapshot, subject, permission, type),
       };
       await expectLookups(lookups, expected, [...sampleOf(dice, expected), ...sampleOf(dice, expected)]);
-      const explained = (check) => explain(snapshot, check).catch(asAnswer);
+      const explained = (check) => explain(snapshotSource(snapshot), check).catch(asAnswer);
       await expectExplanations(explained, expected, world, [...sampleOf(dice, expected), ...sampleOf(dice, expected)]);
     });
     expect(Math.min(seen.flipped, seen.kept, seen.indexed)).toBeGreaterThan(0);
