@@ -26,6 +26,6 @@ test('ES modules get exactly the public names', () => {
   const script = `for (const entry of ['client', 'nest'])
     console.log(Object.keys(await import('hallpass/' + entry)).filter((name) => /^[A-Z]/.test(name)).join())`;
   expect(node('--input-type=module', '-e', script)).toBe(
-    'HallpassClient,HallpassError\nHallpassExceptionFilter,HallpassModule,HallpassPublisher,NoPermissionRequired,RequirePermission\n',
+    'HallpassClient,HallpassError\nEventMapping,HallpassExceptionFilter,HallpassModule,HallpassOutbox,HallpassOutboxModule,HallpassPublisher,NoPermissionRequired,OUTBOX_SQL,RequirePermission\n',
   );
 });
