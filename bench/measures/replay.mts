@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { sleep } from '#libs/shared/kernel';
 import { BaselineSpiceDb } from '../support/baseline-spicedb.mjs';
 import type { Bench } from '../support/measure.mjs';
 import { atLeast, type Result } from '../support/results.mjs';
@@ -18,6 +19,8 @@ export async function replay({ small }: Bench): Promise<Result[]> {
   const [ours, theirs] = await inTurns(1, [
     async () => {
       await deployment.stack.spicedb.wipe();
+      // The command service takes up to a second to reconnect.
+      while ((await deployment.command.cli(['status', '--tenant', TENANT])).stdout.includes('unknown')) await sleep(100);
       return timed(() => succeeds('replay'));
     },
     async () => {
