@@ -20,7 +20,8 @@ export async function replay({ small }: Bench): Promise<Result[]> {
     async () => {
       await deployment.stack.spicedb.wipe();
       // The command service takes up to a second to reconnect.
-      while ((await deployment.command.cli(['status', '--tenant', TENANT])).stdout.includes('unknown')) await sleep(100);
+      while ((await deployment.command.cli(['status', '--tenant', TENANT])).stdout.includes('unknown'))
+        await sleep(100);
       return timed(() => succeeds('replay'));
     },
     async () => {
