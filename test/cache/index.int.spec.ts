@@ -7,7 +7,7 @@ import { SpiceDb } from '#libs/infra/spicedb';
 import { startServer } from '#libs/infra/transport';
 import { IndexBuilder } from '#libs/read/checks';
 import { loadServerSettings } from '#libs/shared/settings';
-import { INDEX_TABLES } from '#libs/store/answer-index';
+import { INDEX_TABLES, readCoverage } from '#libs/store/answer-index';
 import { Checkpoints } from '#libs/store/checkpoints';
 import { enroll, inMs, publishedCourse, reach, unenroll } from '../grants/support.js';
 import { eventually } from '../support/eventually.js';
@@ -120,7 +120,7 @@ describe('while the upkeep hangs', () => {
 test('an entry that is known to have changed is not used before its refresh', async () => {
   await untilListed(tenant, [VIEW]);
   const builder = server.app.get(IndexBuilder);
-  builder.refreshSome = async () => false;
+  builder.refresh = async () => 0;
   try {
     const other = { permission: 'view', resource: 'course:y' };
     await tenant.given(
@@ -138,7 +138,7 @@ test('an entry that is known to have changed is not used before its refresh', as
       'false from spicedb',
     ]);
   } finally {
-    delete builder.refreshSome;
+    delete builder.refresh;
   }
 });
 
@@ -260,6 +260,29 @@ test('after a change to thousands of users, the holders are listed again and the
   expect((await lookupsDuring(() => untilIndexed(tenant))).resources).toBe(0);
   await eventually(async () => expect((await rowsOf('index_changes')).length).toBe(0));
   expect([await ask('u0'), await ask('ada')]).toEqual(['false from list', 'true from list']);
+});
+
+test("users whose access has changed hold up neither a course's refresh nor a wait that began before", async () => {
+  const users = named('u', 260);
+  await given([...register(...users), ...named('c', 110).flatMap(publishedCourse)]);
+  await untilListed(tenant, [VIEW]);
+  const builder = server.app.get(IndexBuilder);
+  builder.refresh = async (work, refresher, permission, due) => {
+    const resources = due.filter((it) => !it.ofSubject);
+    return IndexBuilder.prototype.refresh.call(builder, work, refresher, permission, resources);
+  };
+  try {
+    const [{ projected: before }] = await readCoverage(database, tenant.id);
+    await given([...users.map((user) => cmd('DeactivateUser', { user })), enroll('bo')]);
+    await eventually(async () => {
+      const [{ permissions }] = await readCoverage(database, tenant.id, before);
+      expect(permissions).toMatchObject([{ due: users.length, owed: 0 }]);
+    });
+    await forgetMemory();
+    expect(await ask('bo')).toBe('true from list');
+  } finally {
+    delete builder.refresh;
+  }
 });
 
 test("an actor's permission comes from the index", async () => {

@@ -34,7 +34,7 @@ const COVERAGE = `
       FROM index_permissions p, LATERAL (
         SELECT count(*) FILTER (WHERE due IS NULL AND position IS NOT NULL AND h.cursor IS NOT NULL) AS current,
           count(due) AS due,
-          count(due) FILTER (WHERE due <= $2 OR position IS NULL) AS owed,
+          count(due) FILTER (WHERE due <= $2 OR (position IS NULL AND NOT of_subject)) AS owed,
           count(*) FILTER (WHERE due IS NULL AND position IS NULL) AS unlisted
         FROM index_entries WHERE permission = p.id) counts
       WHERE p.tenant = h.tenant) row) AS permissions

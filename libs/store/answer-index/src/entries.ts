@@ -55,13 +55,30 @@ export async function enumerate(
   await sql.query('UPDATE index_permissions SET enumerated = true WHERE id = $1', [permission.id]);
 }
 
-/** Subjects first, because someone may be paging; then what has waited longest. */
-export function dueEntries(sql: Sql, { id }: IndexedPermission, limit: number): Promise<DueEntry[]> {
-  return sql.query(
-    `SELECT of_subject AS "ofSubject", key, due, list FROM index_entries WHERE permission = $1 AND due IS NOT NULL
-     ORDER BY of_subject DESC, position NULLS FIRST, key LIMIT $2`,
-    [id, limit],
+const dueStatement = (kind: string, order: string): string =>
+  `SELECT of_subject AS "ofSubject", key, due, list FROM index_entries
+   WHERE permission = $1 AND ${kind} AND due IS NOT NULL ORDER BY ${order}, key LIMIT $2`;
+
+/** The subjects whose resources wait to be looked up, the longest waiting first. */
+export function dueSubjects(sql: Sql, { id }: IndexedPermission, limit: number): Promise<DueEntry[]> {
+  return sql.query(dueStatement('of_subject', 'due'), [id, limit]);
+}
+
+/** The resources whose holders wait to be looked up: first those without a list, then those with the oldest. */
+export function dueResources(sql: Sql, { id }: IndexedPermission, limit: number): Promise<DueEntry[]> {
+  return sql.query(dueStatement('NOT of_subject', 'position NULLS FIRST'), [id, limit]);
+}
+
+/** By permission, how many resources wait for their first list of holders. */
+export async function countUnbuilt(sql: Sql, permissions: readonly IndexedPermission[]): Promise<Map<number, number>> {
+  const rows = await sql.query<{ id: number; count: number }>(
+    `SELECT id, (
+       SELECT count(*) FROM index_entries
+       WHERE permission = p.id AND NOT of_subject AND position IS NULL AND due IS NOT NULL)
+     FROM unnest($1::text[]::bigint[]) AS p(id)`,
+    [permissions.map(({ id }) => String(id))],
   );
+  return new Map(rows.map(({ id, count }) => [id, count]));
 }
 
 /** A page of the entries that have a result, in a fixed order. */

@@ -7,7 +7,9 @@ import { Settings } from '#libs/shared/settings';
 import { type Coverage, readCoverage, wantAllAsked } from '#libs/store/answer-index';
 import { statusOf } from './index-status.js';
 
-const POLL_MS = { first: 20, later: 1000 };
+const POLL_MS = { first: 20, later: 1000, longBuild: 4000 };
+/** With this many lookups to go, counting them every second would slow the build. */
+const LONG_BUILD = 2000;
 /** A command service does the work itself only if no check service has taken it up for this long. */
 const UNATTENDED_MS = 2000;
 const MAX_FAILED_STEPS = 3;
@@ -48,7 +50,8 @@ export class IndexWaiter {
         yield { covered: statusOf(coverage) };
         return;
       }
-      yield { progress: progressOf(coverage) };
+      const progress = progressOf(coverage);
+      yield { progress };
       if (coverage.leased && !working) attendedAt = performance.now();
       else if (working || performance.now() - attendedAt >= patience) {
         if (!usesIndex(this.settings))
@@ -59,7 +62,7 @@ export class IndexWaiter {
           throw error;
         });
       }
-      if (!working) await sleep(pause);
+      if (!working) await sleep(progress.total - progress.done > LONG_BUILD ? POLL_MS.longBuild : pause);
     }
   }
 }

@@ -5,7 +5,7 @@ import { Log } from '#libs/shared/runtime';
 import { Settings } from '#libs/shared/settings';
 import { type Demand, noteDemand, type PermissionName } from '#libs/store/answer-index';
 import { nodeOf } from '#libs/store/schema';
-import type { CacheEpoch } from '../cache/cache-epochs.js';
+import { type CacheEpoch, CacheEpochs } from '../cache/cache-epochs.js';
 import type { Question } from '../question.js';
 import { positionOf, type Snapshot } from '../snapshot.js';
 import { definitionOf } from './definitions.js';
@@ -27,6 +27,8 @@ interface Tally {
   notedAt?: number;
 }
 
+const isRecent = ({ notedAt }: Tally): boolean => notedAt !== undefined && Date.now() - notedAt < NOTE_AGAIN_MS;
+
 /** Tells the index what a tenant asks about. */
 @Injectable()
 export class Demands {
@@ -38,6 +40,7 @@ export class Demands {
 
   constructor(
     private readonly database: Database,
+    private readonly epochs: CacheEpochs,
     private readonly log: Log,
     settings: Settings,
   ) {
@@ -57,7 +60,7 @@ export class Demands {
   /** The index has answered, which keeps the permission in it. */
   noteHit(snapshot: Snapshot, epoch: CacheEpoch, name: PermissionName): void {
     const tally = this.tallyOf(epoch, name);
-    if (tally.notedAt !== undefined && Date.now() - tally.notedAt < NOTE_AGAIN_MS) return;
+    if (isRecent(tally)) return;
     tally.notedAt = Date.now();
     void this.note(snapshot, { ...name, wanted: true, ofHolders: false }, tally);
   }
@@ -68,8 +71,7 @@ export class Demands {
     const tally = this.tallyOf(epoch, name, 'holders');
     const before = tally.calls;
     const wanted = (tally.calls += 1 + matches / MATCHES_PER_CALL) >= WANTED_AFTER;
-    const isRecent = tally.notedAt !== undefined && Date.now() - tally.notedAt < NOTE_AGAIN_MS;
-    if (isRecent && wanted === before >= WANTED_AFTER) return undefined;
+    if (isRecent(tally) && wanted === before >= WANTED_AFTER) return undefined;
     tally.notedAt = Date.now();
     return this.note(snapshot, { ...name, wanted, ofHolders: true }, tally);
   }
@@ -87,6 +89,12 @@ export class Demands {
     const tally = this.tallyOf(epoch, name, 'resources');
     const wanted = (tally.calls += 1 + matches / MATCHES_PER_CALL) >= WANTED_AFTER;
     await this.note(snapshot, { ...name, wanted, ofHolders: false, subject }, tally);
+  }
+
+  /** How many calls to SpiceDB a list of holders would have spared this process. */
+  missesOf(tenant: string, name: PermissionName): number {
+    const epoch = this.epochs.latestOf(tenant);
+    return epoch ? this.tallyOf(epoch, name, 'holders').calls : 0;
   }
 
   private tallyOf(epoch: CacheEpoch, { type, permission }: PermissionName, of = 'hits'): Tally {

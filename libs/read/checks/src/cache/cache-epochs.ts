@@ -80,6 +80,11 @@ export class CacheEpochs {
     }
   }
 
+  /** Not for answering: it may be behind or ahead of any snapshot. */
+  latestOf(tenant: string): CacheEpoch | undefined {
+    return this.byTenant.peek(tenant);
+  }
+
   forget(tenant: string): void {
     this.byTenant.delete(tenant);
   }

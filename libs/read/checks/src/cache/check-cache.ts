@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { entry, HallpassError } from '#libs/shared/kernel';
 import { Metrics } from '#libs/shared/runtime';
+import type { CheckCounts } from '../answer-index/build/pace.js';
 import { Demands } from '../answer-index/demands.js';
 import { type IndexedVerdict, IndexReader } from '../answer-index/index-reader.js';
 import type { Question } from '../question.js';
@@ -44,9 +45,9 @@ export class CheckCache {
     metrics.labelledCounter('decisions_total', 'Checks decided, by where the answer came from.', 'from', this.decided);
   }
 
-  /** How many checks this process has decided. */
-  get total(): number {
-    return this.decided.cache + this.decided.list + this.decided.spicedb;
+  get counts(): CheckCounts {
+    const { cache, list, spicedb } = this.decided;
+    return { checks: cache + list + spicedb, misses: spicedb };
   }
 
   /**

@@ -6,8 +6,10 @@ import { assertWanted, hasCode, Repeater, sleep } from '#libs/shared/kernel';
 import { Log } from '#libs/shared/runtime';
 import { Settings } from '#libs/shared/settings';
 import {
-  dueEntries,
+  countUnbuilt,
   type DueEntry,
+  dueResources,
+  dueSubjects,
   type IndexedPermission,
   type Lease,
   LEASE_MS,
@@ -26,10 +28,12 @@ import { CheckCache } from '../../cache/check-cache.js';
 import { positionOf, type Snapshot, StaleSnapshot } from '../../snapshot.js';
 import { Snapshots } from '../../snapshots.js';
 import { definitionOf } from '../definitions.js';
+import { Demands } from '../demands.js';
 import { usesIndex } from '../index-reader.js';
 import { addEntries, follow } from './follow.js';
 import { Pace } from './pace.js';
 import { Refresher } from './refresher.js';
+import { Schedule } from './schedule.js';
 
 const PAUSE_MS = 500;
 const ENTRIES_PER_BATCH = 250;
@@ -44,8 +48,7 @@ interface Work {
   readonly lease: Lease;
   /** A long build stays at one snapshot, where SpiceDB has partial results and entries can share lists. */
   pinned?: Refresher;
-  /** The permissions take turns. This is the one that had the last. */
-  lastPermission: number;
+  readonly schedule: Schedule;
 }
 
 /** Builds the tenants' indexes and keeps them up with their logs. A lease gives each to one process at a time. */
@@ -63,9 +66,10 @@ export class IndexBuilder implements OnApplicationBootstrap, OnModuleDestroy {
     private readonly snapshots: Snapshots,
     private readonly settings: Settings,
     private readonly log: Log,
+    private readonly demands: Demands,
     cache: CheckCache,
   ) {
-    this.pace = new Pace(() => cache.total);
+    this.pace = new Pace(() => cache.counts);
     setMaxListeners(0, this.stopping.signal);
   }
 
@@ -107,7 +111,7 @@ export class IndexBuilder implements OnApplicationBootstrap, OnModuleDestroy {
     }
   }
 
-  private async stepUnder(lease: TakenLease, work: Work = { lease, lastPermission: 0 }): Promise<boolean> {
+  private async stepUnder(lease: TakenLease, work: Work = { lease, schedule: new Schedule() }): Promise<boolean> {
     const heartbeat = new Repeater(
       LEASE_MS / 3,
       () => renewLease(this.database, lease),
@@ -132,59 +136,77 @@ export class IndexBuilder implements OnApplicationBootstrap, OnModuleDestroy {
     // Taken after the lease, so that it is no older than whatever last dropped the index.
     const snapshot = await this.snapshots.withNewest(lease.tenant, (it) => it.confirm(false).then(() => it));
     if (lease.cursor !== null) this.pace.noteEvents(Math.max(0, positionOf(snapshot) - lease.position));
-    if (!(await this.paced(() => follow(database, lease, snapshot)))) return false;
+    if (!(await this.paced(work, () => follow(database, lease, snapshot)))) return false;
 
     const all = await wantedPermissions(database, lease.tenant);
     const permissions = all.filter(({ fingerprint }) => fingerprint !== null);
-    const next = Math.max(
-      0,
-      permissions.findIndex(({ id }) => id > work.lastPermission),
-    );
+    for (const permission of permissions.filter(({ ofHolders, enumerated }) => ofHolders && !enumerated))
+      await this.paced(work, () => addEntries(database, lease, snapshot, permission));
+    work.schedule.beginStep(await countUnbuilt(database, permissions));
+
     const fresh = new Refresher(snapshot, database, this.log, this.stopping.signal);
     const until = performance.now() + STEP_MS;
+    const urgent = this.mostUseful(work, permissions);
+    if (urgent) {
+      for (let more = true; more && performance.now() < until;)
+        more = await this.paced(work, () => this.refreshHolders(work, fresh, urgent));
+      return true;
+    }
     let more = false;
-    for (const permission of [...permissions.slice(next), ...permissions.slice(0, next)]) {
+    for (const permission of work.schedule.inTurn(permissions)) {
+      more = (await this.paced(work, () => this.keepUp(work, fresh, permission))) || more;
       if (performance.now() > until) return true;
-      work.lastPermission = permission.id;
-      more = (await this.paced(() => this.keepUp(lease, work, fresh, permission))) || more;
     }
     return more;
   }
 
+  /** With nobody waiting, the permissions go side by side, as they can then share SpiceDB's partial results. */
+  private mostUseful({ schedule }: Work, permissions: readonly IndexedPermission[]): IndexedPermission | undefined {
+    if (!this.pace.checksAreMissing) return undefined;
+    return schedule.mostUseful(permissions, (it) => this.demands.missesOf(it.tenant, it));
+  }
+
   /** False if nothing of the permission is due any more. */
-  private async keepUp(lease: Lease, work: Work, fresh: Refresher, permission: IndexedPermission): Promise<boolean> {
+  private async keepUp(work: Work, fresh: Refresher, permission: IndexedPermission): Promise<boolean> {
     const { database } = this;
-    if (permission.ofHolders && !permission.enumerated) await addEntries(database, lease, fresh.snapshot, permission);
-    const refreshed = await this.refreshSome(lease, work, fresh, permission);
-    if (!(await mustPrune(database, permission))) return refreshed;
-    await underLease(database, lease, (sql) => pruneChanges(sql, permission, positionOf(fresh.snapshot)));
-    return refreshed;
+    const subjects = await dueSubjects(database, permission, ENTRIES_PER_BATCH);
+    const ofSubjects = await this.refresh(work, fresh, permission, subjects);
+    const ofHolders = await this.refreshHolders(work, fresh, permission);
+    if (await mustPrune(database, permission))
+      await underLease(database, work.lease, (sql) => pruneChanges(sql, permission, positionOf(fresh.snapshot)));
+    return ofSubjects > 0 || ofHolders;
   }
 
-  private async refreshSome(
-    lease: Lease,
-    work: Work,
-    fresh: Refresher,
-    permission: IndexedPermission,
-  ): Promise<boolean> {
-    const due = await dueEntries(this.database, permission, ENTRIES_PER_BATCH);
-    const dueAt = ({ snapshot }: Refresher): DueEntry[] =>
-      canServe(snapshot, permission) ? due.filter((it) => it.due <= positionOf(snapshot)) : [];
-    const pinned = work.pinned && dueAt(work.pinned).length * 2 > due.length ? work.pinned : undefined;
+  private async refreshHolders(work: Work, fresh: Refresher, permission: IndexedPermission): Promise<boolean> {
+    const started = performance.now();
+    const due = await dueResources(this.database, permission, ENTRIES_PER_BATCH);
+    const pinned = work.pinned && servable(work.pinned, permission, due).length * 2 > due.length && work.pinned;
     if (!pinned && due.length === ENTRIES_PER_BATCH) work.pinned = fresh;
-    const refresher = pinned ?? fresh;
-    const entries = dueAt(refresher);
-    if (entries.length > 0) await refresher.refresh(lease, permission, entries);
-    return entries.length > 0;
+    const refreshed = await this.refresh(work, pinned || fresh, permission, due);
+    if (refreshed > 0) work.schedule.noteWork(permission, refreshed, performance.now() - started);
+    return refreshed > 0;
   }
 
-  private async paced<T>(work: () => Promise<T>): Promise<T> {
+  /** Returns how many of the entries it got to. */
+  private async refresh(
+    { lease, schedule }: Work,
+    refresher: Refresher,
+    permission: IndexedPermission,
+    due: readonly DueEntry[],
+  ): Promise<number> {
+    const entries = servable(refresher, permission, due);
+    if (entries.length === 0) return 0;
+    return refresher.refresh(lease, permission, entries, this.pace.lookupsAtOnce(schedule.task));
+  }
+
+  private async paced<T>({ schedule }: Work, action: () => Promise<T>): Promise<T> {
     const { signal } = this.stopping;
     assertWanted(signal);
     const started = performance.now();
-    const result = await work();
+    const result = await action();
+    const rest = this.pace.restAfter(performance.now() - started, schedule.task);
     // It also gives requests a turn, which PGlite's queries do not.
-    await sleep(this.pace.restAfter(performance.now() - started), undefined, { signal }).catch(() => undefined);
+    await sleep(rest, undefined, { signal }).catch(() => undefined);
     return result;
   }
 
@@ -197,9 +219,8 @@ export class IndexBuilder implements OnApplicationBootstrap, OnModuleDestroy {
 }
 
 /** An earlier snapshot can fill entries if its schema defines the permission alike, and no change since is forgotten. */
-function canServe(snapshot: Snapshot, permission: IndexedPermission): boolean {
-  return (
-    positionOf(snapshot) >= permission.floor &&
-    definitionOf(snapshot.model, permission)?.fingerprint === permission.fingerprint
-  );
+function servable({ snapshot }: Refresher, permission: IndexedPermission, due: readonly DueEntry[]): DueEntry[] {
+  const position = positionOf(snapshot);
+  const isAlike = definitionOf(snapshot.model, permission)?.fingerprint === permission.fingerprint;
+  return isAlike && position >= permission.floor ? due.filter((it) => it.due <= position) : [];
 }

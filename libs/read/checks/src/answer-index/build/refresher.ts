@@ -22,7 +22,6 @@ import { lookUpHolders, lookUpResources, lookUpWarnings } from './lookups.js';
 
 /** No new lookup is begun after this long, so that the log is followed again soon. */
 const BATCH_MS = 400;
-const LOOKUPS_AT_ONCE = 4;
 const LISTS_REMEMBERED = 50_000;
 
 /** A stored list's id. Null if the lookup found nothing, and undefined if its result cannot be stored. */
@@ -45,10 +44,15 @@ export class Refresher {
     this.forwarding = new Forwarding(snapshot);
   }
 
-  /** Refreshes as many of the entries as it gets to in a short while, and at least one. */
-  async refresh(lease: Lease, permission: IndexedPermission, due: readonly DueEntry[]): Promise<void> {
+  /** Refreshes as many of the entries as it gets to in a short while, and at least one. Returns how many. */
+  async refresh(
+    lease: Lease,
+    permission: IndexedPermission,
+    due: readonly DueEntry[],
+    atOnce: number,
+  ): Promise<number> {
     const lists: List[] = [];
-    const listed = await this.lookUp(permission, due, lists);
+    const listed = await this.lookUp(permission, due, atOnce, lists);
     const resources = [...listed].flatMap(([{ ofSubject, key }, list]) =>
       ofSubject || list === undefined ? [] : [key],
     );
@@ -66,11 +70,13 @@ export class Refresher {
       return stored;
     });
     if (!whole) this.listOfTarget.clear();
+    return found.length;
   }
 
   private async lookUp(
     permission: IndexedPermission,
     due: readonly DueEntry[],
+    atOnce: number,
     lists: List[],
   ): Promise<Map<DueEntry, ListId>> {
     const { snapshot, signal } = this;
@@ -99,7 +105,7 @@ export class Refresher {
         if (performance.now() > until) return;
       }
     };
-    const workers = Array.from({ length: snapshot.spicedb.embedded ? 1 : LOOKUPS_AT_ONCE }, work);
+    const workers = Array.from({ length: snapshot.spicedb.embedded ? 1 : atOnce }, work);
     await Promise.allSettled(workers);
     await Promise.all(workers);
     return listed;
