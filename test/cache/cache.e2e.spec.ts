@@ -14,10 +14,15 @@ beforeAll(async () => {
 });
 afterAll(() => Promise.all([cached.stop(), uncached.stop()]));
 
+let systemAdmins = 0;
+/** A new system admin ends every answer in memory and none in the index, which then has to answer. */
+const forgetMemory = () =>
+  new TestTenant('', cached).given(cmd('AppointSystemAdmin', { systemAdmin: `root${systemAdmins++}` }));
+
 test.each(Object.keys(WATCHED))(
   '%s: after any write, remembered answers equal new ones',
   async (area) => {
-    let flips = 0;
+    let [flips, timesListed] = [0, 0];
     const agree = async (plan) => {
       const ours = await TestTenant.create(cached);
       const twin = new TestTenant(ours.id, uncached);
@@ -30,19 +35,25 @@ test.each(Object.keys(WATCHED))(
         if (step % 12 === 11) await untilListed(ours, checks);
         const [remembered, fresh] = await Promise.all([answers(ours, checks), answers(twin, checks)]);
         expect(remembered).toEqual(fresh);
+        if (step % 4 === 3 && step >= 11) {
+          await forgetMemory();
+          expect(await answers(ours, checks)).toEqual(fresh);
+        }
         const [listed, found] = await Promise.all([lookups(ours, checks, step), lookups(twin, checks, step)]);
         expect(listed).toEqual(found);
         flips += before.filter((line, index) => line !== fresh[index]).length;
         before = fresh;
       }
       expect(await decided(twin)).toMatchObject({ cache: 0, list: 0 });
-      expect((await decided(ours)).list - listedBefore).toBeGreaterThan(0);
+      timesListed += ((await decided(ours)).list - listedBefore) / checks.length;
       expect((await allMessages(cached, '/v1/verify', { tenant: ours.id })).at(-1).drift).toMatchObject({ index: 0 });
       await Promise.all([ours.delete(), twin.delete()]);
     };
     const histories = plans({ length: 130, areas: [area] }).filter((plan) => plan.length > 100);
     await fc.assert(fc.asyncProperty(histories, agree), onServer(3));
     expect(flips).toBeGreaterThan(5);
+    // Over all histories, because one may delete most of what is asked about.
+    expect(timesListed).toBeGreaterThan(3);
   },
   2 * PATIENCE_MS,
 );

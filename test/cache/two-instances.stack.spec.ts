@@ -53,6 +53,13 @@ test(
         ({ url }) => new TestTenant(tenant.id, { ...tenant.target, checkUrl: url }),
       );
       const checks = AREAS.flatMap((area) => watchlistOf(area, tenant.id));
+      // A process's counters end with it.
+      let cachedBySecond = -(await decided(second)).cache;
+      const restartSecond = async () => {
+        cachedBySecond += (await decided(second)).cache;
+        await instances[1].kill();
+        instances[1] = await instances[1].restart();
+      };
       const steps: Record<string, () => Promise<unknown>> = {
         nothing: async () => {},
         replay: async () => {
@@ -66,8 +73,7 @@ test(
           seen.kills++;
           await admin('/v1/index/rebuild', { tenant: tenant.id });
           await eventually(async () => expect(await lookupsIndexed(tenant)).toBeGreaterThan(0));
-          await instances[1].kill();
-          instances[1] = await instances[1].restart();
+          await restartSecond();
         },
         schema: () => admin('/v1/schema/apply', { text: seen.schemas++ % 2 ? BUNDLED : EDITED, acceptWarnings: true }),
       };
@@ -98,8 +104,8 @@ test(
 
       // Whichever of the two has built the index, it serves a new process from its first check.
       await untilListed(first, checks);
-      await instances[1].kill();
-      instances[1] = await instances[1].restart();
+      await restartSecond();
+      expect(cachedBySecond).toBeGreaterThan(1000);
       expect(await answers(second, checks)).toEqual(before);
       expect((await decided(second)).list).toBeGreaterThan(0);
       expect((await allMessages(tenant.target, '/v1/verify', { tenant: tenant.id })).at(-1).drift.index).toBe(0);
