@@ -8,7 +8,7 @@ import { casbin } from './measures/casbin.mjs';
 import { commands } from './measures/commands.mjs';
 import { emptyRpc } from './measures/empty-rpc.mjs';
 import { endOfTerm } from './measures/end-of-term.mjs';
-import { firstBuild } from './measures/first-build.mjs';
+import { busyBuild, firstBuild } from './measures/first-build.mjs';
 import { footprint } from './measures/footprint.mjs';
 import { miss } from './measures/miss.mjs';
 import { ownTypes } from './measures/own-types.mjs';
@@ -27,6 +27,7 @@ import { Deployment, type LoadedStack } from './support/deployment.mjs';
 
 const MEASURES: Record<string, Measure> = {
   'first-build': firstBuild,
+  'busy-build': busyBuild,
   restart,
   pages,
   miss,
@@ -62,8 +63,8 @@ if (!Number.isSafeInteger(endingGrants) || endingGrants < 1)
   throw new Error('--ending-grants must be a whole number, 1 or more');
 const names = chosen.length > 0 ? chosen : Object.keys(MEASURES);
 const students = Number(options.students);
-// `pages` also needs a tenth of the campus.
-const step = STUDENTS_PER_DEPARTMENT * (names.includes('pages') ? 10 : 1);
+// These two need a tenth of the campus.
+const step = STUDENTS_PER_DEPARTMENT * (names.includes('pages') || names.includes('busy-build') ? 10 : 1);
 if (!(students >= step && students % step === 0)) throw new Error(`--students must be a multiple of ${step}`);
 
 const report = new Report();
