@@ -27,9 +27,13 @@ export async function scale({ small, large }: Bench): Promise<Result[]> {
       return { command: [command], checks, lookup: [await timed(() => caller.lookupResources(question))] };
     };
   };
-  const contenders = [roundOn(await large()), roundOn(await small())] as const;
-  await inTurns(20, contenders);
-  const [onLarge, onSmall] = await inTurns(200, contenders);
+  const [tenfold, once] = [await large(), await small()];
+  const contenders = [roundOn(tenfold), roundOn(once)] as const;
+  // Earlier measures have given only the small university an index.
+  const [onLarge, onSmall] = await once.withoutIndexUpkeep(async () => {
+    await inTurns(20, contenders);
+    return inTurns(200, contenders);
+  });
   const compare = (what: string, kind: keyof Round): Result => {
     const p95Of = (rounds: Round[]): number => p95(rounds.flatMap((round) => round[kind]));
     return atMost(1.5, `p95 of ${what} at ten times the data`, p95Of(onLarge), p95Of(onSmall), 'ms');

@@ -37,16 +37,20 @@ export async function throughput({ small, note }: Bench): Promise<Result[]> {
   const baseline = await BaselineSpiceDb.copyOf(deployment);
   const racing = (service: 'cached' | 'uncached') => () =>
     runSideBySide(deployment, deployment[service], baseline, traffic.mix(MEASURED[service]));
-  await inTurns(1, [racing('uncached')]);
   const hitsBefore = await hitsOf(deployment);
-  const [cached, uncached] = await inTurns(MEASURED.rounds, [racing('cached'), racing('uncached')]);
+  const [cached] = await inTurns(MEASURED.rounds, [racing('cached')]);
+  const hits = (await hitsOf(deployment)) - hitsBefore;
+  const [uncached] = await deployment.withoutIndexUpkeep(async () => {
+    await inTurns(1, [racing('uncached')]);
+    return inTurns(MEASURED.rounds, [racing('uncached')]);
+  });
   await baseline.stop();
 
   const [on, besideOn] = sides(cached);
   const [off, besideOff] = sides(uncached);
   const checks = answers(on);
   const share = (count: number): string => percent(count / checks.length);
-  const [hits, allowed] = [(await hitsOf(deployment)) - hitsBefore, checks.filter((it) => it.allowed).length];
+  const allowed = checks.filter((it) => it.allowed).length;
   note(
     `Of ${figure(checks.length)} measured checks, ${share(hits)} came from the index or from memory, and ${share(allowed)} were allowed.`,
   );

@@ -169,4 +169,12 @@ export class Deployment extends LoadedStack {
   ) {
     super(stack);
   }
+
+  /** Stops the cached service meanwhile. It would refresh the index after each write, on the same cores. */
+  async withoutIndexUpkeep<Result>(work: () => Promise<Result>): Promise<Result> {
+    await this.cached.stop();
+    const result = await work();
+    this.cached = await this.app('check');
+    return result;
+  }
 }
