@@ -10,6 +10,7 @@ import { loadServerSettings } from '#libs/shared/settings';
 import { INDEX_TABLES, readCoverage } from '#libs/store/answer-index';
 import { Checkpoints } from '#libs/store/checkpoints';
 import { enroll, inMs, publishedCourse, reach, unenroll } from '../grants/support.js';
+import { awaitErasure } from '../people/leaver.js';
 import { eventually } from '../support/eventually.js';
 import { freshDataFolder } from '../support/server.mjs';
 import { allMessages } from '../support/streams.js';
@@ -109,6 +110,23 @@ describe('while the upkeep hangs', () => {
       'false from list',
     ]);
     expect(await tenant.subjects('course:x', 'view')).toEqual(['user:bo']);
+  });
+
+  test('a user who is erased and registered again has nothing of the old answers', async () => {
+    expect(await ask('ada')).toBe('true from list');
+    await tenant.given(unenroll('ada'), enroll('bo'));
+    await tenant.given(cmd('EraseUser', { user: 'ada' }));
+    await awaitErasure(tenant, 'ada');
+    const stored = await database.query('SELECT items FROM index_lists WHERE tenant = $1', [tenant.id]);
+    expect(JSON.stringify([stored, await rowsOf('index_changes')])).not.toContain('user:ada');
+    await tenant.given(register('ada'));
+    const views = () => Promise.all(['user:ada', 'user:bo'].map((user) => tenant.allowed(user, 'view', 'course:x')));
+    expect(await views()).toEqual([false, true]);
+    await letGo();
+    await untilIndexed(tenant);
+    await forgetMemory();
+    expect([await ask('ada'), await ask('bo')]).toEqual(['false from list', 'true from list']);
+    expect(await verify()).toMatchObject({ index: 0 });
   });
 
   test('the index is not used once it is too far behind to tell what has changed', async () => {

@@ -1,4 +1,5 @@
 import type { Sql } from '#libs/infra/database';
+import { PAIR_TYPES } from '#libs/policy/domain';
 import { pairId, ref } from '#libs/shared/kernel';
 import { deleteEntries, releaseLists } from './lists.js';
 
@@ -26,9 +27,6 @@ export async function deleteIndex(sql: Sql, tenant: string): Promise<void> {
   for (const table of ['index_lists', 'index_permissions'])
     await sql.query(`DELETE FROM ${table} WHERE tenant = $1`, [tenant]);
 }
-
-/** The types whose ids are a pair that ends in a user's. */
-const NAMED_AFTER_USERS = ['module_student', 'enrollment'];
 
 /**
  * Removes a user's id from a tenant's index, and has the lists that held it looked up again. Call it in the transaction
@@ -58,7 +56,7 @@ export async function eraseFromIndex(
   if (await isRegistered()) return;
   const namesUser = (column: string): string => `(${column} = ANY ($2::text[])
     OR (split_part(${column}, ':', 1) = ANY ($3::text[]) AND right(${column}, length($4)) = $4))`;
-  const values = [tenant, [ref('user', user), ref('person', user)], NAMED_AFTER_USERS, ending];
+  const values = [tenant, [ref('user', user), ref('person', user)], [...PAIR_TYPES], ending];
   await deleteEntries(sql, tenant, `${OF_TENANT} AND ${namesUser('key')}`, values);
   await sql.query(
     `DELETE FROM index_changes WHERE ${OF_TENANT} AND (${namesUser('subject')} OR ${namesUser('resource')})`,
