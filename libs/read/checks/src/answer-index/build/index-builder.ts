@@ -25,7 +25,7 @@ import {
   wantedPermissions,
 } from '#libs/store/answer-index';
 import { CheckCache } from '../../cache/check-cache.js';
-import { positionOf, type Snapshot, StaleSnapshot } from '../../snapshot.js';
+import { positionOf, StaleSnapshot } from '../../snapshot.js';
 import { Snapshots } from '../../snapshots.js';
 import { definitionOf } from '../definitions.js';
 import { Demands } from '../demands.js';
