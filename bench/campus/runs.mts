@@ -72,6 +72,17 @@ export async function askSpiceDb(spicedb: BaselineSpiceDb, calls: readonly Call[
   return { ms, checks };
 }
 
+/** Times calls on the deployment's SpiceDB, which no check service may be using meanwhile. */
+export async function timeSpiceDb(deployment: LoadedStack, calls: readonly Call[]): Promise<Run> {
+  const spicedb = new BaselineSpiceDb(deployment.stack.spicedb);
+  try {
+    await askSpiceDb(spicedb, calls.slice(-WARM_UP_CALLS));
+    return await askSpiceDb(spicedb, calls);
+  } finally {
+    spicedb.client.close();
+  }
+}
+
 /** Whether a write named the check's user or resource. The id of a lesson or section starts with its tutorial's. */
 function touchedBy(writes: HallpassRun['writes']): (check: BatchCheckItem) => boolean {
   const named = new Set(writes.flatMap(({ command }) => Object.values(command)));
@@ -89,18 +100,17 @@ async function assertRight(spicedb: BaselineSpiceDb, run: HallpassRun, check: Ba
 }
 
 /**
- * Times a sample of a run's calls on SpiceDB, which no check service may be using meanwhile. Fails if Hallpass gave a
- * wrong answer to one of them, or to any check of the run that a write touched.
+ * Times a sample of a run's calls on SpiceDB. Fails if Hallpass gave a wrong answer to one of them, or to any check of
+ * the run that a write touched.
  */
 export async function compareWithSpiceDb(
   deployment: LoadedStack,
   ours: HallpassRun,
   sample: readonly Call[],
 ): Promise<Run & { compared: number }> {
+  const theirs = await timeSpiceDb(deployment, sample);
   const spicedb = new BaselineSpiceDb(deployment.stack.spicedb);
   try {
-    await askSpiceDb(spicedb, sample.slice(-WARM_UP_CALLS));
-    const theirs = await askSpiceDb(spicedb, sample);
     const touched = [...ours.checks.keys()].filter(touchedBy(ours.writes));
     const differing = [...theirs.checks].filter(([check, { allowed }]) => allowed !== ours.checks.get(check)!.allowed);
     const doubtful = new Set([...touched, ...differing.map(([check]) => check)]);

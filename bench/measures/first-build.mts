@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import type { CampusDeployment } from '../campus/deployment.mjs';
-import { askHallpass, compareWithSpiceDb } from '../campus/runs.mjs';
+import { askHallpass, compareWithSpiceDb, timeSpiceDb } from '../campus/runs.mjs';
+import { CampusTraffic } from '../campus/traffic.mjs';
 import type { LoadedStack } from '../support/deployment.mjs';
 import type { Bench } from '../support/measure.mjs';
 import { peakMb } from '../support/processes.mjs';
@@ -12,7 +13,7 @@ const BUDGET_MB = 500;
 
 interface Build {
   seconds: number;
-  /** Checks a second in the slowest round of calls, and those of SpiceDB for the same calls. */
+  /** Checks a second in the slowest round of calls, and those of SpiceDB before and after the build. */
   slowest: [ours: number, theirs: number];
   checks: number;
   peakMb: number;
@@ -32,6 +33,9 @@ async function build(deployment: CampusDeployment, callers: 'one round' | 'never
   // `index rebuild` would leave the old rows' space in the tables, and the memory of what has been asked.
   await deployment.sql.query(`TRUNCATE ${(await indexTables(deployment)).map(({ name }) => name).join(', ')}`);
 
+  // It also warms SpiceDB, which may not have answered a check since it started.
+  const before = await timeSpiceDb(deployment, new CampusTraffic(deployment.campus, 13).mix(CALLS));
+
   return deployment.withTraffic(12, async (traffic) => {
     const { calls, ours, ...figures } = await deployment.withCheckService(async (service) => {
       const started = performance.now();
@@ -50,7 +54,8 @@ async function build(deployment: CampusDeployment, callers: 'one round' | 'never
       await Promise.all([built, keepAsking()]);
       return { calls, ours, seconds, checks, peakMb: peakMb(service.pid) };
     });
-    return { ...figures, slowest: [rate([ours]), rate([await compareWithSpiceDb(deployment, ours, calls)])] };
+    const after = await compareWithSpiceDb(deployment, ours, calls);
+    return { ...figures, slowest: [rate([ours]), rate([before, after])] };
   });
 }
 
