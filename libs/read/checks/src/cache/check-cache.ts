@@ -7,7 +7,7 @@ import { type IndexedVerdict, IndexReader } from '../answer-index/index-reader.j
 import type { Question } from '../question.js';
 import { positionOf, type Snapshot } from '../snapshot.js';
 import { AnswerStore, keyOf } from './answer-store.js';
-import { type Answer, askJoined } from './bulk-checks.js';
+import { type Answer, BulkChecks } from './bulk-checks.js';
 import { type CacheEpoch, CacheEpochs } from './cache-epochs.js';
 import { waitForSearches } from './invalidation-log.js';
 
@@ -31,6 +31,7 @@ interface Asked {
  */
 @Injectable()
 export class CheckCache {
+  private readonly bulk = new BulkChecks();
   private readonly pins = new WeakMap<CacheEpoch, { snapshot: Snapshot; until: number }>();
   private readonly probes = new Map<Snapshot, Promise<void>>();
   private readonly decided = { cache: 0, list: 0, spicedb: 0 };
@@ -58,7 +59,7 @@ export class CheckCache {
     const epoch = await this.epochOf(snapshot);
     if (!epoch) {
       this.decided.spicedb += questions.length;
-      return Promise.all(questions.map((question) => askJoined(snapshot, question)));
+      return Promise.all(questions.map((question) => this.bulk.ask(snapshot, question)));
     }
     const answers: Answer[] = [];
     const unknown = (asked: Asked): boolean => !this.recall(epoch, snapshot, asked, answers);
@@ -122,7 +123,7 @@ export class CheckCache {
     const ask = async ({ at, question, type, key }: Asked): Promise<void> => {
       const changed = epoch.invalidations.lastChange(question, type);
       const snapshot = changed <= Math.min(positionOf(pinned), positionOf(fresh)) ? pinned : fresh;
-      const verdict = (answers[at] = await askJoined(snapshot, question));
+      const verdict = (answers[at] = await this.bulk.ask(snapshot, question));
       if (!(verdict instanceof HallpassError)) this.store.set(key, verdict, positionOf(fresh));
     };
     await Promise.all(misses.map(ask)).catch((error: unknown) => {
