@@ -45,7 +45,9 @@ test.each(Object.keys(WATCHED))(
         before = fresh;
       }
       expect(await decided(twin)).toMatchObject({ cache: 0, list: 0 });
-      timesListed += ((await decided(ours)).list - listedBefore) / checks.length;
+      const fromIndex = (await decided(ours)).list - listedBefore;
+      expect(fromIndex).toBeGreaterThan(0);
+      timesListed += fromIndex / checks.length;
       expect((await allMessages(cached, '/v1/verify', { tenant: ours.id })).at(-1).drift).toMatchObject({ index: 0 });
       await Promise.all([ours.delete(), twin.delete()]);
     };
